@@ -1,5 +1,7 @@
-"""One Processing algorithm a module; the provider finds them by itself.
+"""Processing: parameters in, one call down, outputs out.
 
-QGIS imports every module here when it starts, so each imports numpy, GDAL and the engine only
-inside `execute`.
+Each family's ALGORITHMS names its algorithms, one a module. QGIS imports those modules when it
+starts, so each reaches numpy, GDAL and the workflows through one import inside `execute`.
 """
+
+FAMILIES = ("transform", "keys", "networks", "stations")

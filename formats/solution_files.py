@@ -15,7 +15,7 @@ from ..engine.messages import tr
 from ..engine.solutions.catalogue import Catalogue
 from ..engine.solutions.sessions import mixed_frames, nothing_shared
 from ..engine.solutions.solution import Solution
-from . import bernese
+from .bernese import coordinates as bernese
 from .sinex.reading import parse_sinex
 from .text import MEGABYTE, SIZE_LIMIT, decode, opened, read_text
 

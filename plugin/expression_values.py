@@ -17,7 +17,7 @@ from qgis.core import (
 )
 
 from .. import api
-from ..algorithms.common import crs
+from ..algorithms.run import crs
 from ..engine import krovak
 from ..engine.diagnosis import explain
 from ..engine.errors import CrsError, InputError, OutsideError

@@ -2,20 +2,27 @@
 
 from __future__ import annotations
 
-import pkgutil
+from collections.abc import Iterator
 from importlib import import_module
+from types import ModuleType
 
 from qgis.core import QgsProcessingProvider
 from qgis.PyQt.QtGui import QIcon
 
 from .. import algorithms
-from ..algorithms.common.base import ICON, Algorithm
+from ..algorithms.run.base import ICON, Algorithm
 
 NAME = "JTSK Toolbox"
 
 
+def _modules() -> Iterator[ModuleType]:
+    for name in algorithms.FAMILIES:
+        family = import_module(f"{algorithms.__name__}.{name}")
+        yield from (import_module(f"{family.__name__}.{each}") for each in family.ALGORITHMS)
+
+
 class Provider(QgsProcessingProvider):
-    """Offers the algorithm of every module in `algorithms`."""
+    """Offers the algorithms that the families name."""
 
     def id(self) -> str:
         return "jtsk"
@@ -33,8 +40,7 @@ class Provider(QgsProcessingProvider):
         return ["tif", "tiff"]
 
     def loadAlgorithms(self) -> None:
-        for entry in pkgutil.iter_modules(algorithms.__path__):
-            module = import_module(f"{algorithms.__name__}.{entry.name}")
+        for module in _modules():
             for member in vars(module).values():
                 is_algorithm = isinstance(member, type) and issubclass(member, Algorithm)
                 if is_algorithm and member.__module__ == module.__name__:

@@ -12,7 +12,8 @@ from qgis.core import QgsMapLayer, QgsProcessingContext
 from qgis.PyQt import sip
 
 import jtsk_toolbox
-from jtsk_toolbox.algorithms.common import crs, streams
+from jtsk_toolbox.algorithms.layers import streams
+from jtsk_toolbox.algorithms.run import crs
 from jtsk_toolbox.grids import installed, search
 from support import as_layer, run, save, shared
 

@@ -16,7 +16,7 @@ from qgis.core import (
     QgsVectorLayer,
 )
 
-from jtsk_toolbox.algorithms.common.fields import make_fields
+from jtsk_toolbox.algorithms.layers.fields import make_fields
 
 ROOT = Path(__file__).resolve().parents[1]
 SHARED = ROOT.parent / "shared"

@@ -8,7 +8,7 @@ from __future__ import annotations
 from datetime import datetime
 from pathlib import Path
 
-from ..formats import bernese
+from ..formats.bernese import coordinates as bernese
 from .simulated_network import EPOCH, Network, Step, write
 
 FOLDER = Path(__file__).resolve().parents[1] / "examples" / "stations"

@@ -20,7 +20,8 @@ ROOT = Path(__file__).resolve().parents[1]
 PACKAGE = "jtsk_toolbox"
 _CONTENTS = (
     *("__init__.py", "api.py", "icon.svg", "LICENSE", "README.md", "README.sk.md"),
-    *("plugin", "algorithms", "formats", "grids", "engine", "i18n", "docs", "examples"),
+    *("plugin", "algorithms", "workflows", "reports", "formats", "grids", "engine"),
+    *("i18n", "docs", "examples"),
 )
 _GRIDS = "grids/official"
 _CREDIT = (

@@ -20,7 +20,7 @@ from ..plugin import translations
 
 ROOT = Path(__file__).resolve().parents[1]
 LANGUAGE = "sk"
-_SOURCE = ("api.py", "algorithms", "engine", "formats", "grids", "plugin")
+_SOURCE = ("api.py", "algorithms", "engine", "formats", "grids", "plugin", "reports", "workflows")
 
 
 class Call(NamedTuple):

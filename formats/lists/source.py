@@ -8,7 +8,8 @@ from typing import NamedTuple
 
 from ...engine.errors import InputError
 from ...engine.messages import tr
-from .. import text, xlsx
+from .. import text
+from ..tables import xlsx
 
 LINE_LIMIT = 10_000  # characters
 _HEAD, _SPREAD = 200, 300

@@ -9,7 +9,7 @@ import numpy as np
 from ...engine.messages import tr
 from ...engine.series.series import Series
 from ...engine.solutions.catalogue import is_near_ground
-from ..series_table import Heading, SeriesTable
+from ..series.columns import Heading, SeriesTable
 from .blocks import Block, damaged, split_blocks
 
 _SYSTEM = re.compile(r"REFERENCE (?:SYSTEM|FRAME)\s*:[ \t]*(\S+)")

@@ -8,7 +8,11 @@ from qgis.core import QgsApplication
 
 from support import ROOT
 
-IDS = sorted(path.stem for path in (ROOT / "algorithms").glob("[!_]*.py"))
+IDS = sorted(
+    path.stem
+    for path in (ROOT / "algorithms").rglob("*.py")
+    if path.read_text(encoding="utf-8").startswith('"""jtsk:')
+)
 
 
 def test_the_provider_offers_one_algorithm_a_module():

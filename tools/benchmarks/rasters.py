@@ -42,7 +42,7 @@ def _run(algorithm: str, **parameters: Any) -> dict[str, Any]:
 
 
 def _against_gdalwarp(work: str, path: Path, method: str, resampling: int, height: int) -> Row:
-    from ...algorithms.common.warping import tolerance
+    from ...formats.rasters.warping import tolerance
 
     output = str(path.with_name("ours.tif"))
 

@@ -1,1 +1,0 @@
-"""The QGIS plumbing that the algorithms share."""

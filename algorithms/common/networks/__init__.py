@@ -1,1 +1,0 @@
-"""What reducebaselines and adjustnetwork read and write."""

@@ -1,0 +1,3 @@
+"""Transformation keys and fitted grids."""
+
+ALGORITHMS = ("applykey", "conversiontable", "estimatekey", "fitquasigeoid", "residualgrid")

@@ -1,0 +1,180 @@
+"""Passing a layer through an operation on arrays of vertices, a batch at a time."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import numpy as np
+from qgis.core import (
+    QgsCoordinateReferenceSystem,
+    QgsProcessingFeatureSource,
+    QgsWkbTypes,
+)
+
+from ...engine.errors import InputError, OutsideError
+from ...engine.messages import tr
+from ...formats.wkb import Vertices
+from .fields import free_name, make_fields
+from .sinks import GeoPackageSink, Sink
+from .storage import is_view
+from .streams import FeatureStream, Stream, common_type, geometry_types
+from .table_stream import TableStream, plain_table
+
+if TYPE_CHECKING:
+    from ..run.job import Job
+
+
+class Outcome(NamedTuple):
+    """What an operation made of a batch."""
+
+    x: np.ndarray  # a vertex each
+    y: np.ndarray
+    z: np.ndarray | None  # None leaves Z as it is
+    columns: list[np.ndarray]  # a value a feature, for each new field; NaN is NULL
+    reasons: dict[int, str]  # why a feature, by its index in the batch, is rejected
+
+
+class Operation:
+    """What happens to the vertices of a layer. Subclasses give `apply`."""
+
+    new_fields: Sequence[tuple[str, str]] = ()  # of floats: a name and an ending such as "_min"
+    input_field: str = ""  # the field whose values `apply` gets
+    adds_z = False  # whether geometries without Z must get one
+
+    def apply(self, vertices: Vertices, values: list[Any] | None) -> Outcome:
+        """Transform one batch."""
+        raise NotImplementedError
+
+
+class Counts(NamedTuple):
+    """How many features went to OUTPUT and to REJECTED."""
+
+    transformed: int
+    rejected: int
+
+
+def transform_features(
+    job: Job,
+    source: QgsProcessingFeatureSource,
+    operation: Operation,
+    source_crs: QgsCoordinateReferenceSystem,
+    target_crs: QgsCoordinateReferenceSystem,
+    title: str,
+) -> Counts:
+    """Write INPUT's features to OUTPUT, and those that fail to REJECTED or else stop the run."""
+    fields, wkb_type = source.fields(), common_type(geometry_types(job, source))
+    if wkb_type == QgsWkbTypes.Type.NoGeometry:
+        raise InputError(
+            tr(
+                "The input has no geometry. For a list of coordinates in TXT, CSV or XLSX, use "
+                "Transform coordinate list (jtsk:transformlist)."
+            )
+        )
+    is_shapefile = job.outputs.suffix("OUTPUT") == ".shp"
+    names = _new_names(job, operation, fields.names(), 10 if is_shapefile else None)
+    output = job.outputs.sink(
+        "OUTPUT",
+        make_fields(dict.fromkeys(names, float), fields),
+        QgsWkbTypes.addZ(wkb_type) if operation.adds_z else wkb_type,
+        target_crs,
+        title=title,
+    )
+    rejected = job.outputs.sink(
+        "REJECTED",
+        make_fields({free_name("reason", fields.names()): str}, fields),
+        wkb_type,
+        source_crs,
+        title=tr("{layer} (rejected)", layer=source.sourceName()),
+    )
+
+    stream = _stream(job, source, operation, output)
+    reasons: Counter[str] = Counter()
+    total, done = source.featureCount(), 0
+    for batch in stream.batches():
+        outcome = operation.apply(batch.vertices, batch.values)
+        if not output.holds_missing_z:
+            outcome = _without_missing_z(batch.vertices, outcome)
+        reasons.update(outcome.reasons.values())
+        if outcome.reasons and job.outputs.wanted("REJECTED"):
+            indices = sorted(outcome.reasons)
+            for index, feature in zip(indices, stream.originals(batch, indices)):
+                attributes = [*feature.attributes(), outcome.reasons[index]]
+                rejected.add_row(feature.geometry(), attributes)
+        # If the run is going to fail, the rest is read only to say for how many features.
+        if not reasons or job.outputs.wanted("REJECTED"):
+            stream.write(batch, outcome)
+        done += len(batch.handles)
+        job.monitor.progress(0.95 * done / total if total > 0 else None)
+    counts = Counts(done - sum(reasons.values()), sum(reasons.values()))
+    _report_rejections(job, reasons, sum(counts))
+    return counts
+
+
+def _stream(
+    job: Job, source: QgsProcessingFeatureSource, operation: Operation, output: Sink
+) -> Stream:
+    if isinstance(output, GeoPackageSink) and not output.layout.is_mixed:
+        output.keeps_fid = _has_ascending_fid(job, source)
+        if not operation.adds_z and (table := plain_table(job, source)):
+            return TableStream(source, table, operation, output)
+    return FeatureStream(job, source, operation, output)
+
+
+def _without_missing_z(vertices: Vertices, outcome: Outcome) -> Outcome:
+    """The outcome with those features rejected too whose geometry the format would drop."""
+    missing = vertices.has_z & np.isnan(vertices.z if outcome.z is None else outcome.z)
+    reason = tr(
+        "A vertex has no value in Z, which the output's format cannot store. Fill the height in, "
+        "or write a GeoPackage."
+    )
+    lacking = dict.fromkeys(vertices.owners(np.flatnonzero(missing)).tolist(), reason)
+    return outcome._replace(reasons={**lacking, **outcome.reasons})
+
+
+def _new_names(job: Job, operation: Operation, existing: list[str], limit: int | None) -> list[str]:
+    names: list[str] = []
+    for name, ending in operation.new_fields:
+        names.append(free_name(name, [*existing, *names], limit, ending))
+        if names[-1] != name + ending:
+            job.monitor.warn(
+                tr(
+                    "The field name {wanted} is taken or too long, so the new field is {name}.",
+                    wanted=name + ending,
+                    name=names[-1],
+                )
+            )
+    return names
+
+
+def _has_ascending_fid(job: Job, source: QgsProcessingFeatureSource) -> bool:
+    """Whether `fid` is the primary key of a GeoPackage table."""
+    layer = job.layer("INPUT")
+    return bool(
+        layer is not None
+        and layer.storageType() == "GPKG"
+        and not layer.isModified()
+        and not layer.subsetString().lstrip().upper().startswith(("SELECT", "WITH"))
+        and not is_view(layer)
+        and layer.primaryKeyAttributes() == [source.fields().lookupField("fid")]
+    )
+
+
+def _report_rejections(job: Job, reasons: Counter[str], total: int) -> None:
+    if not reasons:
+        return
+    parts = [
+        tr(
+            "{failed} of {total} features cannot be transformed.",
+            failed=sum(reasons.values()),
+            total=total,
+        )
+    ]
+    for reason, count in reasons.most_common(3):
+        parts.append(reason if len(reasons) == 1 else f"{count} ×: {reason}")
+    if job.outputs.wanted("REJECTED"):
+        job.monitor.warn(" ".join([*parts, tr("They are in the Rejected output.")]))
+        return
+    parts.append(tr("Nothing was written; set the Rejected output to get the other features."))
+    raise OutsideError(" ".join(parts))

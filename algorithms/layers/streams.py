@@ -1,0 +1,164 @@
+"""A layer's features from the input to the output through QGIS, a batch at a time."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import TYPE_CHECKING, Any, NamedTuple, Protocol
+
+import numpy as np
+from qgis.core import (
+    QgsFeature,
+    QgsFeatureRequest,
+    QgsGeometry,
+    QgsProcessingFeatureSource,
+    QgsWkbTypes,
+)
+
+from ...engine.errors import InputError
+from ...engine.messages import tr
+from ...formats.wkb import Vertices
+from ...grids.gdal_calls import gdal_failures
+from .storage import is_untyped
+
+if TYPE_CHECKING:
+    from ..run.job import Job
+    from .features import Operation, Outcome
+    from .sinks import Sink
+
+# A batch ends at whichever comes first: some 100,000 vertices, or this many features.
+BATCH_BYTES = 2_000_000
+BATCH_FEATURES = 10_000
+
+
+class Batch(NamedTuple):
+    """Some features."""
+
+    vertices: Vertices
+    values: list[Any] | None  # of the operation's input field
+    handles: list[Any]  # by which the stream knows the features
+
+
+class Stream(Protocol):
+    """A way from the input to the output."""
+
+    def batches(self) -> Iterator[Batch]:
+        """The input, in order."""
+
+    def originals(self, batch: Batch, indices: list[int]) -> list[QgsFeature]:
+        """Features of a batch as they came in; `indices` ascend."""
+
+    def write(self, batch: Batch, outcome: Outcome) -> None:
+        """Put out the features that were not rejected, with their new geometry and values."""
+
+
+def all_features(
+    source: QgsProcessingFeatureSource, request: QgsFeatureRequest | None = None
+) -> Iterator[QgsFeature]:
+    """The features, with invalid geometries too, whatever Processing's setting says."""
+    flag = QgsProcessingFeatureSource.Flag.FlagSkipGeometryValidityChecks
+    return source.getFeatures(request or QgsFeatureRequest(), flag)  # type: ignore[no-any-return]
+
+
+def geometry_types(job: Job, source: QgsProcessingFeatureSource) -> set[Any]:
+    """INPUT's WKB type; or those of all its features, if it declares none. They are read once."""
+    if not job.input_types:
+        layer, types = job.layer("INPUT"), set()
+        is_unknown = QgsWkbTypes.flatType(source.wkbType()) == QgsWkbTypes.Type.Unknown
+        if is_unknown or (layer is not None and is_untyped(layer)):
+            for feature in all_features(source, QgsFeatureRequest().setNoAttributes()):
+                job.monitor.progress()
+                if feature.hasGeometry():
+                    types.add(feature.geometry().wkbType())
+        job.input_types = types or {source.wkbType()}
+    return job.input_types
+
+
+def common_type(types: set[Any]) -> Any:
+    """The WKB type of a layer that holds all these; a collection if they are of several kinds."""
+    if len(types) == 1:
+        return next(iter(types))
+    flat = set(map(QgsWkbTypes.flatType, types))
+    if len(flat) > 1:
+        flat = set(map(QgsWkbTypes.multiType, flat))
+    kind = flat.pop() if len(flat) == 1 else QgsWkbTypes.Type.GeometryCollection
+    has_z, has_m = any(map(QgsWkbTypes.hasZ, types)), any(map(QgsWkbTypes.hasM, types))
+    return QgsWkbTypes.zmType(kind, has_z, has_m)
+
+
+def broken_input(done: int, cause: object) -> InputError:
+    """The error for a source that breaks half way, which must not pass for a shorter layer."""
+    return InputError(
+        tr(
+            "The input broke off within its first {done} features ({cause}). Repair or "
+            "reload it, and run again.",
+            done=done,
+            cause=str(cause).strip(),
+        )
+    )
+
+
+class FeatureStream:
+    """From any source to any sink."""
+
+    def __init__(
+        self, job: Job, source: QgsProcessingFeatureSource, operation: Operation, sink: Sink
+    ) -> None:
+        self._job, self._source, self._operation, self._sink = job, source, operation, sink
+
+    def batches(self) -> Iterator[Batch]:
+        source, adds_z, name = self._source, self._operation.adds_z, self._operation.input_field
+        field = source.fields().lookupField(name) if name else None
+        total, done = source.featureCount(), 0
+        iterator = all_features(source)
+        while True:
+            features, blobs, size = [], [], 0
+            with gdal_failures() as failures:
+                for feature in iterator:
+                    geometry = feature.geometry()
+                    if adds_z and not geometry.isNull():
+                        geometry.get().addZValue(np.nan)
+                    blob = geometry.asWkb().data()
+                    features.append(feature)
+                    blobs.append(blob)
+                    size += len(blob)
+                    if size > BATCH_BYTES or len(blobs) == BATCH_FEATURES:
+                        break
+            done += len(features)
+            faults = [failure for failure in failures if not failure.startswith("PROJ")]
+            if not features and done < total and self._count_is_exact():
+                faults.append(tr("it should have {total}", total=total))
+            if faults:
+                raise broken_input(done, faults[0])
+            if not features:
+                return
+            values = None if field is None else [feature.attribute(field) for feature in features]
+            yield Batch(Vertices(blobs), values, features)
+
+    def _count_is_exact(self) -> bool:
+        """A Shapefile counts deleted records, and a database's count may be stale."""
+        layer = self._job.layer("INPUT")
+        return layer is None or not (
+            layer.storageType() in ("ESRI Shapefile", "GPKG")
+            or "estimatedmetadata=true" in layer.source()
+        )
+
+    def originals(self, batch: Batch, indices: list[int]) -> list[QgsFeature]:
+        return [batch.handles[index] for index in indices]
+
+    def write(self, batch: Batch, outcome: Outcome) -> None:
+        features, geometry = batch.handles, QgsGeometry()
+        for feature, blob in zip(features, batch.vertices.moved(outcome.x, outcome.y, outcome.z)):
+            if blob:
+                geometry.fromWkb(blob)
+                feature.setGeometry(geometry)
+        width = self._sink.layout.fields.count()
+        if outcome.columns:
+            for feature in features:
+                feature.resizeAttributes(width)
+        for index, column in enumerate(outcome.columns, width - len(outcome.columns)):
+            for feature, value in zip(features, column.tolist()):
+                if value == value:
+                    feature.setAttribute(index, value)
+        if outcome.reasons:
+            features = [f for index, f in enumerate(features) if index not in outcome.reasons]
+        self._sink.add(features)

@@ -1,0 +1,174 @@
+"""The short way from a whole GeoPackage table to a new GeoPackage.
+
+Only geometries enter Python, and no QgsFeature is made; SQLite copies the attributes.
+"""
+
+from __future__ import annotations
+
+import sqlite3
+from collections.abc import Iterator
+from contextlib import closing
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, NamedTuple, cast
+
+import numpy as np
+from qgis.core import (
+    QgsFeature,
+    QgsFeatureRequest,
+    QgsProcessingFeatureSource,
+    QgsProcessingFeatureSourceDefinition,
+    QgsWkbTypes,
+)
+
+from ...engine.messages import tr
+from ...formats.geopackage import geometry as gpkg
+from ...formats.geopackage.new_table import connect, primary_key, uri
+from ...formats.geopackage.rtree import quoted
+from ...formats.wkb import DamagedGeometry
+from . import streams
+from .storage import source_parts, table_of
+from .streams import Batch, all_features, broken_input
+
+if TYPE_CHECKING:
+    from ..run.job import Job
+    from .features import Operation, Outcome
+    from .sinks import GeoPackageSink
+
+_PLAIN_TYPES = range(1, 7)  # points, lines and polygons, single and multi
+
+
+class Table(NamedTuple):
+    """A GeoPackage table, with the names of its key and geometry columns."""
+
+    path: Path
+    name: str
+    key: str
+    geometry: str
+
+
+def plain_table(job: Job, source: QgsProcessingFeatureSource) -> Table | None:
+    """INPUT's table, if the source is just that: unfiltered, unedited, and of one plain type."""
+    layer, value = job.layer("INPUT"), job.parameters.get("INPUT")
+    if (
+        layer is None
+        or (layer.providerType(), layer.storageType()) != ("ogr", "GPKG")
+        or layer.isEditable()
+        or layer.subsetString()
+        or source.fields().names() != layer.dataProvider().fields().names()  # joins, expressions
+        or int(QgsWkbTypes.flatType(source.wkbType())) not in _PLAIN_TYPES
+        or (isinstance(value, QgsProcessingFeatureSourceDefinition) and _is_partial(value))
+    ):
+        return None
+    parts = source_parts(layer)
+    path, name = Path(parts["path"]), table_of(layer)
+    if parts.get("geometryType") or parts.get("vsiPrefix") or not path.is_file():
+        return None
+    try:
+        with closing(connect(path, "ro")) as database:
+            database.set_progress_handler(job.feedback.isCanceled, 100_000)
+            return _checked(database, path, name, source)
+    except sqlite3.Error:  # GDAL may yet read it, and else will say why not.
+        return None
+
+
+def _is_partial(value: QgsProcessingFeatureSourceDefinition) -> bool:
+    has_filter = bool(getattr(value, "filterExpression", ""))  # QGIS 3.32
+    return bool(value.selectedFeaturesOnly or value.featureLimit != -1 or has_filter)
+
+
+def _checked(
+    database: sqlite3.Connection, path: Path, name: str, source: QgsProcessingFeatureSource
+) -> Table | None:
+    key = primary_key(database, "main", name)
+    query = "SELECT column_name FROM gpkg_geometry_columns WHERE table_name = ?"
+    (geometry,) = database.execute(query, [name]).fetchone() or ("",)
+    columns = {row[1] for row in database.execute(f"PRAGMA table_info({quoted(name)})")}
+    is_utf8 = database.execute("PRAGMA encoding").fetchone() == ("UTF-8",)  # or ATTACH fails
+    if not (key and is_utf8) or columns != {geometry, *source.fields().names()}:
+        return None
+    kind = source.wkbType()
+    code = int(QgsWkbTypes.flatType(kind))
+    code += 1000 * QgsWkbTypes.hasZ(kind) + 2000 * QgsWkbTypes.hasM(kind)
+    is_plain = gpkg.is_plain_sql(quoted(geometry), code)
+    odd = database.execute(f"SELECT 1 FROM {quoted(name)} WHERE NOT {is_plain}")  # nosec B608
+    return None if odd.fetchone() else Table(path, name, key, geometry)
+
+
+class TableStream:
+    """From a `plain_table` to a GeoPackage."""
+
+    def __init__(
+        self,
+        source: QgsProcessingFeatureSource,
+        table: Table,
+        operation: Operation,
+        sink: GeoPackageSink,
+    ) -> None:
+        self._source, self._table, self._operation, self._sink = source, table, operation, sink
+        self._target = sink.open_table(attach=uri(table.path, "ro"))
+        # What is computed reaches SQL as functions of the old key: geometry, key, new fields.
+        self._computed: list[dict[int, Any]] = [{} for _ in range(2 + len(operation.new_fields))]
+        for index, values in enumerate(self._computed):
+            self._target.database.create_function(f"new_{index}", 1, values.get)
+
+    def batches(self) -> Iterator[Batch]:
+        table, field, done = self._table, self._operation.input_field, 0
+        query = (
+            f"SELECT {quoted(table.key)}, ifnull({quoted(table.geometry)}, x''),"  # nosec B608
+            f" {quoted(field) if field else 'NULL'} FROM source.{quoted(table.name)} ORDER BY 1"
+        )
+        try:
+            cursor = self._target.database.execute(query)
+            while True:
+                keys, blobs, values, size = [], [], [], 0
+                for key, blob, value in cursor:
+                    keys.append(key)
+                    blobs.append(blob)
+                    values.append(value)
+                    size += len(blob)
+                    if size > streams.BATCH_BYTES or len(keys) == streams.BATCH_FEATURES:
+                        break
+                if not keys:
+                    return
+                done += len(keys)
+                geometries = gpkg.Geometries(blobs, self._target.srs_id)
+                yield Batch(geometries, values if field else None, keys)
+        except sqlite3.Error as error:
+            raise broken_input(done + len(keys), error) from error
+        except DamagedGeometry as error:
+            raise broken_input(done, tr("a geometry is damaged")) from error
+
+    def originals(self, batch: Batch, indices: list[int]) -> list[QgsFeature]:
+        request = QgsFeatureRequest().setFilterFids([batch.handles[index] for index in indices])
+        return sorted(all_features(self._source, request), key=QgsFeature.id)
+
+    def write(self, batch: Batch, outcome: Outcome) -> None:
+        target, sink, keys = self._target, self._sink, batch.handles
+        kept = np.ones(len(keys), dtype=bool)
+        kept[list(outcome.reasons)] = False
+        new_keys = np.array(keys) if sink.keeps_fid else sink.count + np.cumsum(kept)
+        geometries = cast(gpkg.Geometries, batch.vertices)
+        blobs = geometries.moved(outcome.x, outcome.y, outcome.z)
+
+        names, key = sink.layout.fields.names(), quoted(self._table.key)
+        copied = names[: len(names) - len(outcome.columns)]
+        computed = {target.geometry: [blob or None for blob in blobs]}
+        # SQLite stores NaN as NULL.
+        computed.update(zip(names[len(copied) :], (c.tolist() for c in outcome.columns)))
+        if not sink.keeps_fid:
+            computed[target.key] = new_keys.tolist()
+        for by_key, values in zip(self._computed, computed.values()):
+            by_key.clear()
+            by_key.update(zip(keys, values))
+        selected = [*map(quoted, copied), *(f"new_{i}({key})" for i in range(len(computed)))]
+        rejected = ", ".join(str(keys[index]) for index in outcome.reasons)
+        with sink.sql_failures():
+            target.database.execute(
+                f"INSERT INTO main.{quoted(target.name)}"  # nosec B608
+                f" ({', '.join(map(quoted, [*copied, *computed]))})"
+                f" SELECT {', '.join(selected)} FROM source.{quoted(self._table.name)}"
+                f" WHERE {key} BETWEEN ? AND ? AND {key} NOT IN ({rejected})",
+                [keys[0], keys[-1]],
+            )
+            target.index(new_keys[kept], geometries.boxes[kept])
+        sink.count += int(np.count_nonzero(kept))

@@ -1,0 +1,3 @@
+"""GNSS baselines and network adjustment."""
+
+ALGORITHMS = ("adjustnetwork", "reducebaselines")

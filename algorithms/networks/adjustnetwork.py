@@ -1,0 +1,238 @@
+"""jtsk:adjustnetwork: least squares for total-station, levelling and GNSS observations."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+from qgis.core import (
+    QgsProcessing,
+    QgsProcessingOutputNumber,
+    QgsProcessingParameterBoolean,
+    QgsProcessingParameterCrs,
+    QgsProcessingParameterFeatureSink,
+    QgsProcessingParameterFile,
+)
+
+from ...engine.messages import tr
+from ...engine.network.axes import AXES
+from ..layers.table_algorithm import TableAlgorithm
+from ..run.base import Group
+from ..run.reports import add_report, writing_report
+from ..stations.solution_parameters import number
+from . import parameters
+from .parameters import Control, Mode, choice, table
+
+if TYPE_CHECKING:
+    from ..run.job import Job
+
+
+class AdjustNetwork(TableAlgorithm):
+    GROUP = Group.NETWORKS
+
+    def displayName(self) -> str:
+        return tr("Adjust network")
+
+    def tags(self) -> list[str]:
+        return tr("adjustment,least squares,gama,traverse,levelling,gnss,ellipse").split(",")
+
+    def shortHelpString(self) -> str:
+        return tr(
+            "Adjusts directions, angles, azimuths, distances, zenith angles, levelled differences "
+            "and GNSS vectors together by least squares, in 1D, 2D or 3D. It finds missing "
+            "approximate coordinates, and flags suspected blunders.\n"
+            "Give either a GNU Gama gama-local file, which holds all its settings, or points with "
+            "observations, baselines or both. In S-JTSK, give the values as measured: they are "
+            "reduced to the ellipsoid and the plane here.\n"
+            "Mark the control points in the field fix, and list the new points too. The limit is "
+            "7,000 unknowns."
+        )
+
+    def initAlgorithm(self, config: dict[str, Any] | None = None) -> None:
+        self._add_inputs()
+        self._add_sigmas()
+        self._add_settings()
+        self._add_outputs()
+
+    def _add_inputs(self) -> None:
+        files = tr("Gama files") + " (*.gkf *.xml);;" + tr("All files") + " (*)"
+        self.add(
+            QgsProcessingParameterFile(
+                "NETWORK", tr("Network in a gama-local file"), optional=True, fileFilter=files
+            ),
+            tr("The input of GNU Gama's gama-local. It takes the place of the three tables."),
+        )
+        self.add(
+            table("POINTS", tr("Points"), optional=True),
+            tr(
+                "A point layer, or a table of point, x, y, z or of geocentric X, Y, Z. The field "
+                "fix is xy, z or xyz for control points. New points need no coordinates."
+            ),
+        )
+        self.add(
+            table("OBSERVATIONS", tr("Observations"), optional=True),
+            tr(
+                "A table of from, to, type and value; the types are direction, angle, azimuth, "
+                "zenith, distance, slope and dh. Optional: stdev in mm, cc or seconds, set, back "
+                "for an angle, the heights from_dh and to_dh, and length for dh."
+            ),
+        )
+        self.add(
+            table("BASELINES", tr("Baselines"), optional=True),
+            tr(
+                "GNSS vectors: from, to, dX, dY, dZ, with s_dX, s_dY, s_dZ in metres and c_XY, "
+                "c_XZ, c_YZ in m²."
+            ),
+        )
+        self.add(
+            choice("MODE", tr("Mode"), [mode.label for mode in Mode]),
+            tr(
+                "Automatic is 3D if there are heights and observations of them, and is in S-JTSK "
+                "if the points are. In a local frame nothing is reduced."
+            ),
+        )
+        self.add(
+            choice("CONTROL", tr("Control points"), [control.label for control in Control]),
+            tr(
+                "Weighted points need s_x, s_y, s_z in metres. A free network keeps its own "
+                "shape, and lies as close as it can to the control points, or to all."
+            ),
+        )
+        self.add(
+            choice("ANGLE_UNIT", tr("Unit of angles"), [tr("gons"), tr("degrees")]),
+            tr("Of the table of observations. Its stdev is then in cc, or in seconds."),
+        )
+        parameters.add_frame(self)
+
+    def _add_sigmas(self) -> None:
+        for name, label, default, least in (
+            ("DIRECTION_SIGMA", tr("Sigma of a direction [cc or ″]"), 10.0, 1e-4),
+            ("ZENITH_SIGMA", tr("Sigma of a zenith angle [cc or ″]"), 15.0, 1e-4),
+            ("DISTANCE_SIGMA", tr("Sigma of a distance, constant part [mm]"), 2.0, 0.0),
+            ("DISTANCE_PPM", tr("Sigma of a distance, proportional part [ppm]"), 2.0, 0.0),
+            ("LEVELLING_SIGMA", tr("Sigma of levelling over 1 km [mm]"), 2.0, 1e-4),
+        ):
+            self.add(
+                number(name, label, default, least),
+                tr("For the rows of the table that have no sigma of their own."),
+                advanced=True,
+            )
+        self.add(
+            choice("SIGMA0_KIND", tr("Sigmas of the results"), ["a posteriori", "a priori"]),
+            tr("A posteriori scales them by how well the observations agree. For tables."),
+            advanced=True,
+        )
+        confidence = number("CONFIDENCE", tr("Confidence level"), 0.95, 0.5)
+        confidence.setMaximum(0.9999)
+        self.add(
+            confidence,
+            tr("Of the global test, the search for blunders and the ellipses. For tables."),
+            advanced=True,
+        )
+
+    def _add_settings(self) -> None:
+        self.add(
+            QgsProcessingParameterCrs("CRS", tr("CRS of the network"), optional=True),
+            tr("Set it for a table in JTSK03, or if the layer's own is missing or wrong."),
+            advanced=True,
+        )
+        self.add(
+            choice("LOCAL_AXES", tr("Axes of a local table"), list(AXES)),
+            tr("Where +x and +y point: ne is x north and y east. A layer has x east and y north."),
+            advanced=True,
+        )
+        parameters.add_covariances(self)
+        self.add(
+            number("MEAN_HEIGHT", tr("Mean height [m]"), minimum=-1000.0),
+            tr("Distances are reduced from it at points whose height is not known."),
+            advanced=True,
+        )
+        self.add(
+            number("REFRACTION", tr("Coefficient of refraction"), 0.13, -5.0),
+            tr("For zenith angles in S-JTSK."),
+            advanced=True,
+        )
+        self.add(
+            QgsProcessingParameterBoolean(
+                "LEAVE_OUT", tr("Leave out points that cannot be adjusted"), False
+            ),
+            tr(
+                "Unknown, unconnected and undetermined points are dropped with a warning, as Gama "
+                "drops them. Otherwise they stop the run."
+            ),
+            advanced=True,
+        )
+        self.add(
+            number("ELLIPSE_SCALE", tr("Enlargement of the ellipses"), minimum=1e-4),
+            tr("By default it suits the length of the sights."),
+            advanced=True,
+        )
+
+    def _add_outputs(self) -> None:
+        types = QgsProcessing.SourceType
+        for name, label, kind, help_text in (
+            (
+                "OUTPUT",
+                tr("Adjusted points"),
+                types.TypeVectorPoint,
+                tr("x, y and z in the network's own axes, with sigmas, and the fixed points."),
+            ),
+            (
+                "ELLIPSES",
+                tr("Error ellipses"),
+                types.TypeVectorPolygon,
+                tr("The standard ellipses, enlarged so that they show on the map."),
+            ),
+            (
+                "RESIDUALS",
+                tr("Residuals"),
+                types.TypeVectorLine,
+                tr(
+                    "Every observation with its residual, redundancy number and test for a blunder."
+                ),
+            ),
+        ):
+            sink = QgsProcessingParameterFeatureSink(name, label, kind, optional=name != "OUTPUT")
+            self.add(sink, help_text)
+        add_report(self, tr("The tests, a plot of the network, the points and the observations."))
+        self.addOutput(QgsProcessingOutputNumber("SIGMA0", tr("Sigma0 a posteriori")))
+        self.addOutput(QgsProcessingOutputNumber("DOF", tr("Degrees of freedom")))
+        self.addOutput(QgsProcessingOutputNumber("SUSPECT_COUNT", tr("Suspected blunders")))
+
+    def execute(self, job: Job) -> dict[str, Any]:
+        from ...engine.network.adjustment import adjust
+        from ...reports.networks.adjustment import fill_report
+        from . import layers
+        from .survey import read_survey
+
+        survey = read_survey(job)
+        result = adjust(
+            survey.network,
+            survey.settings,
+            survey.reduction,
+            lambda done=None: job.monitor.progress(None if done is None else 0.9 * done),
+        )
+        job.monitor.info(
+            tr(
+                "Sigma0 a posteriori: {sigma0}; a priori: {expected}; degrees of freedom: {dof}.",
+                sigma0=f"{result.sigma0:.6g}" if result.dof else "–",
+                expected=f"{result.settings.sigma0:.6g}",
+                dof=result.dof,
+            )
+        )
+        for warning in result.warnings:
+            job.monitor.warn(warning)
+
+        scale = layers.ellipse_scale(job, result)
+        layers.write_points(job, survey, result)
+        if job.outputs.wanted("ELLIPSES"):
+            layers.write_ellipses(job, survey, result, scale)
+        if job.outputs.wanted("RESIDUALS"):
+            layers.write_residuals(job, survey, result)
+        if job.outputs.wanted("REPORT"):
+            with writing_report(job, tr("Network adjustment")) as report:
+                fill_report(report, survey, result, scale, job.monitor.warnings)
+        return {
+            "SIGMA0": result.sigma0 if result.dof else None,
+            "DOF": result.dof,
+            "SUSPECT_COUNT": int(result.suspects.sum()),
+        }

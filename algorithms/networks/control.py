@@ -1,0 +1,114 @@
+"""The datum of a network from tables: the field `fix` of the points, and CONTROL."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from ...engine.messages import tr
+from ...engine.network import model
+from ...engine.network.model import PART_OF_AXIS, Block, Kind, Observation, Point, Role
+from .parameters import Control
+from .point_table import PointTable
+
+if TYPE_CHECKING:
+    from ..run.job import Job
+
+_NO = ("", "0", "no", "false", "n", "nie")
+_YES = ("1", "yes", "true", "fixed", "fix", "áno", "ano")  # whatever coordinates the point has
+_PARTS = {"xy": (True, False), "z": (False, True), "xyz": (True, True)}
+
+
+def control_points(
+    job: Job, points: PointTable, observations: list[Observation], blocks: list[Block]
+) -> dict[str, Point]:
+    """The points with their roles. Weighted coordinates are added to the two lists."""
+    control, marked = Control(job.enum("CONTROL")), _marked(points)
+    roles = np.full(marked.shape, Role.ADJUSTED)
+    if not marked.any() and control is not Control.FIXED:
+        marked = ~np.isnan(points.xyz[:, 1:])
+        if control is Control.WEIGHTED:
+            marked &= points.covariances.diagonal(axis1=1, axis2=2)[:, 1:] > 0
+        else:  # Too few given coordinates cannot hold the network; then the computed ones join in.
+            is_oriented = any(o.kind in (Kind.AZIMUTH, Kind.DX) for o in observations)
+            marked[:, marked.sum(axis=0) < (1 if is_oriented else 2, 1)] = True
+    if control is Control.FREE:
+        roles[marked] = Role.CONSTRAINED
+    else:
+        weighted = _weighted(points, marked) if control is Control.WEIGHTED else marked & False
+        roles[marked & ~weighted] = Role.FIXED
+        if weighted.any():
+            _observe(job, points, weighted[:, PART_OF_AXIS], observations, blocks)
+    if job.is_set("COVARIANCES") and control is not Control.WEIGHTED:
+        job.monitor.warn(
+            tr("The covariances between points are used only for weighted control points.")
+        )
+    return {name: Point(*parts) for name, *parts in zip(points.names, points.xyz, roles)}
+
+
+def _marked(points: PointTable) -> np.ndarray:
+    """Which parts of which points are control."""
+    table, given = points.table, ~np.isnan(points.xyz[:, 1:])
+    texts = [text.casefold() for text in table.texts("fix", "fixed", "control", "pevny")]
+    table.refuse(
+        [text not in (*_NO, *_YES, *_PARTS) for text in texts],
+        tr("fix must be xy, z, xyz, yes or empty. Correct it."),
+    )
+    marked = np.array(
+        [
+            has if text in _YES else _PARTS.get(text, (False, False))
+            for text, has in zip(texts, given)
+        ]
+    )
+    table.refuse(
+        (marked & ~given).any(axis=1) | (np.isin(texts, _YES) & ~given.any(axis=1)),
+        tr("the point is fixed in a coordinate that it lacks. Add it."),
+    )
+    return marked
+
+
+def _weighted(points: PointTable, marked: np.ndarray) -> np.ndarray:
+    """Control without sigmas stays fixed."""
+    has_sigma = points.covariances.diagonal(axis1=1, axis2=2) > 0
+    points.table.refuse(
+        marked[:, 0] & (has_sigma[:, 0] != has_sigma[:, 1]),
+        tr("s_x and s_y come only together. Give both, or neither."),
+    )
+    weighted = marked & has_sigma[:, 1:]
+    points.table.refuse(
+        marked.any(axis=1) & (not weighted.any()),
+        tr("no control point has sigmas to be weighted by. Give s_x, s_y and s_z in metres."),
+    )
+    return weighted
+
+
+def _observe(
+    job: Job,
+    points: PointTable,
+    axes: np.ndarray,
+    observations: list[Observation],
+    blocks: list[Block],
+) -> None:
+    between = points.between(job)
+    covariances = points.covariances
+    chosen = np.flatnonzero(axes.any(axis=1)).tolist()
+    linked = {point for pair in between for point in pair}
+    groups = [[point] for point in chosen if point not in linked]
+    for group in filter(None, [*groups, [point for point in chosen if point in linked]]):
+        where, kept = points.table.where(group[0]), axes[group].ravel()
+        model.check_correlated(len(kept), where)
+        matrix = np.block(
+            [
+                [covariances[i] if i == j else between.get((i, j), np.zeros((3, 3))) for j in group]
+                for i in group
+            ]
+        )
+        blocks.append(
+            Block(len(observations) + np.arange(kept.sum()), matrix[np.ix_(kept, kept)], where)
+        )
+        for point in group:
+            name, where = points.names[point], points.table.where(point)
+            for axis in np.flatnonzero(axes[point]):
+                kind, value = model.COORDINATES[axis], points.xyz[point, axis]
+                observations.append(Observation(kind, name, name, value, np.nan, where))

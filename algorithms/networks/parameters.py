@@ -1,0 +1,92 @@
+"""Parameters of baselines and networks. This module is light enough for an algorithm's top."""
+
+from __future__ import annotations
+
+from enum import IntEnum
+
+from qgis.core import (
+    QgsProcessing,
+    QgsProcessingParameterEnum,
+    QgsProcessingParameterFeatureSource,
+)
+
+from ...engine.messages import tr
+from ..keys.key_parameters import add_key
+from ..run import parameters
+from ..run.base import Algorithm
+
+
+class Mode(IntEnum):
+    """The options of MODE."""
+
+    AUTOMATIC = 0
+    HEIGHTS = 1
+    PLANE = 2
+    ELLIPSOID = 3
+    LOCAL_2D = 4
+    LOCAL_3D = 5
+
+    @property
+    def label(self) -> str:
+        """The name that users see."""
+        return (
+            tr("automatic"),
+            tr("1D, heights"),
+            tr("2D in the S-JTSK plane"),
+            tr("3D on the ellipsoid"),
+            tr("2D in a local frame"),
+            tr("3D in a local frame"),
+        )[self]
+
+
+class Control(IntEnum):
+    """The options of CONTROL."""
+
+    FIXED = 0
+    WEIGHTED = 1
+    FREE = 2
+
+    @property
+    def label(self) -> str:
+        """The name that users see."""
+        return (tr("fixed"), tr("weighted by their sigmas"), tr("free network"))[self]
+
+
+def table(name: str, label: str, *, optional: bool = False) -> QgsProcessingParameterFeatureSource:
+    """A layer, or a table without geometry."""
+    types = [QgsProcessing.SourceType.TypeVector]
+    return QgsProcessingParameterFeatureSource(name, label, types, optional=optional)
+
+
+def choice(name: str, label: str, options: list[str]) -> QgsProcessingParameterEnum:
+    """One of some options, by default the first."""
+    return QgsProcessingParameterEnum(name, label, options, defaultValue=0)
+
+
+def add_frame(algorithm: Algorithm) -> None:
+    """DATUM, KEY and JTSK_MODEL."""
+    algorithm.add(
+        choice("DATUM", tr("Datum of geocentric data"), ["ETRS89", tr("already on Bessel")]),
+        tr(
+            "What X, Y, Z and dX, dY, dZ are in. ETRS89 goes to Bessel's ellipsoid by the national "
+            "key, or by your own."
+        ),
+    )
+    add_key(
+        algorithm,
+        tr("A key between ETRS89 and S-JTSK, to be used in place of the national one."),
+        optional=True,
+    )
+    parameters.add_jtsk_model(algorithm)
+
+
+def add_covariances(algorithm: Algorithm) -> None:
+    """COVARIANCES."""
+    algorithm.add(
+        table("COVARIANCES", tr("Covariances between points"), optional=True),
+        tr(
+            "A table of from, to, and either c_XX, c_XY … c_ZZ in m², with the axis of “from” "
+            "first, or one coefficient in the field correlation."
+        ),
+        advanced=True,
+    )

@@ -1,0 +1,193 @@
+"""POINTS of a network or of baselines: a layer, a table of x, y, z, or a station table."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+from qgis.core import QgsCoordinateReferenceSystem
+
+from ...engine import krovak
+from ...engine.errors import CrsError, InputError
+from ...engine.messages import tr
+from ...engine.network.frame import BesselFrame, in_axes
+from ...engine.network.model import Axes
+from ...engine.systems import Datum
+from ..layers.station_table import POSITION, is_on_earth, read_names, read_stations
+from ..layers.table import LayerTable
+from ..run import crs
+from .geocentric import (
+    check_heights,
+    chosen_frame,
+    is_on_bessel,
+    plane_system,
+    read_between,
+    read_covariances,
+)
+
+if TYPE_CHECKING:
+    from ..run.job import Job
+
+
+class PointTable(NamedTuple):
+    """Coordinates (n, 3) and their covariances, as they are given; NaN where they are not."""
+
+    table: LayerTable
+    names: list[str]
+    xyz: np.ndarray
+    own: np.ndarray  # the covariances, in the axes in which they were given
+    turns: np.ndarray  # from those axes to the present ones
+    is_geocentric: bool
+    is_layer: bool  # whether x and y come from geometries
+    crs: QgsCoordinateReferenceSystem | None  # of x and y, if that is known
+
+    @property
+    def covariances(self) -> np.ndarray:
+        """In the present axes. Turning needs all three sigmas."""
+        is_kept = (self.turns == np.eye(3)).all(axis=(1, 2), keepdims=True)
+        return np.where(is_kept, self.own, self.turns @ self.own @ self.turns.swapaxes(1, 2))
+
+    def between(self, job: Job) -> dict[tuple[int, int], np.ndarray]:
+        """COVARIANCES in the present axes, by the indices of two points in either order."""
+        given = read_between(job, self.names, self.own)
+        return {
+            (i, j): self.turns[i] @ matrix @ self.turns[j].T for (i, j), matrix in given.items()
+        }
+
+
+def read_points(job: Job, max_rows: int) -> PointTable:
+    """Geocentric fields come first, then the geometry, then the fields x, y and z."""
+    table = LayerTable(job, "POINTS", max_rows)
+    names = read_names(table)
+    fields = np.column_stack([table.numbers(axis.lower()) for axis in POSITION])
+    spread = read_covariances(table, *POSITION), np.tile(np.eye(3), (len(table), 1, 1))
+    vertices, own = table.vertices(), table.source.sourceCrs()
+    for xyz in (fields, vertices):
+        # A northing of 6,370 km with a height is on the Earth too, at the equator.
+        if (is_on_earth(xyz) & (np.abs(xyz[:, 2]) > 1e4)).any():
+            table.refuse(
+                ~is_on_earth(xyz) & ~np.isnan(xyz).all(axis=1),
+                tr(
+                    "X, Y and Z are not a place on the Earth. Give all three, geocentric and in "
+                    "metres."
+                ),
+            )
+            if xyz is fields or is_on_bessel(job) or not own.isValid():
+                return PointTable(table, names, xyz, *spread, True, False, None)
+
+    is_layer = not np.isnan(vertices).all()
+    if is_layer and _is_etrs89(own):
+        if is_on_bessel(job):
+            raise CrsError(tr("The points are a layer in ETRS89. Choose ETRS89 as the datum."))
+        xyz = read_stations(job, table).xyz
+        return PointTable(table, names, xyz, *spread, True, False, None)
+    if plane_system(own) and not np.nan_to_num(vertices[:, 2]).any():
+        vertices[:, 2] = np.nan  # a layer without heights, saved with Z
+    heights = table.numbers("H_bpv", "z", "H")
+    xy = vertices[:, :2] if is_layer else fields[:, :2]
+    table.refuse(
+        np.isnan(xy[:, 0]) != np.isnan(xy[:, 1]),
+        tr("x and y come only together. Give both, or neither."),
+    )
+    xyz = np.column_stack([xy, np.where(np.isnan(heights), vertices[:, 2], heights)])
+    layer_crs = own if is_layer and own.isValid() else None
+    return PointTable(table, names, xyz, *spread, False, is_layer, layer_crs)
+
+
+def _is_etrs89(layer_crs: QgsCoordinateReferenceSystem) -> bool:
+    """Whether the layer is in a CRS of ours other than the plane; degrees must be."""
+    if not layer_crs.isValid() or plane_system(layer_crs):
+        return False
+    try:
+        crs.recognise(layer_crs)
+    except CrsError:
+        if layer_crs.isGeographic():
+            raise
+        return False
+    return True
+
+
+def is_in_krovak(west_south: np.ndarray) -> bool:
+    """Whether all of these Y and X, shape (n, 2), lie in former Czechoslovakia's rectangle."""
+    given = west_south[~np.isnan(west_south[:, 0])]
+    with np.errstate(all="ignore"):
+        lon, lat = krovak.inverse(*given.T)
+    return bool(len(given) and ((lon > 11.5) & (lon < 23.5) & (lat > 47.3) & (lat < 51.5)).all())
+
+
+def plane_frame(
+    job: Job, points: PointTable, *, is_needed: bool, may_guess: bool = True, name: str = "CRS"
+) -> tuple[BesselFrame | None, QgsCoordinateReferenceSystem]:
+    """The frame of points in S-JTSK, else None, and the CRS for layers.
+
+    That is the one in the parameter `name`, else the points' own, else the one that they look like.
+    Unless the geocentric frame `is_needed`, JTSK is reduced as it always was: on Bessel alone.
+    """
+    layer_crs, axes = job.crs(name) or points.crs, None
+    if points.is_geocentric:
+        return chosen_frame(job, layer_crs)
+    if may_guess or plane_system(layer_crs):
+        axes = _krovak_axes(points)
+    if axes and not layer_crs:
+        layer_crs = QgsCoordinateReferenceSystem("EPSG:5514")
+        job.monitor.info(
+            tr("The coordinates look like S-JTSK, and are taken as JTSK. Set the CRS for JTSK03.")
+        )
+    system = plane_system(layer_crs)
+    if layer_crs is None or system is None:
+        return None, layer_crs or QgsCoordinateReferenceSystem()
+    if system.datum is Datum.JTSK and not (is_needed or job.is_set("KEY")):
+        return BesselFrame(in_axes(system, axes)), layer_crs
+    return chosen_frame(job, layer_crs, axes)
+
+
+def _krovak_axes(points: PointTable) -> Axes | None:
+    """The axes in which x and y are S-JTSK. A layer with a CRS has that one's."""
+    xy = points.xyz[:, :2]
+    if points.crs:
+        return None
+    if is_in_krovak(xy) or is_in_krovak(-xy[:, ::-1]):
+        raise InputError(
+            tr(
+                "The fields x and y look like S-JTSK with the two swapped. Positive x is the "
+                "southing of over 900 km, and negative x is −Y, as in EPSG:5514. Swap them."
+            )
+        )
+    return Axes("sw") if is_in_krovak(xy[:, ::-1]) else Axes("en") if is_in_krovak(-xy) else None
+
+
+def check_place(points: PointTable, frame: BesselFrame) -> None:
+    """Refuse points that are not where the plane of `frame` is."""
+    west_south = -points.xyz[:, :2] @ frame.axes.to_east_north.T
+    if not is_in_krovak(west_south):
+        problem = tr(
+            "the point is not in {crs}. Check the CRS, and the signs and order of x and y.",
+            crs=frame.system.name,
+        )
+        missing = np.isnan(west_south[:, 0])
+        outside = [not is_in_krovak(row[None]) for row in west_south]
+        points.table.refuse(missing.all() | (~missing & outside), problem)
+
+
+def in_plane(job: Job, points: PointTable, frame: BesselFrame) -> PointTable:
+    """The points and their covariances in the plane of `frame`, with heights."""
+    if not points.is_geocentric:
+        return points
+    given = ~np.isnan(points.xyz[:, 0])
+    xyz, turns = points.xyz.copy(), points.turns.copy()
+    xyz[given] = frame.to_plane(xyz[given])
+    check_heights(job, frame, np.array(points.names)[given].tolist(), xyz[given, 2])
+    turns[given] = np.linalg.inv(frame.tangents(xyz[given]))
+    return points._replace(xyz=xyz, turns=turns, is_geocentric=False)
+
+
+def in_space(points: PointTable, frame: BesselFrame) -> PointTable:
+    """The points and their covariances in geocentric coordinates."""
+    points.table.refuse(
+        np.isnan(points.xyz).any(axis=1), tr("the point needs all three coordinates. Add them.")
+    )
+    if points.is_geocentric:
+        return points
+    check_place(points, frame)
+    xyz, turns = frame.to_space(points.xyz), frame.tangents(points.xyz)
+    return points._replace(xyz=xyz, turns=turns, is_geocentric=True)

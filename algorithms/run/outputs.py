@@ -1,0 +1,313 @@
+"""A run's outputs: all appear when it succeeds, and none does when it fails or is cancelled."""
+
+from __future__ import annotations
+
+import os
+import re
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+from qgis.core import (
+    QgsCoordinateReferenceSystem,
+    QgsDataSourceUri,
+    QgsFields,
+    QgsMapLayer,
+    QgsProcessingContext,
+    QgsProcessingLayerPostProcessorInterface,
+    QgsProcessingOutputLayerDefinition,
+    QgsProcessingUtils,
+    QgsProperty,
+)
+
+from ...engine.errors import InputError
+from ...engine.messages import tr
+from ...formats.staging import StagedFile, cannot_write, family
+from ..layers.sinks import (
+    FileSink,
+    GeoPackageSink,
+    Layout,
+    MemorySink,
+    Sink,
+    SpooledSink,
+    TableSink,
+    commit_tables,
+)
+from ..layers.storage import file_of, is_view, table_of
+
+if TYPE_CHECKING:
+    from ...reports.page import Report
+    from .job import Job
+
+Style = Callable[[QgsMapLayer], None]
+
+
+class _Styler(QgsProcessingLayerPostProcessorInterface):
+    """Styles a layer when QGIS loads it."""
+
+    waiting: list[_Styler] = []  # noqa: RUF012 - QGIS keeps no reference to the Python half
+
+    def __init__(self, style: Style) -> None:
+        super().__init__()
+        self._style = style
+        self.waiting.append(self)
+
+    def postProcessLayer(self, layer: QgsMapLayer, context: Any, feedback: Any) -> None:
+        self._style(layer)
+        layer.triggerRepaint()
+
+
+class _Place(NamedTuple):
+    """A file, or one table of it."""
+
+    path: Path
+    table: str = ""
+
+    def overlaps(self, other: _Place) -> bool:
+        if self.table and other.table and self.table.lower() != other.table.lower():
+            return False
+        ours, theirs = ({_identity(p) for p in family(place.path)} for place in (self, other))
+        return bool(ours & theirs)
+
+
+class Outputs:
+    """Opens a run's destinations. `Algorithm` commits them; `results` then has their values."""
+
+    def __init__(self, job: Job) -> None:
+        self._job = job
+        self._sinks: dict[str, Sink] = {}
+        self._files: list[StagedFile] = []
+        self._places: list[_Place] = []
+        self._looks: dict[str, tuple[str | None, Style | None]] = {}
+        self.results: dict[str, Any] = {}
+
+    def wanted(self, name: str) -> bool:
+        """Whether the user asked for an optional output."""
+        return bool(self._destination(name))
+
+    def suffix(self, name: str) -> str:
+        """The suffix of an output's file, in lower case."""
+        return Path(self._destination(name)).suffix.lower()
+
+    def sink(
+        self,
+        name: str,
+        fields: QgsFields,
+        wkb_type: Any,
+        crs: QgsCoordinateReferenceSystem,
+        *,
+        title: str | None = None,
+        style: Style | None = None,
+    ) -> Sink:
+        """Open a vector output. One that is not wanted takes features and drops them.
+
+        `title` names a temporary layer in the project, and `style` is called when it is loaded.
+        """
+        destination = self._destination(name)
+        if not destination:
+            return Sink(Layout(fields, wkb_type, crs))
+        self._looks[name] = title, style
+        self._sinks[name] = self._open(name, destination, Layout(fields, wkb_type, crs))
+        return self._sinks[name]
+
+    def file(
+        self, name: str, *, title: str | None = None, style: Style | None = None
+    ) -> Path | None:
+        """Where to write a file or raster output, with any sidecars; None if it is not wanted."""
+        destination = self._destination(name)
+        if not destination:
+            return None
+        target = Path(destination)
+        if not target.suffix:
+            extension = self._job.algorithm.parameterDefinition(name).defaultFileExtension()
+            target = target.with_name(f"{target.name}.{extension}")
+        self._looks[name] = title, style
+        self.results[name] = str(target)
+        return self._stage(_Place(target)).path
+
+    def report(self, name: str, build: Callable[..., Report], *results: Any) -> None:
+        """Write the page that `build` makes of `results`, if it is wanted."""
+        if path := self.file(name):
+            report = build(*results)
+            report.origin = f"jtsk:{self._job.algorithm.name()}"
+            report.write(path)
+
+    def _open(self, name: str, destination: str, layout: Layout) -> Sink:
+        job, value = self._job, self._job.parameters.get(name)
+        is_definition = isinstance(value, QgsProcessingOutputLayerDefinition)
+        options = value.createOptions if is_definition else {}  # type: ignore[union-attr]
+        if is_definition and value.useRemapping():  # type: ignore[union-attr]
+            _check_appending(job, destination, layout)
+            return SpooledSink(layout, job, name)
+        if destination.startswith("memory:"):
+            return MemorySink(layout, job, name)
+        if destination.startswith("ogr:"):
+            uri = QgsDataSourceUri(destination[4:])
+            place = _Place(Path(uri.database() or destination[4:]), uri.table())
+            if place.table and place.path.suffix.lower() != ".gpkg":
+                self._claim(place)
+                return SpooledSink(layout, job, name)
+            if place.table:
+                staged = self._stage(place)
+                return TableSink(layout, job, staged, place.table, uri.geometryColumn())
+        elif re.match(r"\w{3,}:", destination):
+            return SpooledSink(layout, job, name)
+        else:
+            place = _Place(Path(destination))
+        # GDAL writes a Shapefile's suffix in lower case, whatever it is given.
+        suffix = {"": ".gpkg", ".shp": ".shp"}.get(place.path.suffix.lower(), place.path.suffix)
+        path = place.path.with_suffix(suffix)
+        kind = GeoPackageSink if path.suffix.lower() == ".gpkg" else FileSink
+        return kind(layout, job, self._stage(_Place(path)), str(path), options)
+
+    def _destination(self, name: str) -> str:
+        job = self._job
+        definition = job.algorithm.parameterDefinition(name)
+        if definition is None:
+            return ""
+        value = job.parameters.get(name) if job.is_set(name) else definition.defaultValue()
+        if isinstance(value, QgsProcessingOutputLayerDefinition):
+            value = value.sink
+        if isinstance(value, QgsProperty):
+            value, _ = value.valueAsString(job.context.expressionContext(), "")
+        if value == "TEMPORARY_OUTPUT":
+            return str(definition.generateTemporaryDestination())
+        return str(value) if value else ""
+
+    def _claim(self, place: _Place) -> None:
+        if any(place.overlaps(other) for other in self._inputs()):
+            raise InputError(
+                tr(
+                    "The output {path} is also an input, and writing it would destroy that. "
+                    "Choose another file or table.",
+                    path=place.path,
+                )
+            )
+        if any(place.overlaps(other) for other in self._places):
+            raise InputError(
+                tr("Two outputs go to {path}. Give each its own file or table.", path=place.path)
+            )
+        self._places.append(place)
+
+    def _stage(self, place: _Place) -> StagedFile:
+        self._claim(place)
+        staged = StagedFile(place.path)
+        self._files.append(staged)
+        return staged
+
+    def _inputs(self) -> Iterator[_Place]:
+        job = self._job
+        for definition in job.algorithm.parameterDefinitions():
+            name, kind, layer = definition.name(), definition.type(), None
+            if not job.is_set(name):
+                continue
+            if kind in ("file", "multilayer"):
+                yield from map(_Place, job.paths(name))
+            elif kind in ("source", "vector"):
+                layer = job.layer(name)
+            elif kind == "raster":
+                layer = job.algorithm.parameterAsRasterLayer(job.parameters, name, job.context)
+            if layer is not None and (path := file_of(layer)):
+                yield _Place(path, "" if is_view(layer) else table_of(layer))
+
+    def __enter__(self) -> Outputs:
+        return self
+
+    def __exit__(self, kind: object, error: BaseException | None, traceback: object) -> None:
+        with ExitStack() as always:
+            for staged in self._files:
+                always.callback(staged.clean_up)
+            with ExitStack() as on_failure:
+                for staged in self._files:
+                    on_failure.callback(staged.undo)
+                for sink in self._sinks.values():
+                    on_failure.callback(sink.discard)
+                if error is None:
+                    self._commit()
+                    on_failure.pop_all()
+        if isinstance(error, OSError):
+            raise self._explain(error) from error
+
+    def _explain(self, error: OSError) -> Exception:
+        """A failure of the disk as an error for users."""
+        for staged in self._files:
+            if error.filename is None or Path(error.filename).parent == staged.path.parent:
+                return cannot_write(staged.target, error)
+        return InputError(
+            tr(
+                "{path} cannot be read: {cause}. Check the path and its permissions.",
+                path=error.filename,
+                cause=error.strerror,
+            )
+        )
+
+    def _commit(self) -> None:
+        for sink in self._sinks.values():
+            sink.close()
+        for staged in self._files:
+            staged.check()
+        self._job.monitor.progress(1.0)
+        # Tables last: a file can be moved back, a committed transaction cannot.
+        tables = [sink for sink in self._sinks.values() if isinstance(sink, TableSink)]
+        for staged in self._files:
+            if all(staged is not table.staged for table in tables):
+                staged.commit()
+        commit_tables(self._job, tables)
+        for name, sink in self._sinks.items():
+            self.results[name] = sink.commit()
+        for name, (title, style) in self._looks.items():
+            self._announce(name, title, style)
+
+    def _announce(self, name: str, title: str | None, style: Style | None) -> None:
+        """Tell QGIS to load the layer, if the user asked for that."""
+        job, result = self._job, self.results[name]
+        value = job.parameters.get(name)
+        if (
+            not isinstance(value, QgsProcessingOutputLayerDefinition)
+            or not value.destinationProject
+        ):
+            return
+        if not job.context.willLoadLayerOnCompletion(result):
+            definition = job.algorithm.parameterDefinition(name)
+            hint = QgsProcessingUtils.LayerHint
+            details = QgsProcessingContext.LayerDetails(
+                value.destinationName or definition.description(),
+                value.destinationProject,
+                name,
+                hint.Vector if name in self._sinks else hint.UnknownType,
+            )
+            job.context.addLayerToLoadOnCompletion(result, details)
+        details = job.context.layerToLoadOnCompletionDetails(result)
+        if title and not value.destinationName:
+            details.name = title
+        if style:
+            details.setPostProcessor(_Styler(style))
+
+
+def _check_appending(job: Job, destination: str, layout: Layout) -> None:
+    """QGIS would append the coordinates as they are, or move them by its own inexact operation."""
+    layer = QgsProcessingUtils.mapLayerFromString(destination.removeprefix("ogr:"), job.context)
+    if (
+        layer is not None
+        and layer.crs().isValid()
+        and layer.isSpatial()
+        and layer.crs() != layout.crs
+    ):
+        raise InputError(
+            tr(
+                "The layer to append to is in {theirs}, but the result is in {ours}. Choose its "
+                "CRS as the target, or write a new layer.",
+                theirs=layer.crs().authid() or layer.crs().description(),
+                ours=layout.crs.authid() or layout.crs.description(),
+            )
+        )
+
+
+def _identity(path: Path) -> object:
+    """The same for two names of one file, through links and letter case."""
+    try:
+        status = path.stat()
+    except OSError:
+        return os.path.normcase(os.path.realpath(path))
+    return (status.st_dev, status.st_ino) if status.st_ino else os.path.normcase(path.resolve())

@@ -1,0 +1,11 @@
+"""Reference stations: frames, solutions and time series."""
+
+ALGORITHMS = (
+    "changeframe",
+    "combinesolutions",
+    "comparesolutions",
+    "loadstations",
+    "multiyear",
+    "stationcoordinates",
+    "timeseries",
+)

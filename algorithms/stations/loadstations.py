@@ -1,0 +1,64 @@
+"""jtsk:loadstations: the stations of a SINEX or Bernese file as a layer."""
+
+from __future__ import annotations
+
+import math
+from typing import TYPE_CHECKING, Any
+
+from qgis.core import QgsProcessing, QgsProcessingParameterFeatureSink
+
+from ...engine.messages import tr
+from ..run.base import Algorithm, Group
+from . import solution_parameters as shared
+
+if TYPE_CHECKING:
+    from ..run.job import Job
+
+
+class LoadStations(Algorithm):
+    GROUP = Group.STATIONS
+
+    def displayName(self) -> str:
+        return tr("Load stations (SINEX, Bernese)")
+
+    def tags(self) -> list[str]:
+        return tr("sinex,snx,bernese,crd,vel,import,open").split(",")
+
+    def shortHelpString(self) -> str:
+        return tr(
+            "Makes a point layer of the stations in a SINEX file or a Bernese CRD file, with "
+            "their geocentric coordinates, velocities, sigmas, frame and epoch.\n"
+            "Nothing is transformed. A station whose position has steps gets one point for each "
+            "time between them."
+        )
+
+    def initAlgorithm(self, config: dict[str, Any] | None = None) -> None:
+        self.add(shared.input_file("INPUT", tr("File of stations")), shared.coordinate_file_help())
+        shared.add_velocities(self, "VELOCITIES", tr("Velocities"))
+        shared.add_file_frame(self, "SOURCE_FRAME", tr("Source frame"))
+        points = QgsProcessing.SourceType.TypeVectorPoint
+        self.add(
+            QgsProcessingParameterFeatureSink("OUTPUT", tr("Stations"), points),
+            tr("A station table, which the other algorithms take as their input."),
+        )
+
+    def execute(self, job: Job) -> dict[str, Any]:
+        from ...engine.epochs import date_text
+        from .solutions import read_file
+        from .station_layer import write_catalogue
+
+        file = read_file(job, "INPUT", "VELOCITIES", "SOURCE_FRAME", needs_frame=False)
+        if file.frame is None:
+            job.monitor.warn(
+                tr(
+                    "The frame of {file} is not known, so the layer is labelled WGS 84. Set the "
+                    "source frame before you transform it.",
+                    file=file.file,
+                )
+            )
+        stations = file.stations
+        columns: dict[str, Any] = {"solution": stations.numbers}
+        for name, times in (("data_start", stations.starts), ("data_end", stations.ends)):
+            columns[name] = ["" if math.isnan(time) else date_text(time) for time in times]
+        write_catalogue(job, stations, file.frame, columns, title=file.file)
+        return {}

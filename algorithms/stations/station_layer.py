@@ -1,0 +1,100 @@
+"""A catalogue of stations as an output layer in the CRS of its frame."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from qgis.core import QgsCoordinateReferenceSystem, QgsFields
+
+from ...engine.ellipsoid import GRS80
+from ...engine.frames import Frame
+from ...engine.solutions.catalogue import Catalogue
+from ..layers import styles
+from ..layers.station_table import POSITION, VELOCITY, Stations, write_stations
+from ..layers.table import LayerTable
+from ..run.outputs import Style
+
+if TYPE_CHECKING:
+    from ..run.job import Job
+
+_ADDED = ("frame", "epoch", "lat", "lon", "h_ell")
+# Longitude, latitude and height. In Slovakia, ETRS89 means ETRF2000.
+_EPSG = {
+    "ETRF2000": 4937,
+    "ETRF2014": 8403,
+    "ETRF2020": 10570,
+    "ITRF2000": 7909,
+    "ITRF2005": 7910,
+    "ITRF2008": 7911,
+    "ITRF2014": 7912,
+    "ITRF2020": 9989,
+}
+
+
+def frame_crs(frame: Frame | None) -> str:
+    """A frame's CRS, by code if this QGIS knows it; WGS 84 for an unknown frame."""
+    if frame is None:
+        return "EPSG:4979"
+    if QgsCoordinateReferenceSystem(code := f"EPSG:{_EPSG[frame.datum]}").isValid():
+        return code
+    region = "European" if frame.is_european else "International"
+    return (
+        f'WKT:GEOGCS["{frame.datum}",DATUM["{region} Terrestrial Reference Frame '
+        f'{frame.datum[4:]}",SPHEROID["GRS 1980",{GRS80.a},{GRS80.inverse_flattening}]],'
+        'PRIMEM["Greenwich",0],UNIT["degree",0.0174532925199433]]'
+    )
+
+
+def local_columns(prefix: str, vectors: np.ndarray) -> dict[str, np.ndarray]:
+    """North, east and up as the fields prefix_N, prefix_E and prefix_U."""
+    return {f"{prefix}_{axis}": values for axis, values in zip("NEU", vectors.T)}
+
+
+def write_catalogue(
+    job: Job,
+    stations: Catalogue,
+    frame: Frame | None,
+    extra: Mapping[str, Any],
+    *,
+    title: str,
+    style: Style = styles.label,
+    carried: LayerTable | None = None,
+) -> None:
+    """Write OUTPUT: a station table with frame, epoch, lat, lon and h_ell, and then `extra`.
+
+    The other fields of the table `carried`, whose rows are the stations, follow.
+    """
+    vectors = stations.velocities, stations.sigmas, stations.velocity_sigmas
+    lon, lat, height = GRS80.to_geodetic(*stations.xyz.T)
+    frames = [frame.name if frame else ""] * len(stations)
+    columns = dict(zip(_ADDED, (frames, stations.epochs, lat, lon, height)))
+    like = _other_fields(carried) if carried else QgsFields()
+    if carried:
+        columns.update((name, carried.values(name)) for name in like.names())
+    write_stations(
+        job,
+        "OUTPUT",
+        Stations(
+            list(stations.names),
+            stations.xyz,
+            *(None if np.isnan(values).all() else values for values in vectors),
+        ),
+        {**columns, **extra},
+        title=title,
+        style=style,
+        layer_crs=frame_crs(frame),
+        like=like,
+    )
+
+
+def _other_fields(table: LayerTable) -> QgsFields:
+    """The fields of an input that are not written anew."""
+    vectors = [*POSITION, *VELOCITY]
+    own = ["point", *vectors, *(f"s_{axis}" for axis in vectors), *_ADDED]
+    replaced, fields = {table.find(name) for name in own}, QgsFields()
+    for field in table.source.fields():
+        if field.name() not in replaced:
+            fields.append(field)
+    return fields

@@ -1,0 +1,11 @@
+"""Transformations between the national systems."""
+
+ALGORITHMS = (
+    "addheights",
+    "installgrids",
+    "pipeline",
+    "reproject",
+    "reprojectraster",
+    "setprojecttransforms",
+    "transformlist",
+)

@@ -1,0 +1,120 @@
+"""A coordinate list's points as a layer, and its rejected lines as a table."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from itertools import compress
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from qgis.core import QgsCoordinateReferenceSystem, QgsFeature, QgsGeometry, QgsPoint, QgsWkbTypes
+
+from ...engine.heights import Height
+from ...engine.messages import tr
+from ...engine.transformation import Points
+from ...formats.lists.reading import BATCH, PointList, Rejected
+from ...formats.lists.writing import Results
+from ...formats.text import as_text
+from ..layers import styles
+from ..layers.fields import free_name, make_fields
+
+if TYPE_CHECKING:
+    from ..run.job import Job
+
+_MOST_LABELLED = 10_000  # points; more would only slow the map down
+
+
+def write_points(
+    job: Job,
+    listed: PointList,
+    points: Points,
+    results: Results,
+    crs: QgsCoordinateReferenceSystem,
+    title: str,
+) -> None:
+    """OUTPUT: the name, the coordinates as a list has them, the heights, and further columns."""
+    columns = _columns(job, listed, points, results)
+    kinds = {name: float if isinstance(c, np.ndarray) else str for name, c in columns.items()}
+    axes = _axes(job, points, results.kept)
+    total = len(results.kept)
+    sink = job.outputs.sink(
+        "OUTPUT",
+        make_fields(kinds),
+        QgsWkbTypes.Type.Point if len(axes) == 2 else QgsWkbTypes.Type.PointZ,
+        crs,
+        title=title,
+        style=styles.label if total <= _MOST_LABELLED else None,
+    )
+    for start in range(0, total, BATCH):
+        job.monitor.progress(0.7 + 0.28 * start / total)
+        part = slice(start, start + BATCH)
+        places = zip(*(axis[part].tolist() for axis in axes))
+        rows = zip(*(_values(job, "OUTPUT", column[part]) for column in columns.values()))
+        features = []
+        for place, row in compress(zip(places, rows), results.kept[part].tolist()):
+            feature = QgsFeature(sink.layout.fields)
+            feature.setGeometry(QgsGeometry(QgsPoint(*place, wkbType=sink.layout.wkb_type)))
+            feature.setAttributes(list(row))
+            features.append(feature)
+        sink.add(features)
+
+
+def _axes(job: Job, points: Points, kept: np.ndarray) -> list[np.ndarray]:
+    """x, y and Z. A missing height is NaN, for which most formats would drop or refuse a point."""
+    if points.z is None:
+        return [points.x, points.y]
+    takes_nan = job.outputs.suffix("OUTPUT") in ("", ".gpkg")
+    if takes_nan or not np.isnan(points.z[kept]).any():
+        return [points.x, points.y, points.z]
+    job.monitor.info(
+        tr("Some points have no height, so this file gets heights as fields only, without Z.")
+    )
+    return [points.x, points.y]
+
+
+def _columns(job: Job, listed: PointList, points: Points, results: Results) -> dict[str, Any]:
+    layout, notation = listed.plan.layout, results.notation
+    further = dict(listed.texts)
+    names = further.pop(layout.name, None) if layout.name is not None else None
+    columns: dict[str, Any] = {"point": names or [""] * len(results.kept)}
+    limit = 10 if job.outputs.suffix("OUTPUT") == ".shp" else None
+
+    def add(name: str, values: Any) -> None:
+        columns[free_name(name, columns, limit)] = values
+
+    for name, values in zip(notation.names, results.coordinates):
+        add(name, values.round(notation.decimals))
+    for kind, values in points.heights.items():
+        is_written = kind is results.height_kind and results.heights is not None
+        name = (job.string("BPV_FIELD").strip() if kind is Height.BPV else "") or kind.field
+        add(name, results.heights if is_written else values)
+    first = next((column for column in further if column > layout.numeric[-1]), None)
+    for column, cells in further.items():
+        unlabelled = "code" if column == first else f"column_{column + 1}"
+        [name] = _values(job, "OUTPUT", [" ".join(layout.label(column).split()) or unlabelled])
+        add(name, cells)
+    return columns
+
+
+def _values(job: Job, output: str, column: np.ndarray | Sequence[str]) -> list[Any]:
+    """Attributes, with None for NULL. In a CSV file, text must not become a formula."""
+    if isinstance(column, np.ndarray):
+        return [value if value == value else None for value in column.tolist()]
+    cells = map(as_text, column) if job.outputs.suffix(output) == ".csv" else column
+    return [cell or None for cell in cells]
+
+
+def write_rejected(job: Job, rejected: list[Rejected], title: str) -> None:
+    """REJECTED: the number, the text and the reason of each line."""
+    sink = job.outputs.sink(
+        "REJECTED",
+        make_fields({"line": int, "text": str, "reason": str}),
+        QgsWkbTypes.Type.NoGeometry,
+        QgsCoordinateReferenceSystem(),
+        title=title,
+    )
+    texts = _values(job, "REJECTED", [line.text for line in rejected])
+    reasons = _values(job, "REJECTED", [line.reason for line in rejected])
+    for line, text, reason in zip(rejected, texts, reasons):
+        job.monitor.progress()
+        sink.add_row(None, [line.line, text, reason])

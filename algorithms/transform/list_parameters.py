@@ -1,0 +1,115 @@
+"""The parameters that say how a coordinate list is written, and their values."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from qgis.core import (
+    QgsProcessingParameterBoolean,
+    QgsProcessingParameterEnum,
+    QgsProcessingParameterNumber,
+    QgsProcessingParameterString,
+)
+
+from ...engine.messages import tr
+from ..run.base import Algorithm
+
+if TYPE_CHECKING:
+    from ...formats.lists.layout import Options
+    from ...formats.lists.writing import Angles
+    from ..run.job import Job
+
+_SEPARATORS = (None, " ", "\t", ";", ",", "|")
+_MARKS = (None, ".", ",")
+_ENCODINGS = ("UTF-8", "UTF-16", "Windows-1250", "CP852", "ISO-8859-2")
+
+
+def add_angle_format(algorithm: Algorithm) -> None:
+    """ANGLE_FORMAT."""
+    options = ["48.375253425", "48°22'30.912330\"N", "48 22 30.912330"]
+    algorithm.add(
+        _choice("ANGLE_FORMAT", tr("Degrees in the new list"), options),
+        tr("Automatic follows the input if that is in degrees, and else writes decimals."),
+    )
+
+
+def add_overrides(algorithm: Algorithm) -> None:
+    """What overrides each thing that is worked out."""
+    separators = [tr("spaces"), tr("tab"), tr("semicolon"), tr("comma"), tr("vertical bar")]
+    integer = QgsProcessingParameterNumber.Type.Integer
+    for parameter, help_text in (
+        (
+            QgsProcessingParameterString("COLUMNS", tr("Columns"), optional=True),
+            tr(
+                "A word for each column, as in “point Y X H code”. The roles are point, H, and the "
+                "axes Y X, lat lon, X Y Z or E N; write lat and lon three times for degrees, "
+                "minutes and seconds. H_bpv or h_ell also gives the kind of height. Other columns "
+                "are kept as they are."
+            ),
+        ),
+        (
+            _choice("SEPARATOR", tr("Separator"), separators),
+            tr("What divides the columns. For a workbook, it is that of the new list."),
+        ),
+        (
+            _choice("DECIMAL_MARK", tr("Decimal mark"), [tr("decimal point"), tr("decimal comma")]),
+            tr(
+                "If it is set, the other mark can only set off thousands. For a workbook, it is "
+                "that of the new list."
+            ),
+        ),
+        (
+            QgsProcessingParameterBoolean(
+                "THOUSANDS_SPACES", tr("Spaces may set off thousands"), defaultValue=True
+            ),
+            tr("Whether 1 258 746,000 is read as one number."),
+        ),
+        (
+            _choice("ENCODING", tr("Encoding"), list(_ENCODINGS)),
+            tr("Set it if letters with accents come out wrong."),
+        ),
+        (
+            QgsProcessingParameterNumber(
+                "TITLE_LINES", tr("Title lines"), integer, optional=True, minValue=0
+            ),
+            tr("How many lines to pass over above the header or the first point, empty ones too."),
+        ),
+        (
+            _choice("HEADER", tr("Header"), [tr("the columns have labels"), tr("no labels")]),
+            tr("Whether a line above the first point labels the columns."),
+        ),
+        (
+            QgsProcessingParameterString("SHEET", tr("Sheet"), optional=True),
+            tr("The name of a workbook's sheet. Without it, the first one with points is read."),
+        ),
+    ):
+        algorithm.add(parameter, help_text, advanced=True)
+
+
+def chosen_options(job: Job) -> Options:
+    """The values of the overrides."""
+    from ...formats.lists.layout import Options
+    from ..run.crs import chosen_height
+
+    return Options(
+        separator=_SEPARATORS[job.enum("SEPARATOR")],
+        decimal=_MARKS[job.enum("DECIMAL_MARK")],
+        thousands=job.boolean("THOUSANDS_SPACES"),
+        encoding=(None, *_ENCODINGS)[job.enum("ENCODING")],
+        title_lines=int(job.number("TITLE_LINES")) if job.is_set("TITLE_LINES") else None,
+        header=(None, True, False)[job.enum("HEADER")],
+        columns=job.string("COLUMNS"),
+        sheet=job.string("SHEET"),
+        height_kind=chosen_height(job, "SOURCE_HEIGHT"),
+    )
+
+
+def chosen_angles(job: Job) -> Angles | None:
+    """The value of ANGLE_FORMAT; None for automatic."""
+    from ...formats.lists.writing import Angles
+
+    return (None, *Angles)[job.enum("ANGLE_FORMAT")]
+
+
+def _choice(name: str, label: str, options: list[str]) -> QgsProcessingParameterEnum:
+    return QgsProcessingParameterEnum(name, label, [tr("automatic"), *options], defaultValue=0)

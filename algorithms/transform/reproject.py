@@ -1,0 +1,86 @@
+"""jtsk:reproject: a layer from one system to another, with Bpv heights as a field."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+from qgis.core import (
+    QgsProcessingOutputNumber,
+    QgsProcessingOutputString,
+    QgsProcessingParameterFeatureSink,
+)
+
+from ...engine.messages import tr
+from ..run import parameters
+from ..run.base import Algorithm, Group
+
+if TYPE_CHECKING:
+    from ..run.job import Job
+
+
+class Reproject(Algorithm):
+    GROUP = Group.TRANSFORM
+
+    def displayName(self) -> str:
+        return tr("Reproject layer (JTSK, JTSK03, ETRS89)")
+
+    def tags(self) -> list[str]:
+        return tr("transform,reproject,krovak,s-jtsk,etrs89,bpv,skpos,cadastre").split(",")
+
+    def shortHelpString(self) -> str:
+        return tr(
+            "Moves a layer between JTSK, JTSK03 and ETRS89. With the official grids it agrees "
+            "with the official transformation service to 1 mm.\n"
+            "A layer with heights, in Z or in a field, gets the field H_bpv; lines and polygons "
+            "get the mean, minimum and maximum of their vertices. Z changes only if the target "
+            "heights or the target CRS ask for it.\n"
+            "WGS 84 is taken as ETRS89, which is right for SKPOS measurements; for true WGS 84 "
+            "and for an ITRF, give the epoch. The log says which steps and models were used."
+        )
+
+    def initAlgorithm(self, config: dict[str, Any] | None = None) -> None:
+        parameters.add_input(self)
+        parameters.add_target_crs(self)
+        parameters.add_source_crs(self)
+        parameters.add_height_field(self)
+        parameters.add_height_kinds(self)
+        parameters.add_bpv_field(self)
+        parameters.add_jtsk_model(self)
+        parameters.add_quasigeoid(self)
+        parameters.add_epoch(self)
+        self.add(
+            QgsProcessingParameterFeatureSink("OUTPUT", tr("Reprojected")),
+            tr("The features in the target CRS, in their order and with all their attributes."),
+        )
+        parameters.add_rejected(self)
+        self.addOutput(QgsProcessingOutputNumber("TRANSFORMED_COUNT", tr("Transformed features")))
+        self.addOutput(QgsProcessingOutputNumber("REJECTED_COUNT", tr("Rejected features")))
+        self.addOutput(QgsProcessingOutputString("OPERATION", tr("Steps and models")))
+
+    def execute(self, job: Job) -> dict[str, Any]:
+        from ...engine.heights import Height
+        from ...engine.transformation import Transformation
+        from ..layers.features import transform_features
+        from ..run import crs
+        from .reprojection import Reprojection, has_z
+
+        source = job.source("INPUT")
+        source_crs = crs.source_crs(job, source.sourceCrs())
+        target_crs = crs.required_crs(job, "TARGET_CRS")
+        transformation = Transformation(
+            *crs.recognise_pair(job, source_crs, target_crs),
+            crs.installed_models(job),
+            with_heights=bool(job.string("HEIGHT_FIELD")) or has_z(job, source),
+            source_height=crs.chosen_height(job, "SOURCE_HEIGHT"),
+            target_height=crs.chosen_height(job, "TARGET_HEIGHT"),
+            also=[Height.BPV],
+        )
+        operation = Reprojection(job, source, transformation)
+        title = f"{source.sourceName()} ({transformation.target.datum.value})"
+        counts = transform_features(job, source, operation, source_crs, target_crs, title)
+        operation.tell_findings()
+        return {
+            "TRANSFORMED_COUNT": counts.transformed,
+            "REJECTED_COUNT": counts.rejected,
+            "OPERATION": transformation.describe(),
+        }

@@ -1,0 +1,265 @@
+"""A transformation with its heights as an operation on a layer: reproject and addheights."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from qgis.core import QgsProcessingFeatureSource, QgsWkbTypes
+
+from ...engine.diagnosis import explain
+from ...engine.errors import InputError
+from ...engine.heights import Height
+from ...engine.messages import tr
+from ...engine.transformation import Transformation, is_height
+from ...formats.text import parse_number
+from ...formats.wkb import Vertices
+from ...grids import embedded
+from ..layers.features import Operation, Outcome
+from ..layers.streams import common_type, geometry_types
+from ..layers.z_kind import shown_by_bpv_field
+
+if TYPE_CHECKING:
+    from ..run.job import Job
+
+Terrain = Callable[[np.ndarray, np.ndarray], np.ndarray]
+_DEEPEST, _TALLEST = -900.0, 9000.0  # metres; -999 and 9999 lie beyond
+
+
+def has_z(job: Job, source: QgsProcessingFeatureSource) -> bool:
+    """Whether any of the layer's features has Z."""
+    return any(map(QgsWkbTypes.hasZ, geometry_types(job, source)))
+
+
+def height_field(job: Job, source: QgsProcessingFeatureSource) -> str:
+    """The name of HEIGHT_FIELD; empty if it is not set."""
+    name = job.string("HEIGHT_FIELD")
+    if name and source.fields().lookupField(name) < 0:
+        raise InputError(
+            tr(
+                "The input has no field {name}. Choose one of: {names}.",
+                name=name,
+                names=", ".join(source.fields().names()),
+            )
+        )
+    return name
+
+
+class Reprojection(Operation):
+    """Moves vertices, gives each feature its heights as fields, and notes what looks wrong."""
+
+    def __init__(
+        self,
+        job: Job,
+        source: QgsProcessingFeatureSource,
+        transformation: Transformation,
+        terrain: Terrain | None = None,
+        *,
+        moves: bool = True,
+    ) -> None:
+        """Heights come from `terrain`, else HEIGHT_FIELD, else Z. Without `moves`, x and y stay."""
+        self._job, self._transformation = job, transformation
+        self._terrain, self._moves = terrain, moves
+        self.input_field = height_field(job, source)
+        if transformation.source.geocentric and (self.input_field or terrain):
+            raise InputError(
+                tr("Geocentric coordinates hold their own heights. Give no height field or DEM.")
+            )
+        if transformation.source.geocentric and not has_z(job, source):
+            raise InputError(tr("Geocentric coordinates need all of X, Y and Z."))
+        self.adds_z = moves and transformation.target.geocentric
+        geocentric = transformation.source.geocentric
+        self._sets_z = (moves and geocentric) or bool(
+            transformation.target_height and not geocentric
+        )
+
+        kinds = [Height.BPV, transformation.target_height or Height.BPV]
+        if transformation.target.geocentric and moves:
+            kinds = [Height.BPV]
+        self._kinds = list(dict.fromkeys(kinds)) if transformation.with_heights else []
+        names = {Height.BPV: job.string("BPV_FIELD").strip() or Height.BPV.field}
+        wkb_type = common_type(geometry_types(job, source))
+        self._is_points = QgsWkbTypes.flatType(wkb_type) == QgsWkbTypes.Type.Point
+        endings = ("",) if self._is_points else ("", "_min", "_max")
+        self.new_fields = [(names.get(k, k.field), end) for k in self._kinds for end in endings]
+
+        self._located = self._abroad = self._missing = self._with_odd = 0
+        self._seen_nonzero = False
+        self._tell_plan()
+        if self.input_field:
+            self._compare_with_field_name()
+        elif transformation.with_heights and not (terrain or geocentric):
+            self._compare_with_bpv_field(source)
+
+    def _tell_plan(self) -> None:
+        job, transformation = self._job, self._transformation
+        job.monitor.info(transformation.describe())
+        for warning in transformation.warnings:
+            job.monitor.warn(warning)
+        if not transformation.with_heights:
+            job.monitor.info(tr("The layer has no heights, so no height field is added."))
+            return
+        origin = tr("the DEM") if self._terrain else self.input_field or "Z"
+        job.monitor.info(
+            tr(
+                "Heights come from {origin} and are taken as {kind}.",
+                origin=origin,
+                kind=transformation.source_height.label,
+            )
+        )
+        if transformation.target_height:
+            job.monitor.info(
+                tr(
+                    "Z, where there is one, is written as {kind}.",
+                    kind=transformation.target_height.label,
+                )
+            )
+        elif origin == "Z" and transformation.source_height != transformation.target.default_height:
+            job.monitor.info(
+                tr(
+                    "Z stays {kind}, which {crs} does not record: choose that as the source "
+                    "heights when the result is transformed again.",
+                    kind=transformation.source_height.label,
+                    crs=transformation.target.name,
+                )
+            )
+
+    def _compare_with_field_name(self) -> None:
+        from ...formats.lists.heading import height_kind  # slow to load, and seldom needed
+
+        taken, named = self._transformation.source_height, height_kind(self.input_field)
+        if named and named is not taken:
+            self._job.monitor.warn(
+                tr(
+                    "The field {field} is taken as {taken}, but its name says that it is {likely}. "
+                    "If so, choose that as the source heights.",
+                    field=self.input_field,
+                    taken=taken.label,
+                    likely=named.label,
+                )
+            )
+
+    def _compare_with_bpv_field(self, source: QgsProcessingFeatureSource) -> None:
+        """Warn if the layer's H_bpv shows Z to be of another kind, which no CRS may record."""
+        taken, likely = self._transformation.source_height, shown_by_bpv_field(source)
+        if likely and (likely is Height.ELLIPSOIDAL) != (taken is Height.ELLIPSOIDAL):
+            self._job.monitor.warn(
+                tr(
+                    "Z is taken as {taken}, but the layer's own H_bpv says that it is {likely}. "
+                    "If so, choose that as the source heights.",
+                    taken=taken.label,
+                    likely=likely.label,
+                )
+            )
+
+    def apply(self, vertices: Vertices, values: list[Any] | None) -> Outcome:
+        x, y, z = vertices.x, vertices.y, None
+        reasons: dict[int, str] = {}
+        if self._terrain:
+            z = self._terrain(x, y)
+        elif values is not None:
+            z = np.repeat(self._parse_heights(values, reasons), vertices.counts)
+        elif self._transformation.with_heights:
+            z = vertices.z
+        points = self._transformation.apply(x, y, z)
+
+        failed = np.flatnonzero(points.failed)
+        features, first = np.unique(vertices.owners(failed), return_index=True)
+        if failed.size:
+            at = failed[first]
+            texts = explain(self._transformation, x[at], y[at], None if z is None else z[at])
+            reasons = {**dict(zip(features.tolist(), texts)), **reasons}
+        kept = vertices.counts > 0
+        kept[list(reasons)] = False
+        self._note_places(vertices, z, kept)
+
+        columns = []
+        for kind in self._kinds:
+            heights = points.heights[kind]
+            columns.append(vertices.mean(heights))
+            if not self._is_points:
+                columns += [vertices.reduce(np.fmin, heights), vertices.reduce(np.fmax, heights)]
+        if z is not None:
+            self._note_heights(vertices, z, kept)
+        if self._moves:
+            x, y = points.x, points.y
+        return Outcome(x, y, points.z if self._sets_z else None, columns, reasons)
+
+    def _parse_heights(self, values: list[Any], reasons: dict[int, str]) -> np.ndarray:
+        """Numbers, or text with a decimal point or comma; NaN for NULL and empty text."""
+        heights = np.full(len(values), np.nan)
+        for index, value in enumerate(values):
+            if type(value) in (float, int):
+                heights[index] = value
+            elif value is not None and (text := str(value).strip()) not in ("", "NULL"):
+                if (number := parse_number(text)) is not None:
+                    heights[index] = number
+                else:
+                    reasons[index] = tr(
+                        "The value of {field} is not a number. Correct it, or clear it.",
+                        field=self.input_field,
+                    )
+        return heights
+
+    def _note_places(self, vertices: Vertices, z: np.ndarray | None, kept: np.ndarray) -> None:
+        """Count the features that have no vertex in or near Slovakia."""
+        system = self._transformation.source
+
+        def at_home(at: np.ndarray | slice) -> np.ndarray:
+            height = None if z is None else z[at]
+            return embedded.border().contains(
+                *system.locate(vertices.x[at], vertices.y[at], height)
+            )
+
+        self._located += int(np.count_nonzero(kept))
+        if not at_home(vertices.first[kept]).all():
+            home = vertices.reduce(np.logical_or, at_home(slice(None)))
+            self._abroad += int(np.count_nonzero(kept & (home == 0)))
+
+    def _note_heights(self, vertices: Vertices, z: np.ndarray, kept: np.ndarray) -> None:
+        known = np.isfinite(z) if self._transformation.source.geocentric else is_height(z)
+        is_odd = known & ((z == 0) | (z < _DEEPEST) | (z > _TALLEST))
+        if is_odd.any() and not self._transformation.source.geocentric:
+            self._with_odd += int(np.count_nonzero(vertices.reduce(np.logical_or, is_odd) == 1))
+        self._seen_nonzero |= bool(z[known].any())
+        if not known.all():
+            incomplete = vertices.reduce(np.logical_or, ~known) == 1
+            self._missing += int(np.count_nonzero(kept & incomplete))
+
+    def tell_findings(self) -> None:
+        """Warn of what was noticed in the whole layer."""
+        job = self._job
+        if self._abroad:
+            job.monitor.warn(
+                tr(
+                    "{abroad} of {total} features lie wholly abroad, outside Slovakia, where the "
+                    "Slovak models mean nothing. Check the source CRS; Czech data need the Czech "
+                    "transformation.",
+                    abroad=self._abroad,
+                    total=self._located,
+                )
+            )
+        if self._with_odd and not self._seen_nonzero:
+            job.monitor.warn(
+                tr(
+                    "The heights (Z) are 0 throughout, so the layer probably has none and the new "
+                    "heights mean nothing. Choose a height field, or drop Z first."
+                )
+            )
+        elif self._with_odd:
+            job.monitor.warn(
+                tr(
+                    "{count} features have a height of exactly 0, under −900 m or over 9,000 m, "
+                    "which probably stands for none. Their new heights then mean nothing.",
+                    count=self._with_odd,
+                )
+            )
+        if self._missing:
+            job.monitor.warn(
+                tr(
+                    "{count} features lack a height at some or all vertices. Those vertices are "
+                    "left out of the height fields, which are NULL if none remains.",
+                    count=self._missing,
+                )
+            )

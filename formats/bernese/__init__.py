@@ -1,0 +1,1 @@
+"""Files of the Bernese GNSS Software."""

@@ -1,0 +1,1 @@
+"""GeoPackage, where SQL is quicker than GDAL."""

@@ -1,0 +1,70 @@
+"""GeoPackage geometries: WKB behind a header with the CRS's id and perhaps an envelope.
+
+Clause 2.1.3 of the OGC GeoPackage Encoding Standard gives the layout. A box is a row of
+min x, max x, min y, max y, and NaN for a NULL or empty geometry.
+"""
+
+from __future__ import annotations
+
+import struct
+from collections.abc import Sequence
+
+import numpy as np
+
+from ..wkb import Vertices
+
+_FLAGS, _SRS_ID, _ENVELOPE = 3, 4, 8  # byte offsets
+_EMPTY_FLAG = 0x10
+_ENVELOPE_BYTES = np.array([0, 32, 48])  # none, x and y, x and y and z
+HEAD_BYTES = 40  # enough for `boxes_of`
+
+
+def is_plain_sql(column: str, wkb_type: int) -> str:
+    """SQL that is true for the values of `column` that `Geometries` takes, if of `wkb_type`."""
+    wkb_at = (
+        f"WHEN x'475000{1 | kind << 1 | empty:02x}' THEN {_ENVELOPE + size + 1}"
+        for empty in (0, _EMPTY_FLAG)
+        for kind, size in enumerate(_ENVELOPE_BYTES.tolist())
+    )
+    return (
+        f"({column} IS NULL OR substr({column}, CASE substr({column}, 1, 4) {' '.join(wkb_at)} END,"
+        f" 5) IS x'{struct.pack('<BI', 1, wkb_type).hex()}')"
+    )
+
+
+def boxes_of(heads: Sequence[bytes]) -> np.ndarray:
+    """The boxes of geometries that GDAL wrote, from their first HEAD_BYTES."""
+    rows = np.array(heads, f"S{HEAD_BYTES}").view(np.uint8).reshape(-1, HEAD_BYTES)
+    flags = rows[:, _FLAGS, None]
+    envelope = rows[:, _ENVELOPE:].copy().view("<f8")
+    point = rows[:, _ENVELOPE + 5 : _ENVELOPE + 21].copy().view("<f8").repeat(2, axis=1)
+    boxes = np.where(flags >> 1 & 7, envelope, point)  # Only a point has no envelope.
+    return np.where(flags & _EMPTY_FLAG, np.nan, boxes)
+
+
+class Geometries(Vertices):
+    """Little-endian GeoPackage geometries without arcs. `moved` renews the headers too."""
+
+    def __init__(self, blobs: Sequence[bytes], srs_id: int) -> None:
+        """`srs_id` is the one that the moved geometries get."""
+        super().__init__(blobs)
+        self._srs_id = srs_id
+        self.boxes = np.empty((0, 4))  # of the moved geometries
+
+    def _envelope_kinds(self, present: np.ndarray) -> np.ndarray:
+        return self._integers[self._starts[present] + _FLAGS] >> 1 & 7
+
+    def _wkb_starts(self, present: np.ndarray) -> np.ndarray:
+        return self._starts[present] + _ENVELOPE + _ENVELOPE_BYTES[self._envelope_kinds(present)]
+
+    def _move(self, x: np.ndarray, y: np.ndarray, z: np.ndarray | None) -> None:
+        super()._move(x, y, z)
+        present = np.flatnonzero(self._ends > self._starts)
+        self._integers[self._starts[present] + _SRS_ID] = self._srs_id & 0xFFFFFFFF
+        kinds = self._envelope_kinds(present)
+        axes = (x, y, self.z) if z is not None and (kinds == 2).any() else (x, y)
+        limits = [self.reduce(limit, axis) for axis in axes for limit in (np.fmin, np.fmax)]
+        for index, values in enumerate(limits):
+            stored = present[kinds > index // 4]
+            self._doubles[self._starts[stored] + _ENVELOPE + 8 * index] = values[stored]
+        self.boxes = np.column_stack(limits[:4])

@@ -1,0 +1,1 @@
+"""Files of transformation keys, and the conversion table."""

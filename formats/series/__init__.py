@@ -1,0 +1,1 @@
+"""Time series of stations' coordinates."""

@@ -1,0 +1,1 @@
+"""A result as a printable page, with its figures."""

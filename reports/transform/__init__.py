@@ -1,0 +1,1 @@
+"""Transformations between the national systems."""

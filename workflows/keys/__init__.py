@@ -1,0 +1,1 @@
+"""Transformation keys and fitted grids."""

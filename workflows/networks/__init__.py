@@ -1,0 +1,1 @@
+"""GNSS baselines and network adjustment."""

@@ -1,0 +1,1 @@
+"""Reference stations: frames, solutions and time series."""
