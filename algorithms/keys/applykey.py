@@ -14,9 +14,9 @@ from qgis.core import (
 
 from ...engine.errors import CrsError, InputError
 from ...engine.messages import tr
-from ..run import parameters
+from ..run import parameters as shared
 from ..run.base import Algorithm, Group
-from . import key_parameters
+from . import parameters
 
 if TYPE_CHECKING:
     from ...engine.keys.key import End, Key
@@ -42,13 +42,13 @@ class ApplyKey(Algorithm):
         )
 
     def initAlgorithm(self, config: dict[str, Any] | None = None) -> None:
-        parameters.add_input(self)
-        key_parameters.add_key(self, tr("A file from Estimate key, or a key in GKÚ's XML."))
+        shared.add_input(self)
+        parameters.add_key(self, tr("A file from Estimate key, or a key in GKÚ's XML."))
         self.add(
             QgsProcessingParameterBoolean("INVERSE", tr("Inverse"), False),
             tr("Go from the key's target system back to its source, by the exact reverse."),
         )
-        key_parameters.add_residual_grid(self)
+        parameters.add_residual_grid(self)
         self.add(
             QgsProcessingParameterBoolean("SIGMAS", tr("Add the key's sigmas as fields"), False),
             tr(
@@ -56,14 +56,14 @@ class ApplyKey(Algorithm):
                 "errors of the points themselves are not in them."
             ),
         )
-        parameters.add_source_crs(self)
+        shared.add_source_crs(self)
         self.add(
             QgsProcessingParameterCrs("TARGET_CRS", tr("Target CRS"), optional=True),
             tr("By default the CRS that the key was made with. Another must be on its datum."),
             advanced=True,
         )
         self.add(
-            key_parameters.height_kind("SOURCE_HEIGHT", tr("Source heights")),
+            parameters.height_kind("SOURCE_HEIGHT", tr("Source heights")),
             tr(
                 "What Z is, for a key with heights. Automatic means what the CRS declares or a "
                 "field H_bpv shows, else the kind that the key was made with."
@@ -71,7 +71,7 @@ class ApplyKey(Algorithm):
             advanced=True,
         )
         self.add(
-            key_parameters.metres("MAX_DISTANCE", tr("Largest distance from the key's area [m]")),
+            parameters.metres("MAX_DISTANCE", tr("Largest distance from the key's area [m]")),
             tr(
                 "Features farther outside the area of the identical points are rejected. By "
                 "default that area's diagonal, and at least 500 m."
@@ -82,7 +82,7 @@ class ApplyKey(Algorithm):
             QgsProcessingParameterFeatureSink("OUTPUT", tr("Transformed")),
             tr("The features in the other system, in their order and with all their attributes."),
         )
-        parameters.add_rejected(self)
+        shared.add_rejected(self)
         self.addOutput(QgsProcessingOutputNumber("TRANSFORMED_COUNT", tr("Transformed features")))
         self.addOutput(QgsProcessingOutputNumber("REJECTED_COUNT", tr("Rejected features")))
 
@@ -119,7 +119,7 @@ class ApplyKey(Algorithm):
             inverse=inverse,
             grid=keys.load_residual_grid(job, key),
             height=height,
-            reach=key_parameters.chosen_metres(job, "MAX_DISTANCE"),
+            reach=parameters.chosen_metres(job, "MAX_DISTANCE"),
             with_sigmas=with_sigmas,
         )
         for warning in transformation.warnings(with_z):

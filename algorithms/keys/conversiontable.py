@@ -15,9 +15,9 @@ from qgis.core import (
 
 from ...engine.errors import InputError
 from ...engine.messages import tr
-from ..run import parameters
+from ..run import parameters as shared
 from ..run.base import Algorithm, Group
-from . import key_parameters
+from . import parameters
 
 if TYPE_CHECKING:
     from ...engine.area import Rectangle
@@ -60,13 +60,13 @@ class ConversionTable(Algorithm):
             QgsProcessingParameterEnum("COLUMNS", tr("Order of columns"), orders, defaultValue=0),
             tr("As the receiver's software expects them."),
         )
-        key_parameters.add_key(
+        parameters.add_key(
             self,
             tr("Your own key between JTSK and ETRS89 or JTSK03, in place of the official model."),
             optional=True,
         )
-        key_parameters.add_residual_grid(self)
-        parameters.add_jtsk_model(self)
+        parameters.add_residual_grid(self)
+        shared.add_jtsk_model(self)
         formats = tr("Text files") + " (*.txt);;CSV (*.csv)"
         self.add(
             QgsProcessingParameterFileDestination("OUTPUT", tr("Conversion table"), formats),

@@ -19,7 +19,7 @@ from ...engine.keys.models import KeyModel
 from ...engine.messages import tr
 from ..run.base import Algorithm, Group
 from ..run.reports import add_report, writing_report
-from . import key_parameters
+from . import parameters
 
 if TYPE_CHECKING:
     from ...engine.keys.estimation import Estimate
@@ -50,11 +50,11 @@ class EstimateKey(Algorithm):
 
     def initAlgorithm(self, config: dict[str, Any] | None = None) -> None:
         self.add(
-            key_parameters.points("SOURCE", tr("Source points")),
+            parameters.points("SOURCE", tr("Source points")),
             tr("The identical points in the system that the key starts from."),
         )
         self.add(
-            key_parameters.points("TARGET", tr("Target points")),
+            parameters.points("TARGET", tr("Target points")),
             tr("The same points in the system that the key leads to."),
         )
         self.add(
@@ -73,7 +73,7 @@ class EstimateKey(Algorithm):
             tr("Keeps lengths as they are, as the key of JTSK03 does."),
         )
         self.add(
-            key_parameters.metres("MAX_RESIDUAL", tr("Largest residual [m]")),
+            parameters.metres("MAX_RESIDUAL", tr("Largest residual [m]")),
             tr(
                 "While a residual is larger, the worst point is left out and the key is estimated "
                 "again. A point with only a bad height keeps its position. Empty or 0 keeps all."
@@ -84,7 +84,7 @@ class EstimateKey(Algorithm):
             QgsProcessingParameterFileDestination("KEY", tr("Key"), "JSON (*.json)"),
             tr("The key with its two systems, its covariance matrix and its exact reverse."),
         )
-        key_parameters.add_residuals(
+        parameters.add_residuals(
             self, tr("The target points with their residuals, target minus transformed source.")
         )
         add_report(self, tr("The parameters in every form, their sigmas, and the residuals."))
@@ -95,7 +95,7 @@ class EstimateKey(Algorithm):
 
     def _add_advanced(self) -> None:
         self.add(
-            key_parameters.field("TARGET_ID_FIELD", tr("Name field of the target"), "TARGET"),
+            parameters.field("TARGET_ID_FIELD", tr("Name field of the target"), "TARGET"),
             tr("Set it only if the field has another name in the target layer."),
             advanced=True,
         )
@@ -114,7 +114,7 @@ class EstimateKey(Algorithm):
                 advanced=True,
             )
             self.add(
-                key_parameters.height_kind(f"{side}_HEIGHT", heights),
+                parameters.height_kind(f"{side}_HEIGHT", heights),
                 tr(
                     "What the layer's heights are. Automatic means what a field's name or the "
                     "CRS declares, else ellipsoidal for ETRS89 and Bpv for S-JTSK."
@@ -122,7 +122,7 @@ class EstimateKey(Algorithm):
                 advanced=True,
             )
             self.add(
-                key_parameters.field(f"{side}_SIGMA", sigmas, side),
+                parameters.field(f"{side}_SIGMA", sigmas, side),
                 tr(
                     "The sigma of one coordinate in metres; by default the field sigma, if there "
                     "is one. A field sigma_h gives that of the height."
@@ -145,7 +145,7 @@ class EstimateKey(Algorithm):
             source.end,
             target.end,
             fix_scale=job.boolean("FIX_SCALE"),
-            max_residual=key_parameters.chosen_metres(job, "MAX_RESIDUAL") or math.inf,
+            max_residual=parameters.chosen_metres(job, "MAX_RESIDUAL") or math.inf,
             progress=job.monitor.progress,
         )
         key, quality = result.key, result.quality

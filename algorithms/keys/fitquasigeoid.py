@@ -14,10 +14,10 @@ from qgis.core import (
 from ...engine.heights import Height
 from ...engine.keys.models import Correction
 from ...engine.messages import tr
-from ..run import parameters
+from ..run import parameters as shared
 from ..run.base import Algorithm, Group
 from ..run.reports import add_report, writing_report
-from . import key_parameters
+from . import parameters
 
 if TYPE_CHECKING:
     from ...engine.keys.quasigeoid import FittedQuasigeoid
@@ -47,19 +47,19 @@ class FitQuasigeoid(Algorithm):
 
     def initAlgorithm(self, config: dict[str, Any] | None = None) -> None:
         self.add(
-            key_parameters.points("INPUT", tr("Levelled points")),
+            parameters.points("INPUT", tr("Levelled points")),
             tr("Points in ETRS89 or S-JTSK with both heights. Those that lack one are skipped."),
         )
         self.add(
-            key_parameters.field("HEIGHT_FIELD", tr("Ellipsoidal height field"), "INPUT"),
+            parameters.field("HEIGHT_FIELD", tr("Ellipsoidal height field"), "INPUT"),
             tr("h in ETRS89, in metres. By default the field h_ell, or else Z."),
         )
         self.add(
-            key_parameters.field("LEVELLED_FIELD", tr("Levelled height field"), "INPUT"),
+            parameters.field("LEVELLED_FIELD", tr("Levelled height field"), "INPUT"),
             tr("H from levelling, in metres. By default the field H_bpv, or else Z."),
         )
         self.add(
-            key_parameters.field("ID_FIELD", tr("Name field"), "INPUT"),
+            parameters.field("ID_FIELD", tr("Name field"), "INPUT"),
             tr("The points' names for the report. By default the field point, or row numbers."),
         )
         methods = [correction.label for correction in Correction]
@@ -70,16 +70,16 @@ class FitQuasigeoid(Algorithm):
                 "Kriging needs 6, and pays from some 20 on."
             ),
         )
-        key_parameters.add_grid_shape(self)
-        parameters.add_quasigeoid(self)
-        parameters.add_source_crs(self)
+        parameters.add_grid_shape(self)
+        shared.add_quasigeoid(self)
+        shared.add_source_crs(self)
         self.add(
             QgsProcessingParameterFileDestination(
                 "OUTPUT", tr("Fitted quasigeoid"), "GeoTIFF (*.tif)"
             ),
             tr("A GeoTIFF of the whole quasigeoid, model and correction, around the points."),
         )
-        key_parameters.add_residuals(
+        parameters.add_residuals(
             self, tr("The points with h − H − ζ before and after the fit, and when left out.")
         )
         add_report(self, tr("The correction, the leave-one-out errors and the PROJ pipeline."))
@@ -105,8 +105,8 @@ class FitQuasigeoid(Algorithm):
             points.lat,
             points.anomalies,
             Correction(job.enum("METHOD")),
-            step=key_parameters.chosen_metres(job, "STEP"),
-            margin=key_parameters.chosen_metres(job, "MARGIN"),
+            step=parameters.chosen_metres(job, "STEP"),
+            margin=parameters.chosen_metres(job, "MARGIN"),
             progress=job.monitor.progress,
         )
         job.monitor.info(gridding.describe(result.leave_one_out))

@@ -16,8 +16,7 @@ from ...engine.keys.models import KeyModel
 from ...engine.keys.placement import Placement
 from ...engine.messages import tr
 from ...engine.systems import System
-from ...formats.keys.files import read_key
-from ...grids.residual import read_residual_grid
+from ...workflows.keys import loading
 from ..run import crs
 
 if TYPE_CHECKING:
@@ -25,38 +24,13 @@ if TYPE_CHECKING:
 
 
 def load_key(job: Job) -> Key:
-    """The key of the parameter KEY, which must be set. The log says what it is."""
-    path = job.path("KEY")
-    if path is None:
-        raise InputError(tr("No key is given. Choose a key file."))
-    key, warnings = read_key(path)
-    job.monitor.info(
-        tr(
-            "The key {file}: {model}, {source} → {target}.",
-            file=path.name,
-            model=key.model.label,
-            source=key.source.title,
-            target=key.target.title,
-        )
-    )
-    if key.quality and not key.quality.dof:
-        warnings.append(tr("The key was made from too few points to be checked."))
-    elif key.quality:
-        job.monitor.info(key.quality.describe())
-    for warning in warnings:
-        job.monitor.warn(warning)
-    return key
+    """The key of the parameter KEY."""
+    return loading.load_key(job.path("KEY"), job.monitor)
 
 
 def load_residual_grid(job: Job, key: Key) -> Grid | None:
     """The grid of the parameter RESIDUAL_GRID, if that is set."""
-    path = job.path("RESIDUAL_GRID")
-    if path is None:
-        return None
-    grid, warnings = read_residual_grid(path, key)
-    for warning in warnings:
-        job.monitor.warn(warning)
-    return grid
+    return loading.load_residual_grid(job.path("RESIDUAL_GRID"), key, job.monitor)
 
 
 def pipeline_with_output(job: Job, pipeline_of: Callable[[str], str]) -> str:

@@ -15,7 +15,7 @@ from ...engine.errors import InputError
 from ...engine.messages import tr
 from ..run.base import Algorithm, Group
 from ..run.reports import add_report, writing_report
-from . import key_parameters
+from . import parameters
 
 if TYPE_CHECKING:
     import numpy as np
@@ -45,10 +45,10 @@ class ResidualGrid(Algorithm):
 
     def initAlgorithm(self, config: dict[str, Any] | None = None) -> None:
         self.add(
-            key_parameters.points("INPUT", tr("Residuals of the key")),
+            parameters.points("INPUT", tr("Residuals of the key")),
             tr("The layer from Estimate key. Points that the key left out are not used."),
         )
-        key_parameters.add_key(self, tr("The key from the same run of Estimate key."))
+        parameters.add_key(self, tr("The key from the same run of Estimate key."))
         self.add(
             QgsProcessingParameterBoolean("EXACT", tr("Pass through the points"), False),
             tr(
@@ -56,7 +56,7 @@ class ResidualGrid(Algorithm):
                 "residuals that is noise (the nugget) is smoothed away."
             ),
         )
-        key_parameters.add_grid_shape(self)
+        parameters.add_grid_shape(self)
         self.add(
             QgsProcessingParameterFileDestination("OUTPUT", tr("Residual grid"), "GeoTIFF (*.tif)"),
             tr("A GeoTIFF for Apply key and for PROJ."),
@@ -80,8 +80,8 @@ class ResidualGrid(Algorithm):
             names,
             targets,
             residuals,
-            step=key_parameters.chosen_metres(job, "STEP"),
-            margin=key_parameters.chosen_metres(job, "MARGIN"),
+            step=parameters.chosen_metres(job, "STEP"),
+            margin=parameters.chosen_metres(job, "MARGIN"),
             exact=job.boolean("EXACT"),
             progress=job.monitor.progress,
         )
