@@ -10,13 +10,13 @@ Axes are those of QGIS geometries: (longitude, latitude), (−Y, −X) in EPSG:5
 
 from __future__ import annotations
 
-import re
 import warnings
 from collections.abc import Iterable
 from enum import Enum
 from functools import lru_cache, partial
+from importlib import import_module
 from pathlib import Path
-from typing import Any, TypeVar, Union
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -24,11 +24,14 @@ from .engine.diagnosis import explain
 from .engine.errors import CrsError, GridError, InputError, JtskError, OutsideError
 from .engine.heights import Height
 from .engine.messages import tr
-from .engine.systems import BY_EPSG, System
+from .engine.systems import System
 from .engine.transformation import Transformation
-from .formats import projjson
-from .grids import embedded, projections
+from .formats.crs import Crs, system
+from .grids import embedded
 from .grids.installed import InstalledModels, JtskModel
+
+# The module of each name that is loaded on first use, so that importing this one stays quick.
+_LAZY: dict[str, str] = {}
 
 __all__ = [
     "CrsError",
@@ -43,33 +46,21 @@ __all__ = [
     "system",
 ]
 
-Crs = Union[int, str, System]
 Choice = TypeVar("Choice", bound=Enum)
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _LAZY:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(_LAZY[name], __package__), name)
+
+
+def __dir__() -> list[str]:
+    return __all__
 
 
 class JtskWarning(UserWarning):
     """Something that limits the accuracy of a result, or points that gave none."""
-
-
-def system(crs: Crs, epoch: float | None = None) -> System:
-    """Recognise an EPSG code, "AUTHORITY:code", WKT or a PROJ string; raise CrsError if foreign.
-
-    An ITRF needs the `epoch` of its coordinates. WGS 84 without one is taken as ETRS89.
-    """
-    return (crs if isinstance(crs, System) else _recognise(str(crs).strip())).at(epoch)
-
-
-@lru_cache(maxsize=64)
-def _recognise(crs: str) -> System:
-    if code := re.fullmatch(r"(?:EPSG:)?(\d+)", crs, re.IGNORECASE):
-        if int(code[1]) in BY_EPSG:
-            return BY_EPSG[int(code[1])]
-        crs = f"ESRI:{code[1]}" if code[1].startswith("102") and len(code[1]) == 6 else crs
-        crs = f"EPSG:{crs}" if crs.isdigit() else crs
-    is_code = re.fullmatch(r"\w+:[\w+]+", crs)
-    definition, proj = projections.define(crs.upper() if is_code else crs)
-    name = crs if is_code else f"“{projjson.title(definition)}”"
-    return projjson.recognise(definition, name, partial(projections.Projection.of, proj))
 
 
 class Transformer:

@@ -16,7 +16,6 @@ from qgis.core import (
     QgsPoint,
 )
 
-from .. import api
 from ..algorithms.run import crs
 from ..engine import krovak
 from ..engine.diagnosis import explain
@@ -25,6 +24,7 @@ from ..engine.heights import Height
 from ..engine.messages import tr
 from ..engine.systems import BY_EPSG, Datum, System
 from ..engine.transformation import Points, Transformation
+from ..formats.crs import system as system_of
 from ..formats.text import parse_number
 from .provider import NAME
 
@@ -116,7 +116,7 @@ def _system(value: Any) -> System:
         if value.isValid():
             return crs.recognise(value)
     elif not _is_null(value) and value != "":
-        return api.system(str(value))
+        return system_of(str(value))
     raise CrsError(tr("The geometry's CRS is not known. Give it, as in crs:='EPSG:5514'."))
 
 

@@ -3,8 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 from qgis.core import (
@@ -16,6 +15,7 @@ from qgis.core import (
 from ...engine.errors import InputError, OutsideError
 from ...engine.messages import tr
 from ...formats.wkb import Vertices
+from ...workflows.transform.operation import Operation, Outcome
 from .fields import free_name, make_fields
 from .sinks import GeoPackageSink, Sink
 from .storage import is_view
@@ -24,28 +24,6 @@ from .table_stream import TableStream, plain_table
 
 if TYPE_CHECKING:
     from ..run.job import Job
-
-
-class Outcome(NamedTuple):
-    """What an operation made of a batch."""
-
-    x: np.ndarray  # a vertex each
-    y: np.ndarray
-    z: np.ndarray | None  # None leaves Z as it is
-    columns: list[np.ndarray]  # a value a feature, for each new field; NaN is NULL
-    reasons: dict[int, str]  # why a feature, by its index in the batch, is rejected
-
-
-class Operation:
-    """What happens to the vertices of a layer. Subclasses give `apply`."""
-
-    new_fields: Sequence[tuple[str, str]] = ()  # of floats: a name and an ending such as "_min"
-    input_field: str = ""  # the field whose values `apply` gets
-    adds_z = False  # whether geometries without Z must get one
-
-    def apply(self, vertices: Vertices, values: list[Any] | None) -> Outcome:
-        """Transform one batch."""
-        raise NotImplementedError
 
 
 class Counts(NamedTuple):

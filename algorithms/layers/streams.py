@@ -18,11 +18,11 @@ from ...engine.errors import InputError
 from ...engine.messages import tr
 from ...formats.wkb import Vertices
 from ...grids.gdal_calls import gdal_failures
+from ...workflows.transform.operation import Operation, Outcome
 from .storage import is_untyped
 
 if TYPE_CHECKING:
     from ..run.job import Job
-    from .features import Operation, Outcome
     from .sinks import Sink
 
 # A batch ends at whichever comes first: some 100,000 vertices, or this many features.

@@ -25,13 +25,13 @@ from ...formats.geopackage import geometry as gpkg
 from ...formats.geopackage.new_table import connect, primary_key, uri
 from ...formats.geopackage.rtree import quoted
 from ...formats.wkb import DamagedGeometry
+from ...workflows.transform.operation import Operation, Outcome
 from . import streams
 from .storage import source_parts, table_of
 from .streams import Batch, all_features, broken_input
 
 if TYPE_CHECKING:
     from ..run.job import Job
-    from .features import Operation, Outcome
     from .sinks import GeoPackageSink
 
 _PLAIN_TYPES = range(1, 7)  # points, lines and polygons, single and multi

@@ -7,11 +7,11 @@ from typing import TYPE_CHECKING
 
 from qgis.core import Qgis, QgsApplication, QgsCoordinateReferenceSystem, QgsMapLayer
 
-from ... import api
 from ...engine.errors import CrsError
 from ...engine.heights import Height
 from ...engine.messages import tr
 from ...engine.systems import System
+from ...formats.crs import system as system_of
 from ...grids.installed import InstalledModels, JtskModel
 from ...grids.projections import stored_compound_wkt
 from ..layers.storage import file_of, table_of
@@ -24,8 +24,8 @@ def recognise(crs: QgsCoordinateReferenceSystem, epoch: float | None = None) -> 
     """The system of a QGIS CRS, by its code or else by its definition."""
     # The code first: up to QGIS 3.36 the WKT of a compound CRS has lost its heights.
     if crs.authid().startswith(("EPSG:", "ESRI:")):
-        return api.system(crs.authid(), epoch)
-    return api.system(crs.toWkt(QgsCoordinateReferenceSystem.WktVariant.WKT_PREFERRED), epoch)
+        return system_of(crs.authid(), epoch)
+    return system_of(crs.toWkt(QgsCoordinateReferenceSystem.WktVariant.WKT_PREFERRED), epoch)
 
 
 def recognise_layer(
@@ -45,7 +45,7 @@ def recognise_layer(
     ):
         wkt = stored_compound_wkt(str(path), table_of(layer) if provider == "ogr" else None)
         if wkt:
-            return system._replace(height=api.system(wkt, epoch).height)
+            return system._replace(height=system_of(wkt, epoch).height)
     return system
 
 

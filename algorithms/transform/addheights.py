@@ -97,7 +97,7 @@ class AddHeights(Algorithm):
             target_crs = _relabelled(job, source_crs, system, target_height)
         title = f"{source.sourceName()} (Bpv)"
         transform_features(job, source, operation, source_crs, target_crs, title)
-        operation.tell_findings()
+        operation.tell_findings(job.monitor)
         return {}
 
     def _dem(self, job: Job, system: System) -> tuple[Dem | None, Height | None]:

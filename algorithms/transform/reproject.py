@@ -78,7 +78,7 @@ class Reproject(Algorithm):
         operation = Reprojection(job, source, transformation)
         title = f"{source.sourceName()} ({transformation.target.datum.value})"
         counts = transform_features(job, source, operation, source_crs, target_crs, title)
-        operation.tell_findings()
+        operation.tell_findings(job.monitor)
         return {
             "TRANSFORMED_COUNT": counts.transformed,
             "REJECTED_COUNT": counts.rejected,

@@ -16,7 +16,8 @@ from ...engine.transformation import Transformation, is_height
 from ...formats.text import parse_number
 from ...formats.wkb import Vertices
 from ...grids import embedded
-from ..layers.features import Operation, Outcome
+from ...workflows.monitor import Monitor
+from ...workflows.transform.operation import Operation, Outcome
 from ..layers.streams import common_type, geometry_types
 from ..layers.z_kind import shown_by_bpv_field
 
@@ -227,11 +228,10 @@ class Reprojection(Operation):
             incomplete = vertices.reduce(np.logical_or, ~known) == 1
             self._missing += int(np.count_nonzero(kept & incomplete))
 
-    def tell_findings(self) -> None:
+    def tell_findings(self, monitor: Monitor) -> None:
         """Warn of what was noticed in the whole layer."""
-        job = self._job
         if self._abroad:
-            job.monitor.warn(
+            monitor.warn(
                 tr(
                     "{abroad} of {total} features lie wholly abroad, outside Slovakia, where the "
                     "Slovak models mean nothing. Check the source CRS; Czech data need the Czech "
@@ -241,14 +241,14 @@ class Reprojection(Operation):
                 )
             )
         if self._with_odd and not self._seen_nonzero:
-            job.monitor.warn(
+            monitor.warn(
                 tr(
                     "The heights (Z) are 0 throughout, so the layer probably has none and the new "
                     "heights mean nothing. Choose a height field, or drop Z first."
                 )
             )
         elif self._with_odd:
-            job.monitor.warn(
+            monitor.warn(
                 tr(
                     "{count} features have a height of exactly 0, under −900 m or over 9,000 m, "
                     "which probably stands for none. Their new heights then mean nothing.",
@@ -256,7 +256,7 @@ class Reprojection(Operation):
                 )
             )
         if self._missing:
-            job.monitor.warn(
+            monitor.warn(
                 tr(
                     "{count} features lack a height at some or all vertices. Those vertices are "
                     "left out of the height fields, which are NULL if none remains.",

@@ -1,0 +1,36 @@
+"""Work on the vertices of features, a batch at a time, whatever they are read from."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ...formats.wkb import Vertices
+from ..monitor import Monitor
+
+
+class Outcome(NamedTuple):
+    """What an operation made of a batch."""
+
+    x: np.ndarray  # a vertex each
+    y: np.ndarray
+    z: np.ndarray | None  # None leaves Z as it is
+    columns: list[np.ndarray]  # a value a feature, for each new field; NaN is NULL
+    reasons: dict[int, str]  # why a feature, by its index in the batch, is rejected
+
+
+class Operation:
+    """What happens to the vertices of a layer. Subclasses give `apply`."""
+
+    new_fields: Sequence[tuple[str, str]] = ()  # of floats: a name and an ending such as "_min"
+    input_field: str = ""  # the field whose values `apply` gets
+    adds_z = False  # whether geometries without Z must get one
+
+    def apply(self, vertices: Vertices, values: list[Any] | None) -> Outcome:
+        """Transform one batch."""
+        raise NotImplementedError
+
+    def tell_findings(self, monitor: Monitor) -> None:
+        """Warn of what was noticed in all batches. Call it after the last."""
