@@ -13,7 +13,8 @@ from ...engine.messages import tr
 from ...engine.network.frame import BesselFrame, in_axes
 from ...engine.network.model import Axes
 from ...engine.systems import Datum
-from ..layers.station_table import POSITION, is_on_earth, read_names, read_stations
+from ...workflows.station_table import POSITION, is_on_earth, read_names
+from ..layers.station_table import read_stations
 from ..layers.table import LayerTable
 from ..run import crs
 from .geocentric import (

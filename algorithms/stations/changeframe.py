@@ -112,7 +112,7 @@ class ChangeFrame(TableAlgorithm):
 
 def _check_frame(table: LayerTable, chosen: Frame) -> None:
     """Refuse an input that says it is in another frame, by a field or by its CRS."""
-    from ..layers.station_table import geocentric_fields
+    from ...workflows.station_table import geocentric_fields
 
     stated = set(map(find_frame, set(table.texts("frame"))))
     if geocentric_fields(table) is None:

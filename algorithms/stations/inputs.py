@@ -1,0 +1,59 @@
+"""The values of the family's shared parameters, as the workflows take them."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from ...engine.errors import InputError
+from ...engine.frames import Frame, frame_named
+from ...engine.messages import tr
+from ...engine.solutions.datum_names import datum_labels
+from ...workflows.stations.coordinates import CoordinateFile
+
+if TYPE_CHECKING:
+    from ..run.job import Job
+
+
+def chosen_frame(job: Job, name: str) -> Frame | None:
+    """The value of a frame parameter, or None if it has none."""
+    # Not parameterAsEnumString: for a name that is not listed, it silently gives the default.
+    text = job.string(name)
+    return frame_named(text) if text else None
+
+
+def required_frame(job: Job, name: str) -> Frame:
+    """The value of a frame parameter that has a default."""
+    default = job.algorithm.parameterDefinition(name).defaultValue()
+    return chosen_frame(job, name) or frame_named(default)
+
+
+def coordinate_file(
+    job: Job, name: str = "REFERENCE", velocities: str = "VELOCITIES", frame: str = ""
+) -> CoordinateFile:
+    """The file parameter `name`, with those for a VEL file and a frame: by default name_FRAME."""
+    path = job.path(name)
+    if path is None:
+        label = job.algorithm.parameterDefinition(name).description()
+        raise InputError(tr("{parameter} is not set. Choose a file.", parameter=label))
+    return CoordinateFile(path, job.path(velocities), chosen_frame(job, frame or f"{name}_FRAME"))
+
+
+def datum_size(job: Job) -> int | None:
+    """The value of CONSTRAINTS; None for automatic."""
+    return list(datum_labels())[job.enum("CONSTRAINTS")]
+
+
+def sinex_output(job: Job, solutions: list[Path]) -> Path | None:
+    """Where to write the output SINEX, which must not replace a file of an input folder."""
+    path = job.outputs.file("SINEX")
+    target = Path(job.outputs.results["SINEX"]) if path else None
+    if target and target.exists() and any(map(target.samefile, solutions)):
+        raise InputError(
+            tr(
+                "The output {path} is also an input, and writing it would destroy that. "
+                "Choose another file or table.",
+                path=target,
+            )
+        )
+    return path

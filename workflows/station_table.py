@@ -1,0 +1,149 @@
+"""Stations from a table of point, X, Y, Z with perhaps velocities and sigmas, or from points."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from ..engine.ellipsoid import GRS80
+from ..engine.errors import InputError
+from ..engine.heights import Height
+from ..engine.messages import listed, tr
+from ..engine.systems import BY_EPSG, Datum, System
+from ..engine.transformation import Transformation, is_height
+from ..formats.tables.table import Table
+from ..grids.installed import InstalledModels
+from .monitor import Monitor
+
+NAME_FIELDS = ("point", "station", "name", "site", "bod", "id")
+POSITION, VELOCITY = ("X", "Y", "Z"), ("VX", "VY", "VZ")
+
+
+class Stations(NamedTuple):
+    """Named geocentric positions in metres and velocities in metres a year, shape (n, 3).
+
+    What no station has is None; what only some lack is NaN.
+    """
+
+    names: Sequence[str]
+    xyz: np.ndarray
+    velocities: np.ndarray | None = None
+    sigmas: np.ndarray | None = None
+    velocity_sigmas: np.ndarray | None = None
+
+
+def read_stations(
+    table: Table,
+    monitor: Monitor,
+    system: Callable[[], System] | None = None,
+    models: InstalledModels | None = None,
+    *,
+    unique: bool = True,
+) -> Stations:
+    """The fields X, Y and Z are taken if they are geocentric, and else the geometry.
+
+    `system` is asked only then, since the geometry's CRS may otherwise be any. By default it
+    is ETRS89 in degrees.
+    """
+    names = read_names(table, unique=unique)
+    xyz = geocentric_fields(table)
+    if xyz is None:
+        xyz = _from_geometry(table, system() if system else BY_EPSG[4937], models, monitor)
+    velocities = _columns([table.numbers(axis) for axis in VELOCITY])
+    if velocities is not None:
+        missing = np.isnan(velocities)
+        table.refuse(
+            missing.any(axis=1) & ~missing.all(axis=1),
+            tr("the velocity is incomplete. Give all of VX, VY and VZ, or none."),
+        )
+        table.refuse(
+            (np.abs(velocities) > 1).any(axis=1),
+            tr("the velocity is over 1 m a year. Give VX, VY and VZ in metres a year, not in mm."),
+        )
+    sigmas = (_columns([table.sigmas(axis) for axis in axes]) for axes in (POSITION, VELOCITY))
+    return Stations(names, xyz, velocities, *sigmas)
+
+
+def read_names(table: Table, *, unique: bool = True) -> list[str]:
+    """The field `point`, filled in, and with `unique` free of repeats."""
+    names = table.names(*NAME_FIELDS)
+    repeated = [name for name, count in Counter(names).items() if count > 1]
+    if unique and repeated:
+        raise InputError(
+            tr(
+                "{table}: these points are there more than once: {names}. Keep one row of each.",
+                table=table.title,
+                names=listed(repeated),
+            )
+        )
+    return names
+
+
+def geocentric_fields(table: Table) -> np.ndarray | None:
+    """The fields X, Y and Z; None if the table has geometry and they are not geocentric."""
+    if table.has_geometry and not all(table.find(axis) for axis in POSITION):
+        return None
+    xyz = np.column_stack([table.numbers(table.require(axis)) for axis in POSITION])
+    on_earth = is_on_earth(xyz)
+    if table.has_geometry and not on_earth.any():
+        return None
+    table.refuse(
+        ~on_earth,
+        tr("X, Y and Z are not a place on the Earth. Give all three, geocentric and in metres."),
+    )
+    return xyz
+
+
+def is_on_earth(xyz: np.ndarray) -> np.ndarray:
+    """Which rows are geocentric coordinates of a place near the ground."""
+    with np.errstate(all="ignore"):
+        return is_height(GRS80.to_geodetic(*xyz.T)[2])
+
+
+def _columns(columns: list[np.ndarray]) -> np.ndarray | None:
+    return None if np.isnan(columns).all() else np.column_stack(columns)
+
+
+def _from_geometry(
+    table: Table, system: System, models: InstalledModels | None, monitor: Monitor
+) -> np.ndarray:
+    x, y, z = table.vertices().T
+    table.refuse(np.isnan(x + y), tr("the point has no geometry. Give it one, or remove it."))
+    if system.geocentric:
+        xyz = np.column_stack([x, y, z])
+    else:
+        kind, origin = system.default_height, "Z"
+        # A field says what kind its heights are, and Z does not.
+        named = next((other for other in Height if table.find(other.field)), None)
+        z_is_ellipsoidal = kind is Height.ELLIPSOIDAL and not np.isnan(z).all()
+        if named and (named is Height.ELLIPSOIDAL or not z_is_ellipsoidal):
+            kind, origin, z = named, named.field, table.numbers(named.field)
+        table.refuse(
+            ~is_height(z), tr("the point has no height. Give it Z, or a field h_ell or H_bpv.")
+        )
+        monitor.info(
+            tr(
+                "Heights come from {origin} and are taken as {kind}.",
+                origin=origin,
+                kind=kind.label,
+            )
+        )
+        if system.datum is Datum.ETRS89 and kind is Height.ELLIPSOIDAL:  # anywhere on Earth
+            xyz = np.column_stack(GRS80.to_geocentric(*system.locate(x, y), z))
+        else:
+            transformation = Transformation(
+                system,
+                BY_EPSG[4936],
+                models or InstalledModels(),
+                with_heights=True,
+                source_height=kind,
+            )
+            for warning in transformation.warnings:
+                monitor.warn(warning)
+            points = transformation.apply(x, y, z)
+            xyz = np.where(points.failed[:, None], np.nan, np.array(points[:3]).T)
+    table.refuse(~is_on_earth(xyz), tr("the point lies outside its CRS. Check the layer's CRS."))
+    return xyz
