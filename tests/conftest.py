@@ -1,48 +1,71 @@
-"""Every test runs on real QGIS with the plugin loaded, and sees no grid unless it asks for them."""
+"""No test sees a grid unless it asks for them. Without QGIS, those that need none still run."""
 
-import gc
 from functools import partial
 from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
-from itertools import count
+from importlib.util import find_spec
 from threading import Thread
 
 import pytest
 from hypothesis import settings
-from qgis.core import QgsMapLayer, QgsProcessingContext
-from qgis.PyQt import sip
 
-import jtsk_toolbox
-from jtsk_toolbox.algorithms.layers import streams
-from jtsk_toolbox.algorithms.run import crs
 from jtsk_toolbox.grids import installed, search
-from support import as_layer, run, save, shared
+from support import needs_qgis, shared
+
+HAS_QGIS = bool(find_spec("qgis") and find_spec("pytest_qgis"))
+OPTIONAL = {"qgis", "osgeo", "pyproj", "scipy", "matplotlib"}
+pytest_plugins = ["qgis_fixtures"] if HAS_QGIS else []
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=50, database=None)
 settings.load_profile("seeded")
-_NUMBERS = count()
 
 
-@pytest.fixture(scope="session", autouse=True)
-def plugin(qgis_processing):
-    plugin = jtsk_toolbox.classFactory(None)
-    plugin.initProcessing()
-    yield plugin
-    plugin.unload()
-    # A layer that a cycle or a traceback keeps beyond QGIS's exit crashes Python's.
-    for kept in gc.get_objects():
-        is_holder = issubclass(type(kept), (QgsMapLayer, QgsProcessingContext))
-        if is_holder and not sip.isdeleted(kept) and sip.ispyowned(kept):
-            sip.delete(kept)
+def pytest_report_header():
+    return None if HAS_QGIS else "no QGIS: the tests of algorithms and of the plugin are left out"
+
+
+def pytest_ignore_collect(collection_path):
+    return True if not HAS_QGIS and needs_qgis(collection_path) else None
+
+
+def _skip_if_optional(error):
+    """Beside QGIS every library is installed, so there a missing one is a failure."""
+    while error and not HAS_QGIS:
+        if isinstance(error, ModuleNotFoundError) and str(error.name).split(".")[0] in OPTIONAL:
+            pytest.skip(f"needs {error.name}", allow_module_level=True)
+        error = error.__cause__
+
+
+class Module(pytest.Module):
+    def collect(self):
+        try:
+            return super().collect()
+        except self.CollectError as error:
+            _skip_if_optional(error)
+            raise
+
+
+def pytest_pycollect_makemodule(module_path, parent):
+    return Module.from_parent(parent, path=module_path)
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_call():
+    try:
+        return (yield)
+    except Exception as error:
+        _skip_if_optional(error)
+        raise
+
+
+pytest_runtest_setup = pytest_runtest_call
 
 
 @pytest.fixture(autouse=True)
-def isolated(monkeypatch, tmp_path_factory):
+def isolated(monkeypatch):
     """Hide the grids of this machine, and let no download leave it."""
-    profile = tmp_path_factory.getbasetemp() / "profiles" / str(next(_NUMBERS)) / "proj"
     monkeypatch.delenv("JTSK_GRID_DIR", raising=False)
     machine = set(search.search_folders())
     monkeypatch.setenv("PROJ_NETWORK_ENDPOINT", "file:///nonexistent")
-    monkeypatch.setattr(crs, "profile_grid_folder", lambda: profile)
     monkeypatch.setattr(
         installed,
         "search_folders",
@@ -56,24 +79,6 @@ def official_grids(monkeypatch):
     folder = shared("grids")
     monkeypatch.setenv("JTSK_GRID_DIR", str(folder))
     return folder
-
-
-@pytest.fixture(params=["features", "table"])
-def through(request, tmp_path, monkeypatch):
-    """`run` with INPUT and OUTPUT in memory, or as GeoPackages, which take the short way in SQL.
-
-    Batches are small, so that a few features make several. OUTPUT comes back as a layer.
-    """
-    monkeypatch.setattr(streams, "BATCH_FEATURES", 7)
-
-    def run_through(algorithm, layer, feedback=None, **parameters):
-        if request.param == "table":
-            layer = save(layer, tmp_path / f"in{next(_NUMBERS)}.gpkg")
-            parameters["OUTPUT"] = tmp_path / f"out{next(_NUMBERS)}.gpkg"
-        result = run(algorithm, feedback, INPUT=layer, **parameters)
-        return {**result, "OUTPUT": as_layer(result["OUTPUT"])}
-
-    return run_through
 
 
 @pytest.fixture

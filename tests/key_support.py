@@ -3,7 +3,8 @@
 import numpy as np
 import pyproj
 
-from support import coordinates, oracle, points_layer, run
+from qgis_support import coordinates, points_layer, run
+from support import oracle
 
 TEMPORARY = "TEMPORARY_OUTPUT"
 SEVEN, NORMALS, TRANSLATIONS, PLANE = range(4)

@@ -5,7 +5,7 @@ from datetime import datetime
 import numpy as np
 
 from jtsk_toolbox.tools.simulated_network import write
-from support import ROOT, column
+from support import ROOT
 
 EXAMPLE = ROOT / "examples" / "stations"
 MARCH = datetime(2023, 3, 1)
@@ -20,6 +20,12 @@ def campaign(folder, network, count=3, days=1, **options):
         "REFERENCE": write(folder, network.reference()),
         "FIX": str(fix),
     }
+
+
+def column(output, field):
+    from qgis_support import column  # The tests of files use this module without QGIS.
+
+    return column(output, field)
 
 
 def by_name(output, field):

@@ -9,7 +9,8 @@ import processing
 import pytest
 from qgis.core import QgsProcessingModelAlgorithm
 
-from support import ROOT, TRNAVA, as_layer, column, coordinates, oracle, points_layer
+from qgis_support import as_layer, column, coordinates, points_layer
+from support import ROOT, TRNAVA, oracle
 
 
 def test_the_readme_s_command_gives_a_jtsk_geopackage_with_heights(tmp_path):

@@ -2,7 +2,7 @@
 
 import zipfile
 
-from osgeo import ogr
+import pytest
 
 _MAIN = 'xmlns="http://schemas.openxmlformats.org/spreadsheetml/2006/main"'
 _RELATIONS = "http://schemas.openxmlformats.org/officeDocument/2006/relationships"
@@ -10,6 +10,7 @@ _RELATIONS = "http://schemas.openxmlformats.org/officeDocument/2006/relationship
 
 def by_gdal(path, **sheets):
     """Each sheet is a header and rows; the first row's values give the columns' types."""
+    ogr = pytest.importorskip("osgeo.ogr")
     dataset = ogr.GetDriverByName("XLSX").CreateDataSource(str(path))
     for name, (header, *rows) in sheets.items():
         layer = dataset.CreateLayer(name)

@@ -5,14 +5,13 @@ import struct
 
 import numpy as np
 import pytest
-from matplotlib.path import Path
 
 from jtsk_toolbox.api import GridError, JtskWarning, Transformer
 from jtsk_toolbox.engine import krovak
 from jtsk_toolbox.grids import embedded, search
 from jtsk_toolbox.grids.catalogue import DVRM05, SHIFT
 from jtsk_toolbox.grids.reading import read_grid
-from support import as_layer, inland, oracle, shared
+from support import inland, oracle, shared
 
 pytestmark = pytest.mark.filterwarnings("error::jtsk_toolbox.api.JtskWarning")
 
@@ -39,8 +38,10 @@ def test_the_embedded_table_is_as_near_the_official_grid_as_its_warning_says():
     random = np.random.default_rng(0)
     y, x = random.uniform(165e3, 592e3, 200_000), random.uniform(1132e3, 1335e3, 200_000)
     inside = np.zeros(len(y), dtype=bool)
-    for region in as_layer(shared("samples/layers/hranice_krajov_simpl.shp")).getFeatures():
-        outline = Path([(-vertex.x(), -vertex.y()) for vertex in region.geometry().vertices()])
+    ogr, paths = pytest.importorskip("osgeo.ogr"), pytest.importorskip("matplotlib.path")
+    regions = ogr.Open(str(shared("samples/layers/hranice_krajov_simpl.shp")))
+    for region in regions.GetLayer():
+        outline = paths.Path(-np.array(region.geometry().GetGeometryRef(0).GetPoints())[:, :2])
         inside |= outline.contains_points(np.column_stack([y, x]))
     between = gap(y[inside], x[inside])
     assert np.quantile(between, 0.99) < 0.0021

@@ -8,7 +8,8 @@ import pytest
 from qgis.core import QgsExpression, QgsExpressionContext, QgsExpressionContextUtils
 
 from jtsk_toolbox.plugin import expression_values
-from support import TRNAVA, column, make_layer
+from qgis_support import column, make_layer
+from support import TRNAVA
 
 HERE = f"PointZ({TRNAVA['lon']} {TRNAVA['lat']} {TRNAVA['h_ell']})"
 IN_JTSK = "Point({} {})".format(*TRNAVA["jtsk"])

@@ -11,7 +11,8 @@ import zipfile
 import pytest
 
 from jtsk_toolbox.grids.catalogue import OFFICIAL_GRIDS, SHIFT
-from support import ROOT, TRNAVA, as_layer, column, shared
+from qgis_support import as_layer, column
+from support import ROOT, TRNAVA, shared
 
 # Reserved for examples by RFC 2606.
 CONTACT = ["--repository", "https://example.org/jtsk", "--email", "jtsk@example.org"]

@@ -17,17 +17,8 @@ from key_support import (
 from numpy.testing import assert_allclose
 from qgis.core import QgsProcessingException
 
-from support import (
-    Log,
-    as_layer,
-    column,
-    coordinates,
-    make_layer,
-    metres_apart,
-    reference_table,
-    run,
-    shared,
-)
+from qgis_support import Log, as_layer, column, coordinates, make_layer, run
+from support import metres_apart, reference_table, shared
 
 
 def noisy_key(model=SEVEN, with_heights=False):

@@ -7,7 +7,8 @@ from numpy.testing import assert_allclose
 from qgis.core import QgsProcessingException
 
 from jtsk_toolbox.grids import embedded
-from support import TRNAVA, Log, oracle, run
+from qgis_support import Log, run
+from support import TRNAVA, oracle
 
 AROUND_TRNAVA = "-535900,-535100,-1258900,-1258100 [EPSG:5514]"
 

@@ -23,7 +23,8 @@ from numpy.testing import assert_allclose
 from qgis.core import QgsApplication, QgsProcessingException
 
 from jtsk_toolbox.api import Transformer
-from support import Log, column, coordinates, inland, make_layer, oracle, reference_table, run
+from qgis_support import Log, column, coordinates, make_layer, run
+from support import inland, oracle, reference_table
 
 MODELS = SEVEN, NORMALS, TRANSLATIONS, PLANE
 

@@ -7,7 +7,7 @@ from numpy.testing import assert_allclose
 from qgis.core import QgsProcessingException
 
 from jtsk_toolbox.api import Transformer
-from support import Log, column, run
+from qgis_support import Log, column, run
 
 OFFSET, PLANE, KRIGING = range(3)
 # How the simulated levelling differs from DVRM05, which each method should learn.

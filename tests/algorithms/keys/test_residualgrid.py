@@ -23,7 +23,8 @@ from qgis.core import (
 from qgis.core import QgsProcessingModelChildParameterSource as Source
 
 from jtsk_toolbox.tools.benchmarks.keys import across_slovakia, like_a_network
-from support import ROOT, Log, coordinates, metres_apart, oracle, run
+from qgis_support import Log, coordinates, run
+from support import ROOT, metres_apart, oracle
 
 
 def krige(estimated, log=None, **parameters):

@@ -8,18 +8,8 @@ from osgeo import ogr
 from qgis.core import QgsProcessingException, QgsVectorLayer
 from qgis.PyQt.QtCore import QUrl
 
-from support import (
-    Log,
-    as_layer,
-    column,
-    coordinates,
-    inland,
-    make_layer,
-    metres_apart,
-    oracle,
-    points_layer,
-    run,
-)
+from qgis_support import Log, as_layer, column, coordinates, make_layer, points_layer, run
+from support import inland, metres_apart, oracle
 
 NAMES = ["Ľubovňa", "007", "1+1", 'Žďár; "a", b']
 

@@ -9,7 +9,8 @@ from osgeo import gdal, ogr, osr
 from qgis.core import QgsFeatureRequest, QgsRectangle
 
 from jtsk_toolbox.algorithms.layers import table_stream
-from support import as_layer, column, coordinates, inland, make_layer, points_layer, run, save
+from qgis_support import as_layer, column, coordinates, make_layer, points_layer, run, save
+from support import inland
 
 
 def triangles(count):

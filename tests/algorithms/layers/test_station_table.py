@@ -13,7 +13,8 @@ from qgis.core import (
 from jtsk_toolbox.algorithms.layers.station_table import read_stations, write_stations
 from jtsk_toolbox.algorithms.layers.table_algorithm import TableAlgorithm
 from jtsk_toolbox.algorithms.run.base import Group
-from support import TRNAVA, as_layer, column, coordinates, make_layer, points_layer
+from qgis_support import as_layer, column, coordinates, make_layer, points_layer
+from support import TRNAVA
 
 
 class Copy(TableAlgorithm):

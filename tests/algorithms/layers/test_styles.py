@@ -13,7 +13,7 @@ from qgis.core import (
 )
 from qgis.PyQt.QtCore import QSize
 
-from support import Log
+from qgis_support import Log
 
 
 def test_a_bad_point_is_drawn_with_a_red_arrow_towards_its_error():

@@ -13,7 +13,8 @@ from qgis.core import (
     QgsProject,
 )
 
-from support import SHARED, Log, as_layer, column, coordinates, run, shared
+from qgis_support import Log, as_layer, column, coordinates, run
+from support import SHARED, shared
 
 NETWORKS = sorted(path.stem for path in (SHARED / "samples" / "networks").glob("*.gkf"))
 MEMORY = "TEMPORARY_OUTPUT"

@@ -18,7 +18,8 @@ from jtsk_toolbox.tools.simulated_survey import (
     write_example,
     write_table,
 )
-from support import ROOT, Log, column, coordinates, make_layer, points_layer, run
+from qgis_support import Log, column, coordinates, make_layer, points_layer, run
+from support import ROOT
 
 EXAMPLE = ROOT / "examples" / "networks"
 HEIGHTS, PLANE, ELLIPSOID, LOCAL_2D, LOCAL_3D = range(1, 6)

@@ -16,7 +16,8 @@ from jtsk_toolbox.engine.keys.models import KeyModel
 from jtsk_toolbox.engine.systems import Datum
 from jtsk_toolbox.formats.keys.files import write_key
 from jtsk_toolbox.tools.simulated_survey import PAIRS, STATIONS, write_table
-from support import ROOT, Log, column, coordinates, make_layer, oracle, points_layer, run
+from qgis_support import Log, column, coordinates, make_layer, points_layer, run
+from support import ROOT, oracle
 
 EXAMPLE = ROOT / "examples" / "networks"
 TAB_2 = {

@@ -20,7 +20,8 @@ from qgis.core import (
 from qgis.PyQt.QtCore import QThreadPool
 
 from jtsk_toolbox.algorithms.layers import streams
-from support import Log, as_layer, column, coordinates, inland, points_layer, run, save
+from qgis_support import Log, as_layer, column, coordinates, points_layer, run, save
+from support import inland
 
 COUNT = 3000
 

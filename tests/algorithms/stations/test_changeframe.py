@@ -9,7 +9,8 @@ from station_support import EXAMPLE, vectors
 
 from jtsk_toolbox.engine.frames import FRAMES
 from jtsk_toolbox.formats.solution_files import read_coordinates
-from support import TRNAVA, Log, column, coordinates, make_layer, points_layer, reference_table, run
+from qgis_support import Log, column, coordinates, make_layer, points_layer, run
+from support import TRNAVA, reference_table
 
 VELOCITY = ["VX", "VY", "VZ"]
 PLACE = (4072810.9, 1258556.9, 4728707.7)

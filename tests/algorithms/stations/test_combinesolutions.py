@@ -14,7 +14,8 @@ from jtsk_toolbox.engine.solutions import combination
 from jtsk_toolbox.formats.bernese.coordinates import crd_text
 from jtsk_toolbox.formats.sinex.reading import read_sinex
 from jtsk_toolbox.tools.simulated_network import Network, Step, write
-from support import Log, column, run, shared
+from qgis_support import Log, column, run
+from support import shared
 
 
 def refused(message, **parameters):

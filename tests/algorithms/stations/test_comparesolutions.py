@@ -9,7 +9,7 @@ from station_support import EXAMPLE, MARCH, local, vectors
 
 from jtsk_toolbox.engine.frames import FRAMES
 from jtsk_toolbox.tools.simulated_network import Network, write
-from support import Log, column, run
+from qgis_support import Log, column, run
 
 
 def test_planted_differences_are_counted_across_frames_and_epochs(tmp_path):

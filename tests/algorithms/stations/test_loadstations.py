@@ -7,7 +7,8 @@ from qgis.core import QgsProcessingException
 from station_support import EXAMPLE, by_name, vectors
 
 from jtsk_toolbox.formats import solution_files
-from support import Log, as_layer, column, coordinates, run, shared
+from qgis_support import Log, as_layer, column, coordinates, run
+from support import shared
 
 
 @pytest.mark.parametrize(

@@ -17,7 +17,8 @@ from jtsk_toolbox.formats.sinex.discontinuities import discontinuity_lines, read
 from jtsk_toolbox.formats.sinex.reading import read_sinex
 from jtsk_toolbox.tools.simulated_network import Step, write
 from jtsk_toolbox.tools.simulated_series import FIRST_WEEK, LivelyNetwork, skpos, write_inputs
-from support import ROOT, Log, column, run
+from qgis_support import Log, column, run
+from support import ROOT
 
 EXAMPLE = ROOT / "examples" / "time_series"
 VELOCITY = ("VX", "VY", "VZ")

@@ -11,7 +11,8 @@ from jtsk_toolbox.engine.frames import ETRF2000, FRAMES
 from jtsk_toolbox.formats.solution_files import read_coordinates
 from jtsk_toolbox.tools import build_station_example
 from jtsk_toolbox.tools.simulated_network import Network, Step, write
-from support import Log, oracle, run
+from qgis_support import Log, run
+from support import oracle
 
 EXAMPLE_FILES = {
     "SOLUTIONS": [str(EXAMPLE / "days")],

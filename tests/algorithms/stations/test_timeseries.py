@@ -7,7 +7,8 @@ from station_support import local, vectors
 
 from jtsk_toolbox.engine.ellipsoid import north_east_up
 from jtsk_toolbox.tools.build_series_example import sta_text
-from support import ROOT, Log, as_layer, column, run, shared
+from qgis_support import Log, as_layer, column, run
+from support import ROOT, shared
 
 EXAMPLE = ROOT / "examples" / "time_series"
 SERIES = [str(EXAMPLE / "series.csv")]

@@ -6,7 +6,8 @@ import pytest
 from osgeo import gdal, osr
 from qgis.core import QgsProcessingException, QgsRasterLayer, QgsRasterRange
 
-from support import TRNAVA, Log, as_layer, column, coordinates, make_layer, points_layer, run, save
+from qgis_support import Log, as_layer, column, coordinates, make_layer, points_layer, run, save
+from support import TRNAVA
 
 ELLIPSOIDAL, BPV, EVRF2007 = 1, 2, 3
 PLACE, IN_JTSK = f"{TRNAVA['lon']} {TRNAVA['lat']}", "{} {}".format(*TRNAVA["jtsk"])

@@ -9,7 +9,8 @@ from qgis.core import QgsProcessingException
 
 from jtsk_toolbox.algorithms.run import crs
 from jtsk_toolbox.grids.catalogue import OFFICIAL_GRIDS, SHIFT
-from support import Log, inland, points_layer, run, shared
+from qgis_support import Log, points_layer, run
+from support import inland, shared
 
 
 def installed():

@@ -12,7 +12,8 @@ from qgis.core import QgsProcessingException
 
 from jtsk_toolbox.algorithms.run import crs
 from jtsk_toolbox.api import Transformer
-from support import TRNAVA, Log, inland, run
+from qgis_support import Log, run
+from support import TRNAVA, inland
 
 pytestmark = pytest.mark.filterwarnings("ignore::jtsk_toolbox.api.JtskWarning")
 

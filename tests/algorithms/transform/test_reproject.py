@@ -5,20 +5,8 @@ import pyproj
 import pytest
 from qgis.core import QgsProcessingException
 
-from support import (
-    TRNAVA,
-    Log,
-    column,
-    coordinates,
-    inland,
-    make_layer,
-    metres_apart,
-    oracle,
-    points_layer,
-    reference_table,
-    run,
-    shared,
-)
+from qgis_support import Log, column, coordinates, make_layer, points_layer, run
+from support import TRNAVA, inland, metres_apart, oracle, reference_table, shared
 
 GNSS = f"PointZ({TRNAVA['lon']} {TRNAVA['lat']} {TRNAVA['h_ell']})"
 

@@ -5,7 +5,8 @@ import pyproj
 import pytest
 from qgis.core import QgsProcessingException
 
-from support import Log, column, coordinates, inland, points_layer, run
+from qgis_support import Log, column, coordinates, points_layer, run
+from support import inland
 
 EPOCH = 2024.5
 # EPSG:8405, ITRF2014 → ETRF2000, computed by PROJ.

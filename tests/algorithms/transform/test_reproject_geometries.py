@@ -13,17 +13,8 @@ from qgis.PyQt.QtCore import QByteArray, QDate, QDateTime, QTime
 from qgis.PyQt.QtGui import QTransform
 
 from jtsk_toolbox.algorithms.layers.fields import make_field
-from support import (
-    as_layer,
-    column,
-    coordinates,
-    inland,
-    make_layer,
-    oracle,
-    points_layer,
-    run,
-    save,
-)
+from qgis_support import as_layer, column, coordinates, make_layer, points_layer, run, save
+from support import inland, oracle
 
 A, B, C, D = "19 48.7", "19.01 48.7", "19.01 48.71", "19 48.71"
 RING, HOLE = (

@@ -8,7 +8,8 @@ from osgeo import gdal, gdal_array, osr
 from qgis.core import QgsProcessingException, QgsRasterLayer, QgsRasterRange
 
 from jtsk_toolbox.api import Transformer
-from support import TRNAVA, Log, metres_apart, oracle, run
+from qgis_support import Log, run
+from support import TRNAVA, metres_apart, oracle
 
 pytestmark = pytest.mark.filterwarnings("ignore::jtsk_toolbox.api.JtskWarning")
 

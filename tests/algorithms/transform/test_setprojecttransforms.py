@@ -16,7 +16,8 @@ from qgis.core import (
 )
 
 from jtsk_toolbox.api import Transformer
-from support import TRNAVA, Log, make_layer, reference_table
+from qgis_support import Log, make_layer
+from support import TRNAVA, reference_table
 
 pytestmark = pytest.mark.filterwarnings("ignore::jtsk_toolbox.api.JtskWarning")
 

@@ -17,19 +17,8 @@ from qgis.core import (
 from qgis.PyQt import sip
 from workbooks import by_gdal
 
-from support import (
-    ROOT,
-    TRNAVA,
-    Log,
-    as_layer,
-    column,
-    coordinates,
-    metres_apart,
-    points_layer,
-    reference_table,
-    run,
-    shared,
-)
+from qgis_support import Log, as_layer, column, coordinates, points_layer, run
+from support import ROOT, TRNAVA, metres_apart, reference_table, shared
 
 # Trnava by the official service, which prints millimetres and 9 decimals of a degree.
 JTSK = "535523.000 1258746.000 140.300"
