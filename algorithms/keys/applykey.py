@@ -5,21 +5,18 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, Any
 
 from qgis.core import (
-    QgsCoordinateReferenceSystem,
     QgsProcessingOutputNumber,
     QgsProcessingParameterBoolean,
     QgsProcessingParameterCrs,
     QgsProcessingParameterFeatureSink,
 )
 
-from ...engine.errors import CrsError, InputError
 from ...engine.messages import tr
-from ..run import parameters as shared
 from ..run.base import Algorithm, Group
+from ..run.parameters import add_input, add_rejected, add_source_crs
 from . import parameters
 
 if TYPE_CHECKING:
-    from ...engine.keys.key import End, Key
     from ..run.job import Job
 
 
@@ -42,7 +39,7 @@ class ApplyKey(Algorithm):
         )
 
     def initAlgorithm(self, config: dict[str, Any] | None = None) -> None:
-        shared.add_input(self)
+        add_input(self)
         parameters.add_key(self, tr("A file from Estimate key, or a key in GKÚ's XML."))
         self.add(
             QgsProcessingParameterBoolean("INVERSE", tr("Inverse"), False),
@@ -56,7 +53,7 @@ class ApplyKey(Algorithm):
                 "errors of the points themselves are not in them."
             ),
         )
-        shared.add_source_crs(self)
+        add_source_crs(self)
         self.add(
             QgsProcessingParameterCrs("TARGET_CRS", tr("Target CRS"), optional=True),
             tr("By default the CRS that the key was made with. Another must be on its datum."),
@@ -82,84 +79,19 @@ class ApplyKey(Algorithm):
             QgsProcessingParameterFeatureSink("OUTPUT", tr("Transformed")),
             tr("The features in the other system, in their order and with all their attributes."),
         )
-        shared.add_rejected(self)
+        add_rejected(self)
         self.addOutput(QgsProcessingOutputNumber("TRANSFORMED_COUNT", tr("Transformed features")))
         self.addOutput(QgsProcessingOutputNumber("REJECTED_COUNT", tr("Rejected features")))
 
     def execute(self, job: Job) -> dict[str, Any]:
-        from ...engine.keys.application import KeyTransformation
-        from ..layers.features import transform_features
-        from ..layers.z_kind import shown_by_bpv_field
-        from ..run import crs
-        from ..transform.reprojection import has_z
-        from . import keys
-        from .key_operation import KeyOperation
+        from . import deferred
 
-        source, key, inverse = job.source("INPUT"), keys.load_key(job), job.boolean("INVERSE")
-        start, end = (key.target, key.source) if inverse else (key.source, key.target)
-        source_crs = source.sourceCrs()
-        if start.datum or job.is_set("SOURCE_CRS"):
-            source_crs = crs.source_crs(job, source_crs)
-        target_crs = job.crs("TARGET_CRS") or keys.crs_of(end)
-        _check_systems(key, (start, end), source_crs, target_crs)
-        with_sigmas = job.boolean("SIGMAS")
-        if with_sigmas and key.covariance is None:
-            raise InputError(
-                tr("This key has no covariance matrix to propagate. Switch the sigmas off.")
-            )
-        entrance, with_z = keys.placement(job, key, start, source_crs), has_z(job, source)
-        height = crs.chosen_height(job, "SOURCE_HEIGHT") or entrance.height
-        if with_z and not height:
-            height = shown_by_bpv_field(source)
-        transformation = KeyTransformation(
-            key,
-            entrance,
-            keys.placement(job, key, end, target_crs),
-            crs.installed_models(job),
-            inverse=inverse,
-            grid=keys.load_residual_grid(job, key),
-            height=height,
-            reach=parameters.chosen_metres(job, "MAX_DISTANCE"),
-            with_sigmas=with_sigmas,
-        )
-        for warning in transformation.warnings(with_z):
-            job.monitor.warn(warning)
-        job.monitor.info(transformation.describe_heights(with_z))
-        operation = KeyOperation(transformation, with_z, with_sigmas)
+        source, key = job.source("INPUT"), deferred.load_key(job.path("KEY"), job.monitor)
+        use, source_crs, target_crs = deferred.inputs.key_use(job, key, source)
+        models = deferred.crs.installed_models(job)
+        operation = deferred.key_operation(key, use, models, job.monitor)
+        end = key.ends(use.inverse)[1]
         title = f"{source.sourceName()} ({end.datum.value if end.datum else end.title})"
-        counts = transform_features(job, source, operation, source_crs, target_crs, title)
-        operation.tell_findings(job)
+        counts = deferred.transform_features(job, source, operation, source_crs, target_crs, title)
+        operation.tell_findings(job.monitor)
         return {"TRANSFORMED_COUNT": counts.transformed, "REJECTED_COUNT": counts.rejected}
-
-
-def _check_systems(
-    key: Key,
-    ends: tuple[End, End],
-    source_crs: QgsCoordinateReferenceSystem,
-    target_crs: QgsCoordinateReferenceSystem,
-) -> None:
-    from . import keys
-
-    start, end = ends
-    if not keys.belongs(source_crs, key, start):
-        problem = tr(
-            "The layer is in {crs}, which is the wrong system for the key: it goes from {start} "
-            "to {end}.",
-            crs=keys.crs_title(source_crs, key),
-            start=start.title,
-            end=end.title,
-        )
-        if end.crs and keys.belongs(source_crs, key, end):
-            advice = tr("Switch Inverse to go the other way.")
-        else:
-            advice = tr("Reproject the layer first, or set the source CRS if its own is wrong.")
-        raise CrsError(f"{problem} {advice}")
-    if not keys.belongs(target_crs, key, end):
-        raise CrsError(
-            tr(
-                "The key leads to {end}, and cannot give {crs}. Leave the target CRS empty, and "
-                "reproject the result.",
-                end=end.title,
-                crs=keys.crs_title(target_crs, key),
-            )
-        )

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from typing import TYPE_CHECKING, Any
 
 from qgis.core import (
@@ -18,13 +17,11 @@ from qgis.core import (
 from ...engine.keys.models import KeyModel
 from ...engine.messages import tr
 from ..run.base import Algorithm, Group
-from ..run.reports import add_report, writing_report
+from ..run.reports import add_report
 from . import parameters
 
 if TYPE_CHECKING:
-    from ...engine.keys.estimation import Estimate
     from ..run.job import Job
-    from .identical_points import Side
 
 
 class EstimateKey(Algorithm):
@@ -131,73 +128,33 @@ class EstimateKey(Algorithm):
             )
 
     def execute(self, job: Job) -> dict[str, Any]:
-        from ...engine.keys.estimation import estimate
-        from ...engine.keys.proj import key_pipeline
-        from ...formats.keys.files import write_key
-        from ...reports.keys.key import Layer, describe_key
-        from .identical_points import read_pairs
+        from . import deferred
 
-        model = list(KeyModel)[job.enum("MODEL")]
-        pairs, source, target = read_pairs(job, model)
-        result = estimate(
-            pairs,
-            model,
-            source.end,
-            target.end,
-            fix_scale=job.boolean("FIX_SCALE"),
-            max_residual=parameters.chosen_metres(job, "MAX_RESIDUAL") or math.inf,
-            progress=job.monitor.progress,
+        inputs, id_field = deferred.inputs, job.string("ID_FIELD")
+        source, target = inputs.point_table(job, "SOURCE"), inputs.point_table(job, "TARGET")
+        settings = deferred.KeySettings(
+            list(KeyModel)[job.enum("MODEL")],
+            job.boolean("FIX_SCALE"),
+            inputs.metres(job, "MAX_RESIDUAL"),
+            job.boolean("USE_HEIGHTS"),
         )
-        key, quality = result.key, result.quality
-        for note in (quality.describe(), *result.notes):
-            job.monitor.info(note)
-        for warning in result.warnings:
-            job.monitor.warn(warning)
-        pipeline = key_pipeline(key, source.placement, target.placement)
+        result = deferred.estimate_key(
+            inputs.identical_points(job, "SOURCE", source, id_field),
+            inputs.identical_points(
+                job, "TARGET", target, job.string("TARGET_ID_FIELD") or id_field
+            ),
+            settings,
+            deferred.crs.installed_models(job),
+            job.monitor,
+        )
         if path := job.outputs.file("KEY"):
-            write_key(path, key)
-        if job.outputs.wanted("REPORT"):
-            layers = [
-                Layer(side.table.source.sourceName(), side.placement, side.given)
-                for side in (source, target)
-            ]
-            with writing_report(job, tr("Transformation key")) as report:
-                describe_key(report, result, pairs, layers, pipeline, job.monitor.warnings)
-        _write_residuals(job, result, target)
-        left_out = [pairs.names[o.row] for o in result.omissions if not o.is_height]
+            deferred.write_key(path, result.key)
+        told = result.estimate, result.pairs, result.layers, result.pipeline, job.monitor.warnings
+        job.outputs.report("REPORT", deferred.key_report, *told)
+        deferred.outputs.key_residuals(job, result, target)
         return {
-            "SIGMA0": quality.sigma0,
-            "RMS": quality.rms,
-            "LEFT_OUT": ", ".join(left_out),
-            "PIPELINE": pipeline,
+            "SIGMA0": result.estimate.quality.sigma0,
+            "RMS": result.estimate.quality.rms,
+            "LEFT_OUT": ", ".join(result.left_out),
+            "PIPELINE": result.pipeline,
         }
-
-
-def _write_residuals(job: Job, result: Estimate, target: Side) -> None:
-    import numpy as np
-
-    from ..layers.station_table import write_columns
-    from ..layers.styles import arrows
-
-    if not job.outputs.wanted("RESIDUALS"):
-        return
-    north, east, up = result.residuals.T
-    columns = {"point": target.names, "v_north": north, "v_east": east, "v_up": up}
-    columns["v"], drawn = np.hypot(north, east), ("v_east", "v_north")
-    if target.system and target.system.is_krovak:
-        columns["v_Y"], columns["v_X"] = result.in_krovak(target.points)
-        drawn = "-v_Y", "-v_X"
-    columns.update(
-        used=result.used, status=result.statuses(), key=[result.key.fingerprint] * len(up)
-    )
-    geometries = [target.table.geometries[row] for row in target.rows]
-    write_columns(
-        job,
-        "RESIDUALS",
-        columns,
-        geometries,
-        target.table.source.wkbType(),
-        target.crs,
-        title=tr("Residuals of the key"),
-        style=arrows(*drawn, float(np.hypot(north, east)[result.used].max()), "status <> 'used'"),
-    )

@@ -11,18 +11,15 @@ from qgis.core import (
     QgsProcessingParameterFileDestination,
 )
 
-from ...engine.heights import Height
 from ...engine.keys.models import Correction
 from ...engine.messages import tr
-from ..run import parameters as shared
 from ..run.base import Algorithm, Group
-from ..run.reports import add_report, writing_report
+from ..run.parameters import add_quasigeoid, add_source_crs
+from ..run.reports import add_report
 from . import parameters
 
 if TYPE_CHECKING:
-    from ...engine.keys.quasigeoid import FittedQuasigeoid
     from ..run.job import Job
-    from .levelled_points import LevelledPoints
 
 
 class FitQuasigeoid(Algorithm):
@@ -71,8 +68,8 @@ class FitQuasigeoid(Algorithm):
             ),
         )
         parameters.add_grid_shape(self)
-        shared.add_quasigeoid(self)
-        shared.add_source_crs(self)
+        add_quasigeoid(self)
+        add_source_crs(self)
         self.add(
             QgsProcessingParameterFileDestination(
                 "OUTPUT", tr("Fitted quasigeoid"), "GeoTIFF (*.tif)"
@@ -87,71 +84,21 @@ class FitQuasigeoid(Algorithm):
         self.addOutput(QgsProcessingOutputString("PIPELINE", tr("PROJ pipeline")))
 
     def execute(self, job: Job) -> dict[str, Any]:
-        from ...engine.keys import gridding
-        from ...engine.keys.proj import quasigeoid_pipeline
-        from ...engine.keys.quasigeoid import fit_quasigeoid
-        from ...grids.writing import write_quasigeoid
-        from ...reports.keys.grids import describe_quasigeoid
-        from ..run import crs
-        from . import keys
-        from .levelled_points import read_levelled_points
+        from . import deferred
 
-        points = read_levelled_points(job)
-        model = crs.installed_models(job).quasigeoid(Height.BPV)
-        result = fit_quasigeoid(
-            model.grid,
-            points.names,
-            points.lon,
-            points.lat,
-            points.anomalies,
-            Correction(job.enum("METHOD")),
-            step=parameters.chosen_metres(job, "STEP"),
-            margin=parameters.chosen_metres(job, "MARGIN"),
-            progress=job.monitor.progress,
+        inputs, crs = deferred.inputs, deferred.crs
+        table = inputs.point_table(job, "INPUT")
+        layer_crs = crs.source_crs(job, table.source.sourceCrs())
+        fields = map(job.string, ("ID_FIELD", "HEIGHT_FIELD", "LEVELLED_FIELD"))
+        points = deferred.LevelledPoints(table, crs.recognise(layer_crs), *fields)
+        settings = deferred.QuasigeoidSettings(
+            Correction(job.enum("METHOD")), inputs.metres(job, "STEP"), inputs.metres(job, "MARGIN")
         )
-        job.monitor.info(gridding.describe(result.leave_one_out))
-        for warning in (*model.warnings, *gridding.name_suspects(points.names, result.suspect)):
-            job.monitor.warn(warning)
-        if abs(result.differences).max() < 0.001:
-            job.monitor.warn(
-                tr(
-                    "All heights agree with the model to a millimetre, so they were probably "
-                    "computed from it and not levelled. Check the levelled height field."
-                )
-            )
+        result = deferred.local_quasigeoid(points, settings, crs.installed_models(job), job.monitor)
         if path := job.outputs.file("OUTPUT"):
-            write_quasigeoid(path, result.grid, "A quasigeoid fitted by JTSK Toolbox.")
-        pipeline = keys.pipeline_with_output(job, quasigeoid_pipeline)
-        if job.outputs.wanted("REPORT"):
-            with writing_report(job, tr("Fitted quasigeoid")) as report:
-                describe_quasigeoid(
-                    report, result, model.name, points.names, pipeline, job.monitor.warnings
-                )
-        _write_residuals(job, result, points)
-        return {"RMS": gridding.rms(result.leave_one_out), "PIPELINE": pipeline}
-
-
-def _write_residuals(job: Job, result: FittedQuasigeoid, points: LevelledPoints) -> None:
-    import numpy as np
-
-    from ..layers.station_table import write_columns
-    from ..layers.styles import arrows
-
-    columns = {
-        "point": points.names,
-        "v_model": result.differences,
-        "v_up": result.residuals,
-        "v_loo": result.leave_one_out,
-        "status": ["suspect" if is_suspect else "used" for is_suspect in result.suspect],
-    }
-    longest = float(np.nanmax(np.abs(result.leave_one_out)))
-    write_columns(
-        job,
-        "RESIDUALS",
-        columns,
-        points.geometries,
-        points.wkb_type,
-        points.crs,
-        title=tr("Residuals of the quasigeoid"),
-        style=arrows("0", "v_loo", longest, "status <> 'used'"),
-    )
+            deferred.write_quasigeoid(path, result.fit.grid, "A quasigeoid fitted by JTSK Toolbox.")
+        pipeline = deferred.outputs.pipeline(job, deferred.quasigeoid_pipeline)
+        told = result.fit, result.model, result.names, pipeline, job.monitor.warnings
+        job.outputs.report("REPORT", deferred.quasigeoid_report, *told)
+        deferred.outputs.height_residuals(job, result, table, layer_crs)
+        return {"RMS": result.rms, "PIPELINE": pipeline}

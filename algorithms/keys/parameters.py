@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
-
 from qgis.core import (
     QgsProcessing,
     QgsProcessingParameterEnum,
@@ -17,9 +15,6 @@ from qgis.core import (
 from ...engine.heights import Height
 from ...engine.messages import tr
 from ..run.base import Algorithm
-
-if TYPE_CHECKING:
-    from ..run.job import Job
 
 
 def points(name: str, label: str) -> QgsProcessingParameterFeatureSource:
@@ -45,11 +40,6 @@ def metres(name: str, label: str) -> QgsProcessingParameterNumber:
     parameter = QgsProcessingParameterNumber(name, label, kind, None, True, 0, 1e7)
     parameter.setMetadata({"widget_wrapper": {"decimals": 3}})
     return parameter
-
-
-def chosen_metres(job: Job, name: str) -> float | None:
-    """The value of a `metres` parameter; None if it is not set."""
-    return job.number(name) if job.is_set(name) else None
 
 
 def add_key(algorithm: Algorithm, help_text: str, *, optional: bool = False) -> None:

@@ -14,7 +14,7 @@ from ...engine.messages import listed, tr
 from ...engine.network.frame import BesselFrame, KeyFrame, NationalFrame, in_axes
 from ...engine.network.model import Axes, check_covariance
 from ...engine.systems import Datum, System
-from ..keys.keys import load_key
+from ...workflows.keys.loading import load_key
 from ..layers.table import LayerTable
 from ..run import crs
 
@@ -51,7 +51,7 @@ def chosen_frame(
             raise InputError(
                 tr("Data that are already on Bessel need no key. Clear it, or choose ETRS89.")
             )
-        key = load_key(job)
+        key = load_key(job.path("KEY"), job.monitor)
         datum = key.from_etrs89()[1]
     if plane_crs is None:
         plane_crs = QgsCoordinateReferenceSystem(

@@ -11,7 +11,7 @@ from qgis.core import (
 )
 
 from ...engine.messages import tr
-from ..keys.key_parameters import add_key
+from ..keys.parameters import add_key
 from ..run import parameters
 from ..run.base import Algorithm
 

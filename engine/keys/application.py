@@ -54,7 +54,7 @@ class KeyTransformation:
         self._source, self._target = key.surfaces
         self._back = key.helmert.inverse()
         self.reach = key.reach if reach is None else reach
-        start, end = (key.target, key.source) if inverse else (key.source, key.target)
+        start, end = key.ends(inverse)
         self.heights: tuple[Height, Height] | None = None  # of Z before and after, if it changes
         self._levels = None
         if start.height and end.height:

@@ -90,6 +90,10 @@ class Key:
         """Whether the key was estimated with heights, and so transforms them."""
         return self.source.height is not None
 
+    def ends(self, inverse: bool = False) -> tuple[End, End]:
+        """Where points start and where they arrive."""
+        return (self.target, self.source) if inverse else (self.source, self.target)
+
     @property
     def surfaces(self) -> tuple[Surface, Surface]:
         """The source's and the target's."""

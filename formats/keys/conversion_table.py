@@ -12,8 +12,8 @@ from ...engine.grid import Grid
 _LINES = 50_000  # written at a time
 
 
-def write_table(path: Path, table: Grid, x_first: bool, progress: Progress) -> int:
-    """Write the nodes that have values, by rising X and then Y, and give their number.
+def write_table(path: Path, table: Grid, x_first: bool, progress: Progress) -> None:
+    """Write the nodes that have values, by rising X and then Y.
 
     A .csv file has commas and a header. Any other has spaces and nothing but numbers.
     """
@@ -29,4 +29,3 @@ def write_table(path: Path, table: Grid, x_first: bool, progress: Progress) -> i
             part = rows[start : start + _LINES]
             file.write(line * len(part) % tuple(part.ravel().tolist()))
             progress(start / len(rows))
-    return len(rows)

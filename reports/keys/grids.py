@@ -18,16 +18,15 @@ from ..figures import BLUE, RED
 from ..page import Column, Report, number
 
 
-def describe_residual_grid(
-    report: Report,
+def residual_grid_report(
     result: ResidualGrid,
     key: Key,
     names: Sequence[str],
     pipeline: str,
     warnings: Sequence[str],
-) -> None:
-    """Fill the report of residualgrid."""
-    kriging, grid = result.kriging, result.grid
+) -> Report:
+    """The page of a residual grid."""
+    report, kriging, grid = Report(tr("Residual grid")), result.kriging, result.grid
     facts = [
         (tr("Key"), f"{key.model.label}, {key.source.title} → {key.target.title}"),
         (tr("Key's fingerprint"), key.fingerprint),
@@ -45,18 +44,18 @@ def describe_residual_grid(
         tr("The residuals of the key, from which the grid is made."),
     )
     _points(report, names, kriging.places, kriging.leave_one_out, result.suspect, stages)
+    return report
 
 
-def describe_quasigeoid(
-    report: Report,
+def quasigeoid_report(
     result: FittedQuasigeoid,
     model: str,
     names: Sequence[str],
     pipeline: str,
     warnings: Sequence[str],
-) -> None:
-    """Fill the report of fitquasigeoid; `model` names what was fitted."""
-    grid = result.grid
+) -> Report:
+    """The page of a fitted quasigeoid; `model` names what was fitted."""
+    report, grid = Report(tr("Fitted quasigeoid")), result.grid
     facts = [
         (tr("Model"), model),
         (tr("Method"), result.correction.label),
@@ -82,6 +81,7 @@ def describe_quasigeoid(
     report.paragraph(tr("The values are h − H − ζ; arrows pointing up are positive."))
     vectors = np.column_stack([np.zeros(len(names)), result.leave_one_out])
     _points(report, names, result.places, vectors, result.suspect, stages)
+    return report
 
 
 def _stage_titles() -> list[str]:

@@ -29,16 +29,15 @@ class Layer(NamedTuple):
     coordinates: np.ndarray  # (n, 3): x and y of the geometries, and the heights that were used
 
 
-def describe_key(
-    report: Report,
+def key_report(
     result: Estimate,
     pairs: Pairs,
     layers: Sequence[Layer],
     pipeline: str,
     warnings: Sequence[str],
-) -> None:
+) -> Report:
     """`layers` are the source and the target."""
-    key = result.key
+    report, key = Report(tr("Transformation key")), result.key
     report.facts(_summary(result, pairs, layers))
     for warning in warnings:
         report.note(warning, warning=True)
@@ -70,6 +69,7 @@ def describe_key(
         )
     report.code(pipeline)
     _covariance(report, key)
+    return report
 
 
 def _summary(result: Estimate, pairs: Pairs, layers: Sequence[Layer]) -> list[tuple[str, str]]:

@@ -1,11 +1,10 @@
-"""The two layers of estimatekey, paired by name."""
+"""Two tables of points, paired by name."""
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
+from typing import NamedTuple
 
 import numpy as np
-from qgis.core import QgsCoordinateReferenceSystem
 
 from ...engine.area import WORK_AREA
 from ...engine.errors import CrsError, InputError
@@ -15,32 +14,40 @@ from ...engine.keys.models import KeyModel
 from ...engine.keys.pairs import MAX_POINTS, Pairs, match
 from ...engine.keys.placement import Level, Placement, real_heights
 from ...engine.messages import listed, tr
-from ..layers.table import LayerTable
-from ..layers.z_kind import shown_by_bpv_field
-from ..run import crs
-from . import keys
-
-if TYPE_CHECKING:
-    from ..run.job import Job
+from ...engine.models import Models
+from ...formats.tables.table import Table
+from ..monitor import Monitor
+from .ends import end_of, place, system_of
 
 # Metres. The quasigeoid lies 35 to 45 m up, so heights this near each other are of one kind.
 _SAME_KIND = 15.0
 
 
-class Side:
-    """The points of the parameter SOURCE or TARGET."""
+class Points(NamedTuple):
+    """The identical points in one of the two systems."""
 
-    def __init__(self, job: Job, name: str, id_field: str, model: KeyModel) -> None:
-        self._job, self._name = job, name
-        self.table = table = LayerTable(job, name, 100_000)
-        self.names = table.names(id_field)
-        own, override = table.source.sourceCrs(), job.crs(f"{name}_CRS")
-        self.crs = own if override is None else override
-        if model is KeyModel.PLANE and override is None and _is_local_labelled_wgs84(table):
-            self.crs = QgsCoordinateReferenceSystem()
+    table: Table
+    crs: str  # "EPSG:5514" or WKT; empty for local coordinates
+    name: str = ""  # of the layer or file, for the report
+    id_field: str = "point"
+    sigma_field: str = ""  # by default the field sigma, if there is one
+    height: Height | None = None  # the kind that the user chose
+    shown_height: Height | None = None  # the kind that a field H_bpv shows Z to be
+    is_crs_chosen: bool = True  # by the user, and not only the layer's label
+
+
+class Side:
+    """The source or the target points on their way to the key's surface."""
+
+    def __init__(self, given: Points, model: KeyModel, models: Models, monitor: Monitor) -> None:
+        self.input, self._model, self._models, self._monitor = given, model, models, monitor
+        self.table = table = given.table
+        self.names, self.crs = table.names(given.id_field), given.crs
+        if model is KeyModel.PLANE and _is_local_labelled_wgs84(given):
+            self.crs = ""
             told = tr("The coordinates cannot be degrees of EPSG:4326, and are taken as local.")
-            job.monitor.warn(f"{table.title}: {told}")
-        if not self.crs.isValid() and model is not KeyModel.PLANE:
+            monitor.warn(f"{table.title}: {told}")
+        if not self.crs and model is not KeyModel.PLANE:
             raise CrsError(
                 tr(
                     "{table}: the layer has no CRS. Set it, or choose the plane similarity, which "
@@ -48,15 +55,15 @@ class Side:
                     table=table.title,
                 )
             )
-        self.system = keys.system_of(self.crs, model)
-        self.placement = Placement(model, self.system, self.system, crs.installed_models(job))
+        self.system = system_of(self.crs, model)
+        self.placement = Placement(model, self.system, self.system, models)
         self.kind: Height | None = None
 
     def select(self, rows: list[int]) -> None:
         """Keep the matched rows as `given`, and put them on the key's surface as `points`."""
         self.rows, self.names = rows, [self.names[row] for row in rows]
         self.given = self.table.vertices()[rows]
-        self.points = place(self.table, self.placement, self.names, self.given)
+        self.points = place(self.table.title, self.placement, self.names, self.given)
         if not self.placement.is_geocentric:
             self.given[:, 2] = np.nan  # until `lift` takes heights into the key
 
@@ -76,9 +83,9 @@ class Side:
     def read_heights(self) -> np.ndarray:
         """The heights as the layer has them, NaN for none; this settles `kind`."""
         table, heights, origin = self.table, self.points[:, 2], "Z"
-        chosen = crs.chosen_height(self._job, f"{self._name}_HEIGHT")
+        chosen = self.input.height
         self.kind = chosen or (self.system.default_height if self.system else Height.BPV)
-        if not (chosen or self.placement.height) and shown_by_bpv_field(table.source) is Height.BPV:
+        if not (chosen or self.placement.height) and self.input.shown_height is Height.BPV:
             self.kind = Height.BPV
         if self.placement.is_geocentric:
             self.kind = Height.ELLIPSOIDAL
@@ -95,7 +102,7 @@ class Side:
     def lift(self, heights: np.ndarray) -> None:
         """Give `points` their heights above the datum's own ellipsoid."""
         if self.kind and self.system:
-            level = Level(self.system.datum, self.kind, crs.installed_models(self._job))
+            level = Level(self.system.datum, self.kind, self._models)
             if not self.placement.is_geocentric:
                 self.given[:, 2] = heights
             self.points[:, 2] = heights + level.at(*self.points.T[:2])
@@ -104,11 +111,11 @@ class Side:
                 origin=self.origin,
                 kind=self.kind.label,
             )
-            self._job.monitor.info(f"{self.table.title}: {told}")
+            self._monitor.info(f"{self.table.title}: {told}")
 
     def variances(self) -> np.ndarray | None:
         """Of a horizontal coordinate and of the height, shape (n, 2); None without sigmas."""
-        table, chosen = self.table, self._job.string(f"{self._name}_SIGMA")
+        table, chosen = self.table, self.input.sigma_field
         field = table.require(chosen) if chosen else table.find("sigma")
         if field is None:
             return None
@@ -118,47 +125,25 @@ class Side:
             tr("{field} is empty or negative. Give every point its sigma in metres.", field=field),
         )
         told = tr("The points are weighted by the sigmas in {field}.", field=field)
-        self._job.monitor.info(f"{table.title}: {told}")
+        self._monitor.info(f"{table.title}: {told}")
         return np.column_stack([level, np.where(np.isnan(up), level, up)])[self.rows] ** 2
 
     @property
     def end(self) -> End:
         """This side as the key records it."""
-        return keys.end_of(self.crs, self.system, self.kind)
+        return end_of(self.crs, self._model, self.kind)
 
 
-def _is_local_labelled_wgs84(table: LayerTable) -> bool:
+def _is_local_labelled_wgs84(points: Points) -> bool:
     """GeoJSON and temporary layers say EPSG:4326 when they know no CRS."""
-    if table.source.sourceCrs().authid() != "EPSG:4326":
+    if points.is_crs_chosen or points.crs != "EPSG:4326":
         return False
-    places = table.vertices()[:, :2]
+    places = points.table.vertices()[:, :2]
     return bool(np.fmax.reduce(np.abs(places - np.fmin.reduce(places)), axis=None) > 10)
 
 
-def place(
-    table: LayerTable, placement: Placement, names: list[str], given: np.ndarray
-) -> np.ndarray:
-    """A layer's points (n, 3) on a key's surface. Any that cannot get there are an error."""
-    with np.errstate(all="ignore"):
-        points = np.column_stack(placement.enter(*given.T))
-    failed = np.flatnonzero(~np.isfinite(points[:, :2]).all(axis=1))
-    if failed.size:
-        raise InputError(
-            tr(
-                "{table}: {names} cannot be used. {reason}",
-                table=table.title,
-                names=listed(names[row] for row in failed),
-                reason=placement.explain(*given[failed[:1]].T)[0],
-            )
-        )
-    return points
-
-
-def read_pairs(job: Job, model: KeyModel) -> tuple[Pairs, Side, Side]:
-    """The identical points and their two layers."""
-    id_field = job.string("ID_FIELD")
-    source = Side(job, "SOURCE", id_field, model)
-    target = Side(job, "TARGET", job.string("TARGET_ID_FIELD") or id_field, model)
+def pair(source: Side, target: Side, with_heights: bool, monitor: Monitor) -> Pairs:
+    """The points of the same name, which are all that the sides then keep."""
     source_rows, target_rows, unmatched = match(source.names, target.names)
     if len(source_rows) > MAX_POINTS:
         raise InputError(
@@ -171,28 +156,25 @@ def read_pairs(job: Job, model: KeyModel) -> tuple[Pairs, Side, Side]:
     source.select(source_rows)
     target.select(target_rows)
     for warning in dict.fromkeys(unmatched + source.warnings() + target.warnings()):
-        job.monitor.warn(warning)
-    heights = []
-    if model.takes_heights and job.boolean("USE_HEIGHTS"):
-        heights = [source.read_heights(), target.read_heights()]
+        monitor.warn(warning)
+    heights = [source.read_heights(), target.read_heights()] if with_heights else []
     if heights and np.isfinite(sum(heights)).any():
-        _reconcile(job, source, target, heights[0] - heights[1])
+        _reconcile(source, target, heights[0] - heights[1], monitor)
         source.lift(heights[0])
         target.lift(heights[1])
     else:
         source.points[:, 2] = target.points[:, 2] = np.nan
-    pairs = Pairs(source.names, source.points, target.points, _sigmas(source, target))
-    return pairs, source, target
+    return Pairs(source.names, source.points, target.points, _sigmas(source, target))
 
 
-def _reconcile(job: Job, source: Side, target: Side, differences: np.ndarray) -> None:
+def _reconcile(source: Side, target: Side, differences: np.ndarray, monitor: Monitor) -> None:
     """Notice Z that was carried unchanged into the other system, as reproject does."""
-    is_chosen = job.enum("SOURCE_HEIGHT") or job.enum("TARGET_HEIGHT")
+    is_chosen = source.input.height or target.input.height
     is_mixed = (source.kind is Height.ELLIPSOIDAL) != (target.kind is Height.ELLIPSOIDAL)
     if is_chosen or not is_mixed or np.nanmedian(np.abs(differences)) > _SAME_KIND:
         return
     source.kind = target.kind = Height.ELLIPSOIDAL
-    job.monitor.warn(
+    monitor.warn(
         tr(
             "The heights of the two layers are too near each other for one to be ellipsoidal and "
             "the other levelled, so both are taken as ellipsoidal. If that is wrong, choose the "

@@ -1,21 +1,66 @@
-"""A key as an operation on a layer."""
+"""A key as an operation on vertices."""
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any
+from pathlib import Path
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from ...engine.errors import InputError
+from ...engine.heights import Height
 from ...engine.keys.application import KeyTransformation
+from ...engine.keys.key import Key
 from ...engine.messages import tr
+from ...engine.models import Models
 from ...formats.wkb import Vertices
-from ..layers.features import Operation, Outcome
-
-if TYPE_CHECKING:
-    from ..run.job import Job
+from ..monitor import Monitor
+from ..transform.operation import Operation, Outcome
+from .ends import Crs, check_systems, placement
+from .loading import load_residual_grid
 
 # Beyond this share of its area's diagonal, a key is extrapolated.
 _NEAR = 0.1
+
+
+class KeyUse(NamedTuple):
+    """How a key is applied, and to what."""
+
+    source_crs: Crs
+    target_crs: Crs
+    inverse: bool = False
+    residual_grid: Path | None = None
+    has_z: bool = False
+    height: Height | None = None  # the kind of Z that the user chose
+    shown_height: Height | None = None  # the kind that a field H_bpv shows Z to be
+    max_distance: float | None = None  # metres outside the key's area; by default its own reach
+    with_sigmas: bool = False
+
+
+def key_operation(key: Key, use: KeyUse, models: Models, monitor: Monitor) -> KeyOperation:
+    """Check that the key suits this use, and say what it will do."""
+    check_systems(key, use.source_crs, use.target_crs, inverse=use.inverse)
+    if use.with_sigmas and key.covariance is None:
+        raise InputError(
+            tr("This key has no covariance matrix to propagate. Switch the sigmas off.")
+        )
+    start, end = key.ends(use.inverse)
+    entrance = placement(key, start, use.source_crs, models)
+    transformation = KeyTransformation(
+        key,
+        entrance,
+        placement(key, end, use.target_crs, models),
+        models,
+        inverse=use.inverse,
+        grid=load_residual_grid(use.residual_grid, key, monitor),
+        height=use.height or entrance.height or use.shown_height,
+        reach=use.max_distance,
+        with_sigmas=use.with_sigmas,
+    )
+    for warning in transformation.warnings(use.has_z):
+        monitor.warn(warning)
+    monitor.info(transformation.describe_heights(use.has_z))
+    return KeyOperation(transformation, use.has_z, use.with_sigmas)
 
 
 class KeyOperation(Operation):
@@ -45,10 +90,10 @@ class KeyOperation(Operation):
         new_z = moved.z if self._has_z else None
         return Outcome(moved.x, moved.y, new_z, columns, dict(zip(features.tolist(), texts)))
 
-    def tell_findings(self, job: Job) -> None:
+    def tell_findings(self, monitor: Monitor) -> None:
         """Warn of what was noticed in the whole layer."""
         if self._outside:
-            job.monitor.warn(
+            monitor.warn(
                 tr(
                     "{count} features lie up to {distance:.0f} m outside the area of the key's "
                     "identical points, where the key is extrapolated and nothing checks it.",

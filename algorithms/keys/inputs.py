@@ -1,0 +1,102 @@
+"""Parameters and layers as the typed inputs of the workflows on keys."""
+
+from __future__ import annotations
+
+from qgis.core import QgsCoordinateReferenceSystem as Crs
+from qgis.core import QgsProcessingFeatureSource, QgsWkbTypes
+
+from ...engine.area import Rectangle
+from ...engine.errors import CrsError
+from ...engine.keys.conversion_table import plane_area
+from ...engine.keys.key import End, Key
+from ...engine.messages import tr
+from ...workflows.keys.application import KeyUse
+from ...workflows.keys.identical_points import Points
+from ..layers.streams import geometry_types
+from ..layers.table import LayerTable
+from ..layers.z_kind import shown_by_bpv_field
+from ..run import crs
+from ..run.job import Job
+
+
+def metres(job: Job, name: str) -> float | None:
+    """The value of an optional length; None if it is not set."""
+    return job.number(name) if job.is_set(name) else None
+
+
+def point_table(job: Job, name: str) -> LayerTable:
+    """The points of a parameter."""
+    return LayerTable(job, name, 100_000)
+
+
+def identical_points(job: Job, side: str, table: LayerTable, id_field: str) -> Points:
+    """The `side` SOURCE or TARGET, with the parameters that bear its name."""
+    chosen = job.crs(f"{side}_CRS")
+    return Points(
+        table,
+        crs_text(chosen or table.source.sourceCrs()),
+        table.source.sourceName(),
+        id_field,
+        job.string(f"{side}_SIGMA"),
+        crs.chosen_height(job, f"{side}_HEIGHT"),
+        shown_by_bpv_field(table.source),
+        is_crs_chosen=chosen is not None,
+    )
+
+
+def key_use(job: Job, key: Key, source: QgsProcessingFeatureSource) -> tuple[KeyUse, Crs, Crs]:
+    """How the key is to be applied to a layer, and the layer's CRS before and after."""
+    inverse, source_crs = job.boolean("INVERSE"), source.sourceCrs()
+    start, end = key.ends(inverse)
+    if start.datum or job.is_set("SOURCE_CRS"):
+        source_crs = crs.source_crs(job, source_crs)
+    target_crs = job.crs("TARGET_CRS") or crs_of(end)
+    with_z = any(map(QgsWkbTypes.hasZ, geometry_types(job, source)))
+    use = KeyUse(
+        crs_text(source_crs, key),
+        crs_text(target_crs, key),
+        inverse,
+        job.path("RESIDUAL_GRID"),
+        with_z,
+        crs.chosen_height(job, "SOURCE_HEIGHT"),
+        shown_by_bpv_field(source) if with_z else None,
+        metres(job, "MAX_DISTANCE"),
+        job.boolean("SIGMAS"),
+    )
+    return use, source_crs, target_crs
+
+
+def area(job: Job) -> Rectangle | None:
+    """EXTENT in positive Y and X, if it is set. One without a CRS is in EPSG:5514."""
+    if not job.is_set("EXTENT"):
+        return None
+    box = job.algorithm.parameterAsExtent(job.parameters, "EXTENT", job.context)
+    own = job.algorithm.parameterAsExtentCrs(job.parameters, "EXTENT", job.context)
+    corners = box.xMinimum(), box.yMinimum(), box.xMaximum(), box.yMaximum()
+    return plane_area(
+        Rectangle(*corners), crs.recognise(own if own.isValid() else Crs("EPSG:5514"))
+    )
+
+
+def crs_text(layer_crs: Crs, key: Key | None = None) -> str:
+    """A CRS by its code, or else in full; a foreign plane of the `key` as that spells it."""
+    if not layer_crs.isValid():
+        return ""
+    for end in key.ends() if key else ():
+        if crs_of(end) == layer_crs and not end.datum:
+            return end.crs
+    if layer_crs.authid().startswith(("EPSG:", "ESRI:")):
+        return str(layer_crs.authid())
+    return str(layer_crs.toWkt(Crs.WktVariant.WKT_PREFERRED))
+
+
+def crs_of(end: End) -> Crs:
+    """The CRS that a key records; an invalid one for local coordinates."""
+    if not end.crs:
+        return Crs()
+    result = Crs(end.crs) if end.crs.startswith(("EPSG:", "ESRI:")) else Crs.fromWkt(end.crs)
+    if not result.isValid():
+        raise CrsError(
+            tr("QGIS does not know the key's CRS {crs}. Correct the key.", crs=end.crs[:80])
+        )
+    return result
