@@ -10,13 +10,9 @@ Axes are those of QGIS geometries: (longitude, latitude), (−Y, −X) in EPSG:5
 
 from __future__ import annotations
 
-import warnings
-from collections.abc import Iterable
-from enum import Enum
 from functools import lru_cache, partial
 from importlib import import_module
-from pathlib import Path
-from typing import Any, TypeVar
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -29,9 +25,18 @@ from .engine.transformation import Transformation
 from .formats.crs import Crs, system
 from .grids import embedded
 from .grids.installed import InstalledModels, JtskModel
+from .workflows.scripting import Axes, Folders, JtskWarning, choice, floats, installed_models, warn
+
+if TYPE_CHECKING:
+    from .workflows.keys.scripts import apply_key, estimate_key, read_key, write_key
 
 # The module of each name that is loaded on first use, so that importing this one stays quick.
-_LAZY: dict[str, str] = {}
+_LAZY: dict[str, str] = {
+    "apply_key": ".workflows.keys.scripts",
+    "estimate_key": ".workflows.keys.scripts",
+    "read_key": ".workflows.keys.scripts",
+    "write_key": ".workflows.keys.scripts",
+}
 
 __all__ = [
     "CrsError",
@@ -43,10 +48,12 @@ __all__ = [
     "JtskWarning",
     "OutsideError",
     "Transformer",
+    "apply_key",
+    "estimate_key",
+    "read_key",
     "system",
+    "write_key",
 ]
-
-Choice = TypeVar("Choice", bound=Enum)
 
 
 def __getattr__(name: str) -> Any:
@@ -57,10 +64,6 @@ def __getattr__(name: str) -> Any:
 
 def __dir__() -> list[str]:
     return __all__
-
-
-class JtskWarning(UserWarning):
-    """Something that limits the accuracy of a result, or points that gave none."""
 
 
 class Transformer:
@@ -98,7 +101,7 @@ class Transformer:
         source_height: Height | str | None = None,
         target_height: Height | str | None = None,
         model: JtskModel | str = JtskModel.BEST,
-        grid_dirs: str | Path | Iterable[str | Path] = (),
+        grid_dirs: Folders = (),
         epoch: float | None = None,
     ) -> Transformer:
         """The transformer between two systems.
@@ -109,13 +112,12 @@ class Transformer:
         are further folders with official grids. `epoch` is the decimal year of coordinates in an
         ITRF or in true WGS 84.
         """
-        folders = [grid_dirs] if isinstance(grid_dirs, (str, Path)) else grid_dirs
         return cls(
             system(crs_from, epoch),
             system(crs_to, epoch),
-            InstalledModels(_choice(JtskModel, model), map(Path, folders)),
-            None if source_height is None else _choice(Height, source_height),
-            None if target_height is None else _choice(Height, target_height),
+            installed_models(grid_dirs, model),
+            None if source_height is None else choice(Height, source_height),
+            None if target_height is None else choice(Height, target_height),
         )
 
     @property
@@ -133,51 +135,18 @@ class Transformer:
             raise InputError(tr("Geocentric coordinates need all of X, Y and Z."))
         transformation = self._plan(with_heights=zz is not None)
         self._tell(transformation)
-        given = [_floats(axis) for axis in (xx, yy, zz) if axis is not None]
-        shape = np.broadcast(*given).shape
-        flat = [np.broadcast_to(axis, shape).ravel() for axis in given]
-        points = transformation.apply(*flat)
+        axes = Axes(xx, yy, zz)
+        points = transformation.apply(*axes.flat)
         result = [axis for axis in (points.x, points.y, points.z) if axis is not None]
-        if points.failed.any():
-            first = int(points.failed.argmax())
-            message = tr(
-                "{failed} of {total} points cannot be transformed, the first at index {index}. "
-                "{reason}",
-                failed=np.count_nonzero(points.failed),
-                total=points.failed.size,
-                index=first,
-                reason=explain(transformation, *(axis[first : first + 1] for axis in flat))[0],
-            )
-            if errcheck:
-                raise OutsideError(message)
-            warnings.warn(message, JtskWarning, stacklevel=2)
-            for axis in result:
-                axis[points.failed] = np.nan
-        return tuple(axis.reshape(shape) if shape else float(axis[0]) for axis in result)
+        return axes.shaped(result, points.failed, partial(explain, transformation), errcheck)
 
     def in_slovakia(self, xx: Any, yy: Any, zz: Any = None) -> np.ndarray:
         """Which source points lie in Slovakia or within some 5 km; the models mean nothing else."""
-        given = (_floats(axis) for axis in (xx, yy, zz) if axis is not None)
+        given = (floats(axis) for axis in (xx, yy, zz) if axis is not None)
         return embedded.border().contains(*self._first.source.locate(*given))
 
     def _tell(self, transformation: Transformation) -> None:
         for note in transformation.warnings:
             if note not in self._told:
                 self._told.add(note)
-                warnings.warn(note, JtskWarning, stacklevel=3)
-
-
-def _floats(values: Any) -> np.ndarray:
-    """An array of floats, with NaN for what is masked."""
-    floats = np.asanyarray(values, dtype=float)
-    return np.asarray(floats.filled(np.nan) if hasattr(floats, "filled") else floats)
-
-
-def _choice(options: type[Choice], value: Choice | str) -> Choice:
-    try:
-        return options(value.lower() if isinstance(value, str) else value)
-    except ValueError:
-        known = ", ".join(repr(option.value) for option in options)
-        raise InputError(
-            tr("{value} is not a choice here. Use one of {known}.", value=repr(value), known=known)
-        ) from None
+                warn(note)

@@ -94,7 +94,8 @@ def crs_of(end: End) -> Crs:
     """The CRS that a key records; an invalid one for local coordinates."""
     if not end.crs:
         return Crs()
-    result = Crs(end.crs) if end.crs.startswith(("EPSG:", "ESRI:")) else Crs.fromWkt(end.crs)
+    defined = Crs.fromProj if end.crs.startswith("+proj=") else Crs.fromWkt
+    result = Crs(end.crs) if end.crs.startswith(("EPSG:", "ESRI:")) else defined(end.crs)
     if not result.isValid():
         raise CrsError(
             tr("QGIS does not know the key's CRS {crs}. Correct the key.", crs=end.crs[:80])

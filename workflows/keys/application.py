@@ -67,14 +67,14 @@ class KeyOperation(Operation):
     """Moves vertices, and gives each feature the largest sigmas of its vertices if asked."""
 
     def __init__(self, transformation: KeyTransformation, has_z: bool, with_sigmas: bool) -> None:
-        self._transformation, self._has_z = transformation, has_z
+        self.transformation, self._has_z = transformation, has_z
         self.adds_z = transformation.exit.is_geocentric
         axes = ("north", "east", "up") if transformation.key.has_heights else ("north", "east")
         self.new_fields = [(f"s_{axis}", "") for axis in axes if with_sigmas]
         self._outside, self._farthest = 0, 0.0
 
     def apply(self, vertices: Vertices, values: list[Any] | None) -> Outcome:
-        transformation, x, y = self._transformation, vertices.x, vertices.y
+        transformation, x, y = self.transformation, vertices.x, vertices.y
         z = vertices.z if self._has_z else np.full(len(x), np.nan)
         moved = transformation.apply(x, y, z)
         failed = np.flatnonzero(moved.failed)
@@ -83,12 +83,16 @@ class KeyOperation(Operation):
         texts = transformation.explain(x[at], y[at], z[at]) if at.size else []
         beyond = vertices.reduce(np.fmax, moved.beyond)
         beyond[features] = np.nan
-        outside = beyond[beyond > _NEAR * transformation.key.size + 1]
-        self._outside += outside.size
-        self._farthest = outside.max(initial=self._farthest)
+        self.count_outside(beyond)
         columns = [vertices.reduce(np.fmax, row) for row in moved.sigmas[: len(self.new_fields)]]
         new_z = moved.z if self._has_z else None
         return Outcome(moved.x, moved.y, new_z, columns, dict(zip(features.tolist(), texts)))
+
+    def count_outside(self, beyond: np.ndarray) -> None:
+        """Note how many metres outside the key's area some features lie."""
+        outside = beyond[beyond > _NEAR * self.transformation.key.size + 1]
+        self._outside += outside.size
+        self._farthest = outside.max(initial=self._farthest)
 
     def tell_findings(self, monitor: Monitor) -> None:
         """Warn of what was noticed in the whole layer."""
