@@ -65,6 +65,20 @@ class MultiYear(Algorithm):
         )
 
     def execute(self, job: Job) -> dict[str, Any]:
-        from .multiyear_run import MultiYearRun
+        from . import series_deferred as deferred
 
-        return MultiYearRun(job).write()
+        result = deferred.compute_multiyear(
+            job.paths("SOLUTIONS"),
+            deferred.coordinate_file(job),
+            job.path("FIX"),
+            deferred.read_history(job.paths("DISCONTINUITIES")),
+            deferred.multiyear_settings(job),
+            job.monitor,
+        )
+        deferred.write_segments(job, result)
+        counts = deferred.write_results(job, result.solution.trajectories)
+        if path := deferred.sinex_output(job, result.paths):
+            result.write_sinex(path)
+        content = result.solution, result.label, result.facts, result.warnings
+        job.outputs.report("REPORT", deferred.multiyear_report, *content, deferred.plotting(job))
+        return counts

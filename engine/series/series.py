@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -10,6 +10,7 @@ import numpy as np
 from ..ellipsoid import GRS80, north_east_up
 from ..epochs import date_text
 from ..errors import InputError
+from ..frames import find_frame
 from ..messages import tr
 from ..solutions.catalogue import Discontinuity
 
@@ -71,6 +72,11 @@ class History(NamedTuple):
             if problem.station == station:
                 sound &= (epochs < problem.start) | (epochs > problem.end)
         return sound
+
+
+def datums(frames: Iterable[str]) -> list[str]:
+    """The different datums behind names of frames, sorted. An unknown name stands for itself."""
+    return sorted({frame.datum if (frame := find_frame(n)) else n for n in frames if n})
 
 
 def local_axes(xyz: np.ndarray) -> np.ndarray:

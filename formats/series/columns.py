@@ -11,9 +11,9 @@ import numpy as np
 
 from ...engine.ellipsoid import GRS80
 from ...engine.errors import InputError
-from ...engine.frames import EARLIEST, LATEST, find_frame
+from ...engine.frames import EARLIEST, LATEST
 from ...engine.messages import listed, tr
-from ...engine.series.series import Series, from_geocentric, in_order
+from ...engine.series.series import Series, datums, from_geocentric, in_order
 from ...engine.solutions.catalogue import is_near_ground, station_code
 from ..text import parse_number
 from . import times as series_times
@@ -208,7 +208,7 @@ class SeriesTable:
 
     def _one_frame(self, station: str, names: np.ndarray) -> str:
         named = [str(name) for name in dict.fromkeys(names) if name]
-        if len({frame.datum if (frame := find_frame(name)) else name for name in named}) > 1:
+        if len(datums(named)) > 1:
             raise InputError(
                 tr(
                     "The frames are mixed: {file} has {station} in {frames}. Bring it into one "

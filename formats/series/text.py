@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Iterable, Mapping
+from typing import Any
 
 from ...engine.errors import InputError
 from ...engine.messages import tr
@@ -40,6 +42,24 @@ def parse_series_csv(content: str, file: str) -> list[Series]:
     name = re.sub(r"(\.[A-Za-z]\w*)?(\.gz)?$", "", file, count=1, flags=re.IGNORECASE)
     coded = re.match(r"([A-Z][A-Z0-9]{3})(?:\d\d[A-Z]{3})?[_.-]", name)  # as in ZIMM_2000-2024
     return SeriesTable(file, headings, rows).series(coded[1] if coded else name)
+
+
+def series_of_columns(columns: Mapping[str, Iterable[Any]], name: str) -> list[Series]:
+    """The series in a script's columns, read as a file's would be. One text fills a column."""
+    cells = {
+        heading: ["" if value is None else str(value).strip() for value in values]
+        for heading, values in columns.items()
+        if not isinstance(values, str)
+    }
+    lengths = {len(column) for column in cells.values()}
+    if len(lengths) > 1:
+        raise InputError(
+            tr("{table}: the columns differ in length. Give each a value a row.", table=name)
+        )
+    count = max(lengths, default=0)
+    filled = [cells.get(heading, [values] * count) for heading, values in columns.items()]
+    headings = [Heading.of(str(heading)) for heading in columns]
+    return SeriesTable(name, headings, list(enumerate(zip(*filled), 1))).series(name)
 
 
 def _headings(lines: list[str]) -> tuple[int, str, list[Heading]]:

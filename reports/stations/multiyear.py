@@ -1,16 +1,36 @@
-"""The tables that only the report of jtsk:multiyear has."""
+"""The report on a multi-year solution."""
 
 from __future__ import annotations
 
-from ...algorithms.stations.combining import local_headings
+from collections.abc import Callable, Sequence
+
 from ...engine.epochs import date_text
 from ...engine.messages import tr
+from ...engine.series.multiyear import MultiYear
 from ...engine.series.tie import Tie
 from ...engine.solutions.catalogue import Catalogue
 from ..page import Column, Report
+from .parts import Facts, local_headings, start_report
+from .trajectories import report_motion, report_series
 
 
-def report_references(report: Report, tie: Tie) -> None:
+def multiyear_report(
+    solution: MultiYear,
+    label: str,
+    facts: Facts,
+    warnings: Sequence[str],
+    progress: Callable[[float], None],
+) -> Report:
+    """`label` names the frame and the epoch. `progress` is told the share of the plots drawn."""
+    report = start_report(tr("Multi-year solution"), facts, warnings)
+    report_motion(report, solution.trajectories)
+    _references(report, solution.tie)
+    _coordinates(report, solution.stations, label)
+    report_series(report, solution.trajectories, progress)
+    return report
+
+
+def _references(report: Report, tie: Tie) -> None:
     """How the solution meets the reference stations."""
     report.heading(tr("Reference stations"))
     report.table(
@@ -34,7 +54,7 @@ def report_references(report: Report, tie: Tie) -> None:
     )
 
 
-def report_coordinates(report: Report, stations: Catalogue, caption: str) -> None:
+def _coordinates(report: Report, stations: Catalogue, caption: str) -> None:
     """A row for each station and time between its steps."""
     report.heading(tr("Coordinates"))
     report.table(

@@ -1,24 +1,33 @@
-"""The parts of a report that show fitted time series."""
+"""The report on fitted time series, and its parts that the multi-year report has too."""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
-from ...algorithms.stations.combining import local_headings
 from ...engine.epochs import DAY, date_text
 from ...engine.messages import tr
 from ...engine.series.trajectory import Trajectory
 from ..figures import BLUE, GREEN, GREY, RED
 from ..page import Column, Report, number
-
-if TYPE_CHECKING:
-    from ...algorithms.run.job import Job
+from .parts import local_headings, start_report
 
 MAX_PLOTS = 100
+
+
+def series_report(
+    fits: Sequence[Trajectory], warnings: Sequence[str], progress: Callable[[float], None]
+) -> Report:
+    """The report of jtsk:timeseries. `progress` is told the share of the plots that is drawn."""
+    frames = ", ".join(dict.fromkeys(fit.series.frame or "?" for fit in fits))
+    facts = [(tr("Frame of the series"), frames)]
+    report = start_report(tr("Analysis of time series"), facts, warnings)
+    report_motion(report, fits)
+    report_series(report, fits, progress)
+    return report
 
 
 def report_motion(report: Report, fits: Sequence[Trajectory]) -> None:
@@ -56,8 +65,10 @@ def report_motion(report: Report, fits: Sequence[Trajectory]) -> None:
         report.paragraph(tr("There are no steps."))
 
 
-def report_series(job: Job, report: Report, fits: Sequence[Trajectory], start: float) -> None:
-    """Each station's plot, seasons and noise. It takes the progress bar from `start` on."""
+def report_series(
+    report: Report, fits: Sequence[Trajectory], progress: Callable[[float], None]
+) -> None:
+    """Each station's plot, seasons and noise."""
     report.heading(tr("Time series"))
     report.paragraph(
         tr(
@@ -69,7 +80,7 @@ def report_series(job: Job, report: Report, fits: Sequence[Trajectory], start: f
         report.note(tr("Only the first {count} stations are shown.", count=MAX_PLOTS))
     shown = fits[:MAX_PLOTS]
     for done, fit in enumerate(shown):
-        job.monitor.progress(start + (1 - start) * done / len(shown))
+        progress(done / len(shown))
         series = fit.series
         period = f"{date_text(series.epochs[0])} – {date_text(series.epochs[-1])}"
         report.heading(series.name, minor=True)
