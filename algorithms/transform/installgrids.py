@@ -4,16 +4,8 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any
 
-from qgis.core import (
-    QgsBlockingNetworkRequest,
-    QgsProcessing,
-    QgsProcessingOutputFolder,
-    QgsProcessingParameterMultipleLayers,
-)
-from qgis.PyQt.QtCore import QUrl
-from qgis.PyQt.QtNetwork import QNetworkRequest
+from qgis.core import QgsProcessing, QgsProcessingOutputFolder, QgsProcessingParameterMultipleLayers
 
-from ...engine.errors import GridError
 from ...engine.messages import tr
 from ..run.base import Algorithm, Group
 
@@ -48,41 +40,6 @@ class InstallGrids(Algorithm):
         self.addOutput(QgsProcessingOutputFolder("FOLDER", tr("Grid folder")))
 
     def execute(self, job: Job) -> dict[str, Any]:
-        from ...grids import catalogue, install
-        from ..run.crs import profile_grid_folder
+        from . import grids_run
 
-        files: dict[str, bytes] = {}
-        paths = job.paths("FILES")
-        for done, path in enumerate(paths):
-            job.monitor.progress(done / len(paths))
-            files.update(install.verified_import(path))
-        for done, grid in enumerate(() if paths else catalogue.OFFICIAL_GRIDS):
-            job.monitor.progress(done / len(catalogue.OFFICIAL_GRIDS))
-            content = _download(job, grid.url, install.MAX_BYTES)
-            files.update(install.verified_download(grid, content))
-        job.monitor.progress()
-        folder = profile_grid_folder()
-        install.write_atomically(files, folder)
-        for name in files:
-            job.monitor.info(tr("Installed {path}.", path=folder / name))
-        return {"FOLDER": str(folder)}
-
-
-def _download(job: Job, url: str, limit: int) -> bytes:
-    """Through QGIS's network manager, so that its proxy and certificate settings hold."""
-    job.monitor.info(tr("Downloading {url}", url=url))
-    request = QgsBlockingNetworkRequest()
-    request.downloadProgress.connect(lambda received, _: received > limit and request.abort())
-    status = request.get(QNetworkRequest(QUrl(url)), True, job.feedback)
-    request.downloadProgress.disconnect()
-    job.monitor.progress()
-    if status != QgsBlockingNetworkRequest.ErrorCode.NoError:
-        raise GridError(
-            tr(
-                "{url} could not be downloaded: {cause}. Check the connection and QGIS's proxy "
-                "settings, or get the file another way and choose it under Grid files.",
-                url=url,
-                cause=request.errorMessage(),
-            )
-        )
-    return bytes(request.reply().content())
+        return grids_run.run(job)

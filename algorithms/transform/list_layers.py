@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from itertools import compress
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from qgis.core import QgsCoordinateReferenceSystem, QgsFeature, QgsGeometry, QgsPoint, QgsWkbTypes
@@ -12,31 +12,24 @@ from qgis.core import QgsCoordinateReferenceSystem, QgsFeature, QgsGeometry, Qgs
 from ...engine.heights import Height
 from ...engine.messages import tr
 from ...engine.transformation import Points
-from ...formats.lists.reading import BATCH, PointList, Rejected
-from ...formats.lists.writing import Results
+from ...formats.lists.reading import BATCH, Rejected
 from ...formats.text import as_text
+from ...workflows.transform.lists import TransformedList
 from ..layers import styles
 from ..layers.fields import free_name, make_fields
-
-if TYPE_CHECKING:
-    from ..run.job import Job
+from ..run.job import Job
 
 _MOST_LABELLED = 10_000  # points; more would only slow the map down
 
 
 def write_points(
-    job: Job,
-    listed: PointList,
-    points: Points,
-    results: Results,
-    crs: QgsCoordinateReferenceSystem,
-    title: str,
+    job: Job, result: TransformedList, crs: QgsCoordinateReferenceSystem, title: str
 ) -> None:
     """OUTPUT: the name, the coordinates as a list has them, the heights, and further columns."""
-    columns = _columns(job, listed, points, results)
+    columns, kept = _columns(job, result), result.results.kept
     kinds = {name: float if isinstance(c, np.ndarray) else str for name, c in columns.items()}
-    axes = _axes(job, points, results.kept)
-    total = len(results.kept)
+    axes = _axes(job, result.points, kept)
+    total = len(kept)
     sink = job.outputs.sink(
         "OUTPUT",
         make_fields(kinds),
@@ -51,7 +44,7 @@ def write_points(
         places = zip(*(axis[part].tolist() for axis in axes))
         rows = zip(*(_values(job, "OUTPUT", column[part]) for column in columns.values()))
         features = []
-        for place, row in compress(zip(places, rows), results.kept[part].tolist()):
+        for place, row in compress(zip(places, rows), kept[part].tolist()):
             feature = QgsFeature(sink.layout.fields)
             feature.setGeometry(QgsGeometry(QgsPoint(*place, wkbType=sink.layout.wkb_type)))
             feature.setAttributes(list(row))
@@ -72,7 +65,8 @@ def _axes(job: Job, points: Points, kept: np.ndarray) -> list[np.ndarray]:
     return [points.x, points.y]
 
 
-def _columns(job: Job, listed: PointList, points: Points, results: Results) -> dict[str, Any]:
+def _columns(job: Job, result: TransformedList) -> dict[str, Any]:
+    listed, results = result.listed, result.results
     layout, notation = listed.plan.layout, results.notation
     further = dict(listed.texts)
     names = further.pop(layout.name, None) if layout.name is not None else None
@@ -84,7 +78,7 @@ def _columns(job: Job, listed: PointList, points: Points, results: Results) -> d
 
     for name, values in zip(notation.names, results.coordinates):
         add(name, values.round(notation.decimals))
-    for kind, values in points.heights.items():
+    for kind, values in result.points.heights.items():
         is_written = kind is results.height_kind and results.heights is not None
         name = (job.string("BPV_FIELD").strip() if kind is Height.BPV else "") or kind.field
         add(name, results.heights if is_written else values)

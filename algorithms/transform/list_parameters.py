@@ -1,8 +1,6 @@
-"""The parameters that say how a coordinate list is written, and their values."""
+"""The parameters that say how a coordinate list is written."""
 
 from __future__ import annotations
-
-from typing import TYPE_CHECKING
 
 from qgis.core import (
     QgsProcessingParameterBoolean,
@@ -14,14 +12,9 @@ from qgis.core import (
 from ...engine.messages import tr
 from ..run.base import Algorithm
 
-if TYPE_CHECKING:
-    from ...formats.lists.layout import Options
-    from ...formats.lists.writing import Angles
-    from ..run.job import Job
-
-_SEPARATORS = (None, " ", "\t", ";", ",", "|")
-_MARKS = (None, ".", ",")
-_ENCODINGS = ("UTF-8", "UTF-16", "Windows-1250", "CP852", "ISO-8859-2")
+SEPARATORS = (None, " ", "\t", ";", ",", "|")
+MARKS = (None, ".", ",")
+ENCODINGS = ("UTF-8", "UTF-16", "Windows-1250", "CP852", "ISO-8859-2")
 
 
 def add_angle_format(algorithm: Algorithm) -> None:
@@ -65,7 +58,7 @@ def add_overrides(algorithm: Algorithm) -> None:
             tr("Whether 1 258 746,000 is read as one number."),
         ),
         (
-            _choice("ENCODING", tr("Encoding"), list(_ENCODINGS)),
+            _choice("ENCODING", tr("Encoding"), list(ENCODINGS)),
             tr("Set it if letters with accents come out wrong."),
         ),
         (
@@ -84,31 +77,6 @@ def add_overrides(algorithm: Algorithm) -> None:
         ),
     ):
         algorithm.add(parameter, help_text, advanced=True)
-
-
-def chosen_options(job: Job) -> Options:
-    """The values of the overrides."""
-    from ...formats.lists.layout import Options
-    from ..run.crs import chosen_height
-
-    return Options(
-        separator=_SEPARATORS[job.enum("SEPARATOR")],
-        decimal=_MARKS[job.enum("DECIMAL_MARK")],
-        thousands=job.boolean("THOUSANDS_SPACES"),
-        encoding=(None, *_ENCODINGS)[job.enum("ENCODING")],
-        title_lines=int(job.number("TITLE_LINES")) if job.is_set("TITLE_LINES") else None,
-        header=(None, True, False)[job.enum("HEADER")],
-        columns=job.string("COLUMNS"),
-        sheet=job.string("SHEET"),
-        height_kind=chosen_height(job, "SOURCE_HEIGHT"),
-    )
-
-
-def chosen_angles(job: Job) -> Angles | None:
-    """The value of ANGLE_FORMAT; None for automatic."""
-    from ...formats.lists.writing import Angles
-
-    return (None, *Angles)[job.enum("ANGLE_FORMAT")]
 
 
 def _choice(name: str, label: str, options: list[str]) -> QgsProcessingParameterEnum:

@@ -1,35 +1,24 @@
-"""The course of jtsk:transformlist: read, transform, account for every line, and write."""
+"""The parameters of jtsk:transformlist to its workflow, and the result to its outputs."""
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-import numpy as np
-
-from ...engine.diagnosis import explain
 from ...engine.errors import InputError
-from ...engine.heights import Height
 from ...engine.messages import tr
-from ...engine.systems import System
-from ...engine.transformation import Transformation
-from ...formats.lists import findings
-from ...formats.lists.heading import height_kind
-from ...formats.lists.notation import Notation
-from ...formats.lists.reading import PointList, Rejected, read_list
-from ...formats.lists.writing import Results, Style, write_list
-from ...grids import embedded
+from ...formats.lists.layout import Options
+from ...formats.lists.writing import Angles
+from ...workflows.transform.lists import save_list, transform_list
 from ..run import crs
-from . import list_layers
-from .list_parameters import chosen_angles, chosen_options
+from ..run.job import Job
+from .list_layers import write_points, write_rejected
+from .list_parameters import ENCODINGS, MARKS, SEPARATORS
+from .request import chosen_request
 
-if TYPE_CHECKING:
-    from ..run.job import Job
-
-_NAMED_LINES = 5
 _NOT_TEXT = (".xlsx", ".xls", ".ods", ".gpkg", ".shp", ".gz", ".zip")
 
 
-def transform_list(job: Job) -> dict[str, Any]:
+def run(job: Job) -> dict[str, Any]:
     """Run the algorithm, and return its counts and its operation."""
     path = job.path("INPUT")
     if path is None:
@@ -38,49 +27,37 @@ def transform_list(job: Job) -> dict[str, Any]:
     target_crs = crs.required_crs(job, "TARGET_CRS")
     source, target = crs.recognise_pair(job, crs.required_crs(job, "SOURCE_CRS"), target_crs)
     list_path = job.outputs.file("OUTPUT_LIST")
-    options = chosen_options(job)
-
-    listed = read_list(
-        path, Notation.of(source), options, lambda done: job.monitor.progress(0.4 * done)
-    )
-    for finding in findings.findings(listed):
-        job.monitor.info(finding)
-    for doubt in findings.doubts(listed):
-        job.monitor.warn(doubt)
-
-    transformation = _plan(job, listed, source, target)
-    given = [*listed.plan.dialect.notation.to_system(listed.coordinates)]
-    given += [] if listed.heights is None else [listed.heights]
-    points = transformation.apply(*given)
-    kept, failed = ~points.failed, np.flatnonzero(points.failed)
-    reasons = explain(transformation, *(axis[failed] for axis in given))
-    rejected = sorted([*listed.rejected, *map(listed.reject, failed.tolist(), reasons)])
-    count = int(np.count_nonzero(kept))
-    _tell_rejected(job, listed, rejected, count)
-    _tell_abroad(job, listed, kept & ~embedded.border().contains(*source.locate(*given)))
-
-    notation = Notation.of(target)
-    results = Results(
-        notation,
-        notation.from_system([a for a in (points.x, points.y, points.z) if a is not None]),
-        None if target.geocentric else points.z,
-        transformation.target_height or target.default_height,
-        kept,
+    result = transform_list(
+        path,
+        chosen_request(job, source, target),
+        job.monitor,
+        _options(job),
+        angles=(None, *Angles)[job.enum("ANGLE_FORMAT")],
+        may_reject=job.outputs.wanted("REJECTED"),
     )
     if list_path:
-        style = Style.following(listed, options, chosen_angles(job))
-        write_list(
-            list_path, listed, results, style, lambda done: job.monitor.progress(0.5 + 0.2 * done)
-        )
+        save_list(list_path, result, job.monitor)
     if job.outputs.wanted("OUTPUT"):
-        title = f"{path.stem} ({target.datum.value})"
-        list_layers.write_points(job, listed, points, results, target_crs, title)
-    list_layers.write_rejected(job, rejected, tr("{layer} (rejected)", layer=path.stem))
+        write_points(job, result, target_crs, f"{path.stem} ({target.datum.value})")
+    write_rejected(job, result.rejected, tr("{layer} (rejected)", layer=path.stem))
     return {
-        "TRANSFORMED_COUNT": count,
-        "REJECTED_COUNT": len(rejected),
-        "OPERATION": transformation.describe(),
+        "TRANSFORMED_COUNT": result.point_count,
+        "REJECTED_COUNT": len(result.rejected),
+        "OPERATION": result.transformation.describe(),
     }
+
+
+def _options(job: Job) -> Options:
+    return Options(
+        separator=SEPARATORS[job.enum("SEPARATOR")],
+        decimal=MARKS[job.enum("DECIMAL_MARK")],
+        thousands=job.boolean("THOUSANDS_SPACES"),
+        encoding=(None, *ENCODINGS)[job.enum("ENCODING")],
+        title_lines=int(job.number("TITLE_LINES")) if job.is_set("TITLE_LINES") else None,
+        header=(None, True, False)[job.enum("HEADER")],
+        columns=job.string("COLUMNS"),
+        sheet=job.string("SHEET"),
+    )
 
 
 def _check_outputs(job: Job) -> None:
@@ -99,82 +76,5 @@ def _check_outputs(job: Job) -> None:
                 "The transformed list is plain text, so name it .txt or .csv. For {suffix}, use "
                 "the layer of points.",
                 suffix=job.outputs.suffix("OUTPUT_LIST"),
-            )
-        )
-
-
-def _plan(job: Job, listed: PointList, source: System, target: System) -> Transformation:
-    """The transformation. A list cannot hold two heights, so its own is always converted."""
-    chosen, labelled = crs.chosen_height(job, "SOURCE_HEIGHT"), listed.plan.layout.height_kind
-    source_height = chosen or labelled or source.default_height
-    target_height = crs.chosen_height(job, "TARGET_HEIGHT") or target.default_height
-    transformation = Transformation(
-        source,
-        target,
-        crs.installed_models(job),
-        with_heights=listed.heights is not None,
-        source_height=source_height,
-        target_height=target_height,
-        also=[Height.BPV, source_height],
-    )
-    job.monitor.info(transformation.describe())
-    for warning in transformation.warnings:
-        job.monitor.warn(warning)
-    if not transformation.with_heights:
-        job.monitor.info(tr("The list has no heights."))
-        return transformation
-    job.monitor.info(
-        tr(
-            "Heights are taken as {source}, and written as {target}.",
-            source=source_height.label,
-            target=target_height.label,
-        )
-    )
-    declared = labelled or height_kind(findings.titles(listed))
-    if declared and declared is not source_height:
-        job.monitor.warn(
-            tr(
-                "The header or a title says {declared} heights, but they are taken as {asked}. "
-                "Check the source heights.",
-                declared=declared.label,
-                asked=source_height.label,
-            )
-        )
-    return transformation
-
-
-def _tell_rejected(job: Job, listed: PointList, rejected: list[Rejected], kept: int) -> None:
-    """Name the first rejected lines, and stop unless they have an output."""
-    if not rejected:
-        return
-    parts = [
-        tr(
-            "{file}: {failed} of {total} lines cannot be transformed.",
-            file=listed.plan.source.file,
-            failed=len(rejected),
-            total=len(rejected) + kept,
-        )
-    ]
-    for line, _, reason in rejected[:_NAMED_LINES]:
-        parts.append(tr("Line {line}: {reason}", line=line, reason=reason))
-    if listed.rejected and len(listed.indices) and listed.rejected[0].line < listed.line(0):
-        parts.append(tr("If lines above the first point are titles, set Title lines."))
-    if job.outputs.wanted("REJECTED"):
-        job.monitor.warn("\n".join([*parts, tr("They are in the Rejected output.")]))
-        return
-    parts.append(
-        tr("Nothing was written; set the Rejected output to get all these lines and the points.")
-    )
-    raise InputError("\n".join(parts))
-
-
-def _tell_abroad(job: Job, listed: PointList, abroad: np.ndarray) -> None:
-    if abroad.any():
-        job.monitor.warn(
-            tr(
-                "Points that lie abroad, outside Slovakia, where the Slovak models mean nothing: "
-                "{count}, the first on line {line}. Check them and the source CRS.",
-                count=np.count_nonzero(abroad),
-                line=listed.line(int(abroad.argmax())),
             )
         )

@@ -8,7 +8,7 @@ from contextlib import suppress
 from functools import cache
 from itertools import combinations
 from pathlib import Path
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 from qgis.core import (
     QgsCoordinateReferenceSystem,
@@ -27,9 +27,7 @@ from ...engine.transformation import Transformation
 from ...grids import catalogue
 from ...grids.for_proj import PREFIX, place, proj_file
 from ..run import crs
-
-if TYPE_CHECKING:
-    from ..run.job import Job
+from ..run.job import Job
 
 # Covered before any layer has them: S-JTSK, then ETRS89, then WGS 84 with web maps.
 _USUAL = (5514, 5513, 8353, 8352, 4258, 4937, 8360, 25833, 25834, 3046, 4326, 3857, 32633, 32634)

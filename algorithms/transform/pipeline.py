@@ -13,7 +13,7 @@ from qgis.core import (
 from ...engine.messages import tr
 from ..run import parameters
 from ..run.base import Algorithm, Group
-from ..run.reports import add_report, writing_report
+from ..run.reports import add_report
 
 if TYPE_CHECKING:
     from ..run.job import Job
@@ -57,50 +57,6 @@ class Pipeline(Algorithm):
         self.addOutput(QgsProcessingOutputString("GDAL_PIPELINE", tr("Pipeline for GDAL's -ct")))
 
     def execute(self, job: Job) -> dict[str, Any]:
-        from functools import cache
+        from . import pipeline_run
 
-        from ...engine import pipeline
-        from ...grids.for_proj import is_north_first, proj_file
-        from ..run import crs
-        from . import optional_heights
-
-        ends = crs.required_crs(job, "SOURCE_CRS"), crs.required_crs(job, "TARGET_CRS")
-        source, target = crs.recognise_pair(job, *ends)
-        transformation = optional_heights.plan(job, source, target, crs.installed_models(job))
-        notes = [transformation.describe()]
-        if not transformation.with_heights:
-            notes.append(tr("Z stays as it is. To convert heights, choose target heights."))
-
-        @cache
-        def grid_name(model: Any) -> str:
-            path = proj_file(model, crs.profile_grid_folder())
-            notes.append(tr("The pipeline needs the grid {path}", path=path))
-            return path.name if job.boolean("BARE_NAMES") else str(path)
-
-        variant = ends[0].WktVariant.WKT_PREFERRED
-        source_swaps, target_swaps = (is_north_first(end.toWkt(variant)) for end in ends)
-        plain = pipeline.of(transformation, grid_name)
-        for_gdal = pipeline.of(transformation, grid_name, (source_swaps, target_swaps))
-        strings = {
-            tr("For cct, PDAL and PostGIS"): plain,
-            tr("For -ct of ogr2ogr and gdalwarp"): for_gdal,
-        }
-        self._tell(job, notes, optional_heights.warnings(job, transformation), strings)
-        job.monitor.progress()
-        return {"PIPELINE": plain, "GDAL_PIPELINE": for_gdal}
-
-    def _tell(
-        self, job: Job, notes: list[str], warnings: list[str], strings: dict[str, str]
-    ) -> None:
-        """Write the same to the log and to the report."""
-        with writing_report(job, self.displayName()) as report:
-            for note in notes:
-                job.monitor.info(note)
-                report.paragraph(note)
-            for warning in warnings:
-                job.monitor.warn(warning)
-                report.note(warning, warning=True)
-            for use, string in strings.items():
-                job.monitor.info(f"{use}:\n{string}")
-                report.heading(use)
-                report.code(string)
+        return pipeline_run.run(job)

@@ -100,7 +100,6 @@ class ReprojectRaster(Algorithm):
         self.addOutput(QgsProcessingOutputString("OPERATION", tr("Steps and models")))
 
     def execute(self, job: Job) -> dict[str, Any]:
-        from .raster_reprojection import reproject_raster
+        from . import raster_run
 
-        operation = reproject_raster(job, list(_resamplings())[job.enum("RESAMPLING")])
-        return {"OPERATION": operation}
+        return raster_run.run(job, list(_resamplings())[job.enum("RESAMPLING")])

@@ -101,6 +101,6 @@ class TransformList(Algorithm):
         self.addOutput(QgsProcessingOutputString("OPERATION", tr("Steps and models")))
 
     def execute(self, job: Job) -> dict[str, Any]:
-        from .list_run import transform_list
+        from . import list_run
 
-        return transform_list(job)
+        return list_run.run(job)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
@@ -11,7 +12,7 @@ from osgeo import gdal
 
 from ...engine.heights import Height
 from ...engine.raster import Pixels, Window
-from ...grids.gdal_calls import gdal_option
+from ...grids.gdal_calls import gdal_failures, gdal_option
 
 _FLOATS: dict[int, Any] = {gdal.GDT_Float32: np.float32, gdal.GDT_Float64: np.float64}
 _FLUSH_BYTES = 16 << 20
@@ -59,7 +60,7 @@ class Bands:
             # Every integer may be a real value, so their empty pixels go into a mask.
             self.nodata, self.needs_mask = (math.nan, False) if self.float_type else (None, True)
 
-    def create(self, path: Path, pixels: Pixels, wkt: str, options: list[str]) -> Any:
+    def create(self, path: Path, pixels: Pixels, wkt: str, options: Sequence[str]) -> Any:
         """An empty GeoTIFF for these bands; None if GDAL refused. `options` win over ours."""
         chosen = {**self._default_options(), **dict(_pair(option) for option in options)}
         if chosen.get("COMPRESS") not in ("DEFLATE", "LZW", "ZSTD"):
@@ -93,6 +94,14 @@ class Bands:
         if self.is_tiled or window.column + window.columns == self.source.RasterXSize:
             self.source.FlushCache()
         return np.stack([np.frombuffer(c, np.uint8).reshape(window.rows, -1) for c in contents])
+
+    def filled(self, side: int) -> np.ndarray:
+        """Which of side × side samples hold data, row by row; none if GDAL cannot tell."""
+        mask = None
+        with gdal_failures():
+            band = self.all[0].GetMaskBand()
+            mask = band.ReadRaster(buf_xsize=side, buf_ysize=side, buf_type=gdal.GDT_Byte)
+        return np.frombuffer(mask or bytes(side * side), np.uint8) > 0
 
     def write(self, target: Any, window: Window, content: np.ndarray) -> None:
         """Write what `read` gives."""

@@ -2,16 +2,12 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
-
 import numpy as np
 
 from ...engine.messages import tr
 from ...engine.raster import HIGHEST_TERRAIN, LOWEST_TERRAIN, HeightChanges, Window
 from ...formats.rasters.files import Bands, scaling
-
-if TYPE_CHECKING:
-    from ..run.job import Job
+from ..monitor import Monitor
 
 
 class DemConversion:
@@ -38,17 +34,17 @@ class DemConversion:
         self._outside += int(np.count_nonzero(outside))
         self._odd += int(np.count_nonzero(filled) - np.count_nonzero(known))
 
-    def tell(self, job: Job) -> None:
+    def tell(self, monitor: Monitor) -> None:
         """Warn of the pixels that were not converted."""
         if self._outside:
-            job.monitor.warn(
+            monitor.warn(
                 tr(
                     "{count} pixels lie outside the quasigeoid model and became NoData.",
                     count=self._outside,
                 )
             )
         if self._odd:
-            job.monitor.warn(
+            monitor.warn(
                 tr(
                     "{count} pixels are below {lowest:g} m or above {highest:g} m, and were not "
                     "converted. Check that the DEM is in metres. If they mark voids, resampling "
