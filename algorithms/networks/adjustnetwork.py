@@ -11,19 +11,29 @@ from qgis.core import (
     QgsProcessingParameterCrs,
     QgsProcessingParameterFeatureSink,
     QgsProcessingParameterFile,
+    QgsProcessingParameterNumber,
 )
 
 from ...engine.messages import tr
 from ...engine.network.axes import AXES
+from ...workflows.networks.options import NUMBERS, Control, Mode, Options
 from ..layers.table_algorithm import TableAlgorithm
 from ..run.base import Group
-from ..run.reports import add_report, writing_report
+from ..run.reports import add_report
 from ..stations.solution_parameters import number
 from . import parameters
-from .parameters import Control, Mode, choice, table
+from .parameters import choice, table
 
 if TYPE_CHECKING:
     from ..run.job import Job
+
+
+def _number(name: str, label: str) -> QgsProcessingParameterNumber:
+    """With the default and the limits of the option of its name."""
+    least, most = NUMBERS[name.lower()]
+    parameter = number(name, label, getattr(Options(), name.lower()), least)
+    parameter.setMaximum(min(most, parameter.maximum()))
+    return parameter
 
 
 class AdjustNetwork(TableAlgorithm):
@@ -104,15 +114,15 @@ class AdjustNetwork(TableAlgorithm):
         parameters.add_frame(self)
 
     def _add_sigmas(self) -> None:
-        for name, label, default, least in (
-            ("DIRECTION_SIGMA", tr("Sigma of a direction [cc or ″]"), 10.0, 1e-4),
-            ("ZENITH_SIGMA", tr("Sigma of a zenith angle [cc or ″]"), 15.0, 1e-4),
-            ("DISTANCE_SIGMA", tr("Sigma of a distance, constant part [mm]"), 2.0, 0.0),
-            ("DISTANCE_PPM", tr("Sigma of a distance, proportional part [ppm]"), 2.0, 0.0),
-            ("LEVELLING_SIGMA", tr("Sigma of levelling over 1 km [mm]"), 2.0, 1e-4),
+        for name, label in (
+            ("DIRECTION_SIGMA", tr("Sigma of a direction [cc or ″]")),
+            ("ZENITH_SIGMA", tr("Sigma of a zenith angle [cc or ″]")),
+            ("DISTANCE_SIGMA", tr("Sigma of a distance, constant part [mm]")),
+            ("DISTANCE_PPM", tr("Sigma of a distance, proportional part [ppm]")),
+            ("LEVELLING_SIGMA", tr("Sigma of levelling over 1 km [mm]")),
         ):
             self.add(
-                number(name, label, default, least),
+                _number(name, label),
                 tr("For the rows of the table that have no sigma of their own."),
                 advanced=True,
             )
@@ -121,10 +131,8 @@ class AdjustNetwork(TableAlgorithm):
             tr("A posteriori scales them by how well the observations agree. For tables."),
             advanced=True,
         )
-        confidence = number("CONFIDENCE", tr("Confidence level"), 0.95, 0.5)
-        confidence.setMaximum(0.9999)
         self.add(
-            confidence,
+            _number("CONFIDENCE", tr("Confidence level")),
             tr("Of the global test, the search for blunders and the ellipses. For tables."),
             advanced=True,
         )
@@ -142,12 +150,12 @@ class AdjustNetwork(TableAlgorithm):
         )
         parameters.add_covariances(self)
         self.add(
-            number("MEAN_HEIGHT", tr("Mean height [m]"), minimum=-1000.0),
+            _number("MEAN_HEIGHT", tr("Mean height [m]")),
             tr("Distances are reduced from it at points whose height is not known."),
             advanced=True,
         )
         self.add(
-            number("REFRACTION", tr("Coefficient of refraction"), 0.13, -5.0),
+            _number("REFRACTION", tr("Coefficient of refraction")),
             tr("For zenith angles in S-JTSK."),
             advanced=True,
         )
@@ -162,7 +170,7 @@ class AdjustNetwork(TableAlgorithm):
             advanced=True,
         )
         self.add(
-            number("ELLIPSE_SCALE", tr("Enlargement of the ellipses"), minimum=1e-4),
+            _number("ELLIPSE_SCALE", tr("Enlargement of the ellipses")),
             tr("By default it suits the length of the sights."),
             advanced=True,
         )
@@ -199,40 +207,21 @@ class AdjustNetwork(TableAlgorithm):
         self.addOutput(QgsProcessingOutputNumber("SUSPECT_COUNT", tr("Suspected blunders")))
 
     def execute(self, job: Job) -> dict[str, Any]:
-        from ...engine.network.adjustment import adjust
-        from ...reports.networks.adjustment import fill_report
-        from . import layers
-        from .survey import read_survey
+        from . import deferred
 
-        survey = read_survey(job)
-        result = adjust(
-            survey.network,
-            survey.settings,
-            survey.reduction,
-            lambda done=None: job.monitor.progress(None if done is None else 0.9 * done),
+        inputs, outputs = deferred.inputs, deferred.outputs
+        result = deferred.adjust_network(
+            inputs.sources(job), inputs.frames(job, "CRS"), inputs.options(job), job.monitor
         )
-        job.monitor.info(
-            tr(
-                "Sigma0 a posteriori: {sigma0}; a priori: {expected}; degrees of freedom: {dof}.",
-                sigma0=f"{result.sigma0:.6g}" if result.dof else "–",
-                expected=f"{result.settings.sigma0:.6g}",
-                dof=result.dof,
-            )
-        )
-        for warning in result.warnings:
-            job.monitor.warn(warning)
-
-        scale = layers.ellipse_scale(job, result)
-        layers.write_points(job, survey, result)
+        outputs.write_points(job, result)
         if job.outputs.wanted("ELLIPSES"):
-            layers.write_ellipses(job, survey, result, scale)
+            outputs.write_ellipses(job, result)
         if job.outputs.wanted("RESIDUALS"):
-            layers.write_residuals(job, survey, result)
-        if job.outputs.wanted("REPORT"):
-            with writing_report(job, tr("Network adjustment")) as report:
-                fill_report(report, survey, result, scale, job.monitor.warnings)
+            outputs.write_residuals(job, result)
+        job.outputs.report("REPORT", deferred.adjustment_report, result, job.monitor.warnings)
+        adjustment = result.adjustment
         return {
-            "SIGMA0": result.sigma0 if result.dof else None,
-            "DOF": result.dof,
-            "SUSPECT_COUNT": int(result.suspects.sum()),
+            "SIGMA0": adjustment.sigma0 if adjustment.dof else None,
+            "DOF": adjustment.dof,
+            "SUSPECT_COUNT": int(adjustment.suspects.sum()),
         }

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from enum import IntEnum
-
 from qgis.core import (
     QgsProcessing,
     QgsProcessingParameterEnum,
@@ -14,42 +12,6 @@ from ...engine.messages import tr
 from ..keys.parameters import add_key
 from ..run import parameters
 from ..run.base import Algorithm
-
-
-class Mode(IntEnum):
-    """The options of MODE."""
-
-    AUTOMATIC = 0
-    HEIGHTS = 1
-    PLANE = 2
-    ELLIPSOID = 3
-    LOCAL_2D = 4
-    LOCAL_3D = 5
-
-    @property
-    def label(self) -> str:
-        """The name that users see."""
-        return (
-            tr("automatic"),
-            tr("1D, heights"),
-            tr("2D in the S-JTSK plane"),
-            tr("3D on the ellipsoid"),
-            tr("2D in a local frame"),
-            tr("3D in a local frame"),
-        )[self]
-
-
-class Control(IntEnum):
-    """The options of CONTROL."""
-
-    FIXED = 0
-    WEIGHTED = 1
-    FREE = 2
-
-    @property
-    def label(self) -> str:
-        """The name that users see."""
-        return (tr("fixed"), tr("weighted by their sigmas"), tr("free network"))[self]
 
 
 def table(name: str, label: str, *, optional: bool = False) -> QgsProcessingParameterFeatureSource:

@@ -2,35 +2,22 @@
 
 from __future__ import annotations
 
-from itertools import combinations
 from typing import TYPE_CHECKING, Any
 
 from qgis.core import (
-    QgsGeometry,
-    QgsLineString,
     QgsProcessing,
     QgsProcessingParameterCrs,
     QgsProcessingParameterFeatureSink,
-    QgsWkbTypes,
 )
 
-from ...engine.errors import InputError
 from ...engine.messages import tr
 from ..layers.table_algorithm import TableAlgorithm
 from ..run.base import Group
-from ..run.reports import add_report, writing_report
+from ..run.reports import add_report
 from . import parameters
 
 if TYPE_CHECKING:
     from ..run.job import Job
-
-# The matrices (17), (21), (23) and (28): each quantity with its letters in the fields c_…
-_MATRICES = (
-    {"plane_dY": "plane_Y", "plane_dX": "X"},
-    {"dX": "X", "dY": "Y", "dZ": "Z"},
-    {"slope": "s", "azimuth": "a", "zenith": "z"},
-    {"north": "n", "east": "e", "up": "u"},
-)
 
 
 class ReduceBaselines(TableAlgorithm):
@@ -85,59 +72,10 @@ class ReduceBaselines(TableAlgorithm):
         add_report(self, tr("All quantities with their covariance matrices."))
 
     def execute(self, job: Job) -> dict[str, Any]:
-        import numpy as np
+        from . import deferred
 
-        from ...engine.baselines import QUANTITIES, reduce_baselines, reduce_stations
-        from ...engine.network.model import MAX_OBSERVATIONS
-        from ...reports.networks.baselines import fill_report
-        from ..layers.station_table import write_columns
-        from . import geocentric, point_table
-        from .baseline_table import read_baselines
-
-        points = point_table.read_points(job, MAX_OBSERVATIONS)
-        own_frame, own_crs = point_table.plane_frame(job, points, is_needed=True, name="")
-        if own_frame is None:
-            raise InputError(
-                tr(
-                    "The stations are neither geocentric nor in S-JTSK. Give X, Y and Z in metres, "
-                    "or a point layer with its CRS."
-                )
-            )
-        frame, target_crs = geocentric.chosen_frame(job, job.crs("TARGET_CRS") or own_crs)
-        geocentric.announce(job, frame)
-        points = point_table.in_space(points, own_frame)
-        lines = read_baselines(job, points)
-        starts, ends = frame.to_plane(lines.starts), frame.to_plane(lines.starts + lines.vectors)
-        heights = np.concatenate([starts[:, 2], ends[:, 2]])
-        geocentric.check_heights(job, frame, lines.from_names + lines.to_names, heights)
-        job.monitor.progress(0.3)
-        reduced = reduce_baselines(frame, lines.starts, lines.vectors, lines.covariances)
-        job.monitor.progress(0.6)
-
-        columns: dict[str, Any] = {"from": lines.from_names, "to": lines.to_names}
-        columns.update({name: reduced.value(name) for name in QUANTITIES})
-        columns.update({f"s_{name}": reduced.sigma(name) for name in QUANTITIES})
-        for letters in _MATRICES:
-            for pair in combinations(letters, 2):
-                field = "c_" + "".join(letters[name] for name in pair)
-                columns[field] = reduced.covariance(*pair)[:, 0, 1]
-        columns["datum"] = [geocentric.BESSEL] * len(starts)
-        vertices = np.stack([starts, ends], axis=-1)[:, :2].tolist()
-        write_columns(
-            job,
-            "OUTPUT",
-            columns,
-            [QgsGeometry(QgsLineString(x, y)) for x, y in vertices],
-            QgsWkbTypes.Type.LineString,
-            target_crs,
-            title=tr("Reduced baselines"),
-        )
-        if job.outputs.wanted("REPORT"):
-            with writing_report(job, tr("Reduction of GNSS baselines")) as report:
-                report.paragraph(frame.describe())
-                for warning in job.monitor.warnings:
-                    report.note(warning, warning=True)
-                labels = [" → ".join(pair) for pair in zip(lines.from_names, lines.to_names)]
-                stations = reduce_stations(frame, points.xyz, points.covariances)
-                fill_report(report, labels, reduced, points.names, stations)
+        frames = deferred.inputs.frames(job, "TARGET_CRS")
+        result = deferred.reduce_to_plane(*deferred.inputs.baselines(job), frames, job.monitor)
+        deferred.outputs.write_baselines(job, result)
+        job.outputs.report("REPORT", deferred.baselines_report, result, job.monitor.warnings)
         return {}

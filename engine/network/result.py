@@ -8,8 +8,9 @@ from typing import NamedTuple
 import numpy as np
 
 from .. import quantiles
-from ..angles import RADIAN
-from .model import Network
+from ..angles import RADIAN, sincos
+from ..rounding import round_down
+from .model import Network, Role
 
 
 class Settings(NamedTuple):
@@ -92,3 +93,29 @@ class Adjustment(NamedTuple):
         if self.settings.a_priori:
             return math.sqrt(-2 * math.log(rest))
         return math.sqrt(self.dof * (rest ** (-2 / self.dof) - 1))
+
+    def ellipse_scale(self) -> float:
+        """A round enlargement at which the largest ellipse is a fraction of a sight."""
+        places, ends = self.east_north, self.network.ends[self.network.used]
+        lengths = np.hypot(*(places[ends[:, 1]] - places[ends[:, 0]]).T)
+        axes = self.ellipses()[0]
+        lengths, axes = lengths[lengths > 0], axes[axes > 0]
+        if not axes.size:
+            return 1.0
+        wanted = 0.2 * (np.median(lengths) if lengths.size else 100.0) / np.quantile(axes, 0.95)
+        return round_down(wanted)
+
+    def ellipse_rings(self, scale: float) -> tuple[np.ndarray, np.ndarray]:
+        """The points with an ellipse, and its outline (n, vertices, 2) in east and north."""
+        a, b, azimuth = self.ellipses()
+        points = np.flatnonzero(~np.isnan(a))
+        sine, cosine = sincos(np.arange(73) % 72 * 5.0)
+        along, across = scale * np.outer(a[points], cosine), scale * np.outer(b[points], sine)
+        east, north = (part[:, None] for part in sincos(azimuth[points]))
+        offsets = np.stack([along * east + across * north, along * north - across * east], axis=-1)
+        return points, self.east_north[points, None] + offsets
+
+    def shown_points(self) -> np.ndarray:
+        """The points that are adjusted, or fixed at some coordinate."""
+        takes_part = self.network.roles >= Role.FIXED
+        return np.flatnonzero((takes_part & ~np.isnan(self.xyz[:, 1:])).any(axis=1))

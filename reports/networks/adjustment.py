@@ -6,22 +6,20 @@ from typing import Any
 
 import numpy as np
 
-from ...algorithms.networks.layers import ellipse_rings, observation_columns, shown_points
-from ...algorithms.networks.survey import Survey
 from ...engine.messages import tr
 from ...engine.network.model import GON, Kind, Role
 from ...engine.network.result import Adjustment
 from ..figures import BLUE, GREY, RED
 from ..page import Column, Report, number
+from .results import AdjustedNetwork
 
 _MOST_LABELS = 80
 _LABEL_GAP = 0.035  # of the network's size
 
 
-def fill_report(
-    report: Report, survey: Survey, result: Adjustment, scale: float, warnings: list[str]
-) -> None:
-    """All sections; `scale` is that of the ellipses."""
+def adjustment_report(survey: AdjustedNetwork, warnings: list[str]) -> Report:
+    """The tests, a plot, the points, the observations and the orientations."""
+    report, result, scale = Report(tr("Network adjustment")), survey.adjustment, survey.scale
     report.facts(_summary(survey, result))
     for warning in warnings:
         report.note(warning, warning=True)
@@ -33,11 +31,12 @@ def fill_report(
             )
         report.figure(lambda figure: _draw(figure, result, scale), caption, height=5.5)
     _points(report, result)
-    _observations(report, survey, result)
+    _observations(report, survey)
     _orientations(report, survey, result)
+    return report
 
 
-def _summary(survey: Survey, result: Adjustment) -> list[tuple[str, object]]:
+def _summary(survey: AdjustedNetwork, result: Adjustment) -> list[tuple[str, object]]:
     network, settings, (low, high) = result.network, result.settings, result.interval
     verdict = {True: tr("passed"), False: tr("failed"), None: tr("not possible")}[result.passed]
     sides = {"n": tr("north"), "e": tr("east"), "s": tr("south"), "w": tr("west")}
@@ -87,7 +86,7 @@ def _points(report: Report, result: Adjustment) -> None:
         (Column("b [mm]", 2), 1000 * b),
         (Column(tr("Azimuth of a [°]"), 1), azimuth),
     ]
-    shown = shown_points(result)
+    shown = result.shown_points()
     is_adjusted = network.adjusted[shown].any(axis=1)
     for title, rows in (
         (tr("Adjusted points"), shown[is_adjusted]),
@@ -103,8 +102,8 @@ def _points(report: Report, result: Adjustment) -> None:
         )
 
 
-def _observations(report: Report, survey: Survey, result: Adjustment) -> None:
-    fields = observation_columns(survey, result)
+def _observations(report: Report, survey: AdjustedNetwork) -> None:
+    fields = survey.observations()
     fine_units = {"m": ("mm", 1e3), "gon": ("cc", 1e4), "deg": ("″", 3600.0)}
     report.heading(tr("Observations"))
     report.paragraph(
@@ -149,7 +148,7 @@ def _title(kind: str) -> str:
     return f"{tr('Vectors') if kind.startswith('d') else tr('Observed coordinates')}: {kind}"
 
 
-def _orientations(report: Report, survey: Survey, result: Adjustment) -> None:
+def _orientations(report: Report, survey: AdjustedNetwork, result: Adjustment) -> None:
     network = result.network
     rows = np.flatnonzero(network.used & network.is_a(Kind.DIRECTION))
     if not rows.size:
@@ -172,9 +171,9 @@ def _draw(figure: Any, result: Adjustment, scale: float) -> None:
         pairs = np.concatenate([network.ends[rows][:, :2], network.ends[rows][:, ::2]])
         lines = places[np.unique(np.sort(pairs), axis=0)] if rows.any() else []
         axes.add_collection(LineCollection(lines, colors=colour, linewidths=width))
-    rings = ellipse_rings(result, scale)[1]
+    rings = result.ellipse_rings(scale)[1]
     axes.add_collection(PolyCollection(rings, facecolors=BLUE + "28", edgecolors=BLUE, zorder=3))
-    shown = shown_points(result)
+    shown = result.shown_points()
     shown = shown[~np.isnan(places[shown, 0])]
     part = 0 if network.adjusted[:, 0].any() else 1
     is_fixed, is_small = network.roles[shown, part] == Role.FIXED, len(shown) <= _MOST_LABELS

@@ -7,23 +7,25 @@ from typing import Any
 
 import numpy as np
 
-from ...engine.baselines import Estimates
+from ...engine.baselines import Estimates, reduce_stations
 from ...engine.messages import tr
 from ...formats.angles import sexagesimal
 from ..page import MAX_ROWS, Column, Report
+from .results import ReducedBaselines
 
 _LENGTHS = ("slope", "chord", "arc", "plane", "plane_xy")
 _ANGLES = ("azimuth", "zenith", "lat", "lon")
 
 
-def fill_report(
-    report: Report,
-    lines: Sequence[str],
-    reduced: Estimates,
-    names: Sequence[str],
-    stations: Estimates,
-) -> None:
-    """`lines` name the baselines, and `names` the stations."""
+def baselines_report(result: ReducedBaselines, warnings: list[str]) -> Report:
+    """The lengths, then each group of quantities with its covariance matrices."""
+    report = Report(tr("Reduction of GNSS baselines"))
+    report.paragraph(result.frame.describe())
+    for warning in warnings:
+        report.note(warning, warning=True)
+    lines = [" → ".join(pair) for pair in zip(result.from_names, result.to_names)]
+    names, reduced = result.names, result.estimates
+    stations = reduce_stations(result.frame, result.xyz, result.covariances)
     report.heading(tr("Lengths"))
     titles = tr("Slope"), tr("Chord"), tr("Arc"), tr("Plane, by scale"), tr("Plane, from Y and X")
     columns = [Column(f"{title} [m]", 4) for title in titles]
@@ -51,6 +53,7 @@ def fill_report(
         report.heading(title)
         heads = [Column(tr("Value"), 4), Column("σ", 0), *(Column(name, 0) for name in quantities)]
         report.table(["", tr("Quantity"), *heads], _rows(labels, estimates, quantities))
+    return report
 
 
 def _rows(

@@ -6,7 +6,7 @@ from gama_files import document, saved
 
 from jtsk_toolbox.engine.errors import InputError
 from jtsk_toolbox.engine.network.model import Role
-from jtsk_toolbox.formats.gama import read_gama
+from jtsk_toolbox.formats.gama.reader import read_gama
 
 POINTS = '<point id="A" x="0" y="0" z="0" fix="xyz"/><point id="B" adj="xyz"/>'
 DISTANCE = '<distance from="A" to="B" val="100"/>'

@@ -13,7 +13,7 @@ from jtsk_toolbox.engine.network.adjustment import adjust
 from jtsk_toolbox.engine.network.axes import AXES
 from jtsk_toolbox.engine.network.equations import predict
 from jtsk_toolbox.engine.network.model import Use
-from jtsk_toolbox.formats.gama import read_gama
+from jtsk_toolbox.formats.gama.reader import read_gama
 
 
 @pytest.fixture

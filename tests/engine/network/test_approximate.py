@@ -10,7 +10,7 @@ from jtsk_toolbox.engine.errors import InputError
 from jtsk_toolbox.engine.network import datum
 from jtsk_toolbox.engine.network.adjustment import adjust
 from jtsk_toolbox.engine.network.approximate import approximate
-from jtsk_toolbox.formats.gama import read_gama
+from jtsk_toolbox.formats.gama.reader import read_gama
 
 # The fixed points, the new ones, and the observations.
 FIGURES = {

@@ -1,25 +1,22 @@
-"""OBSERVATIONS: one total-station or levelling measurement a row."""
+"""A table of observations: one total-station or levelling measurement a row."""
 
 from __future__ import annotations
 
 import math
 import unicodedata
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from ...engine.errors import InputError
 from ...engine.messages import tr
-from ...engine.network import model
 from ...engine.network.faces import in_other_face
 from ...engine.network.model import ANGULAR, CC, GON, LENGTHS, MM, SECOND, Kind, Observation
 from ...formats.angles import parse_angle
+from ...formats.tables.table import Table
 from ...formats.text import parse_number
-from ..layers.table import LayerTable
-from .geocentric import FROM, TO
-
-if TYPE_CHECKING:
-    from ..run.job import Job
+from ..monitor import Monitor
+from .options import Options
+from .vector_tables import FROM, TO
 
 # After our own name, those of Gama and of Slovak, as `_plain` leaves them.
 _NAMES = {
@@ -35,9 +32,9 @@ _KINDS = {name: kind for kind, names in _NAMES.items() for name in names.split()
 _VALUE = ("value", "val", "hodnota")
 
 
-def read_observations(job: Job, in_degrees: bool) -> list[Observation]:
+def read_observations(table: Table, options: Options, monitor: Monitor) -> list[Observation]:
     """The rows, in metres and degrees."""
-    table = LayerTable(job, "OBSERVATIONS", model.MAX_OBSERVATIONS)
+    in_degrees = options.in_degrees
     stations, targets = table.names(*FROM), table.names(*TO)
     kinds = np.array(
         [_kind(table, *cell) for cell in enumerate(table.names("type", "kind", "typ"))]
@@ -56,15 +53,15 @@ def read_observations(job: Job, in_degrees: bool) -> list[Observation]:
         np.isnan(sigmas), table.numbers("stdev", in_metres=False) * fine_units, sigmas
     )
     if np.isnan(sigmas).any():
-        job.monitor.info(
+        monitor.info(
             tr("Observations with the default sigmas: {count}.", count=np.isnan(sigmas).sum())
         )
         sigmas = np.where(
-            np.isnan(sigmas), _defaults(job, table, kinds, values) * fine_units, sigmas
+            np.isnan(sigmas), _defaults(options, table, kinds, values) * fine_units, sigmas
         )
     lifts = np.nan_to_num([table.numbers("from_dh", "hi"), table.numbers("to_dh", "ht")]).T
     sets = _sets(stations, table.texts("set", "skupina"), kinds)
-    table.warn_of_unread(job.monitor.warn, "length")
+    table.warn_of_unread(monitor.warn, "length")
     observations = [
         Observation(
             Kind(kind),
@@ -94,7 +91,7 @@ def _plain(text: str) -> str:
     return "".join(filter(str.isalnum, unicodedata.normalize("NFKD", text.casefold())))
 
 
-def _kind(table: LayerTable, row: int, text: str) -> Kind:
+def _kind(table: Table, row: int, text: str) -> Kind:
     if _plain(text) not in _KINDS:
         raise InputError(
             tr(
@@ -107,7 +104,7 @@ def _kind(table: LayerTable, row: int, text: str) -> Kind:
     return _KINDS[_plain(text)]
 
 
-def _values(table: LayerTable, is_angular: np.ndarray, in_degrees: bool) -> np.ndarray:
+def _values(table: Table, is_angular: np.ndarray, in_degrees: bool) -> np.ndarray:
     texts = table.names(*_VALUE)
     dms = [
         parse_angle(text) if angular and parse_number(text) is None else None
@@ -122,17 +119,17 @@ def _values(table: LayerTable, is_angular: np.ndarray, in_degrees: bool) -> np.n
     )
 
 
-def _defaults(job: Job, table: LayerTable, kinds: np.ndarray, values: np.ndarray) -> np.ndarray:
+def _defaults(options: Options, table: Table, kinds: np.ndarray, values: np.ndarray) -> np.ndarray:
     """In millimetres, and in cc or seconds."""
-    direction = job.number("DIRECTION_SIGMA")
+    direction = options.direction_sigma
     lengths = table.numbers("length")
     table.refuse((kinds == Kind.DH) & (lengths <= 0), tr("the length must be positive."))
     return np.select(
         [np.isin(kinds, LENGTHS), kinds == Kind.DH, kinds == Kind.ZENITH, kinds == Kind.ANGLE],
         [
-            job.number("DISTANCE_SIGMA") + job.number("DISTANCE_PPM") * values / 1000,
-            job.number("LEVELLING_SIGMA") * np.sqrt(np.abs(np.nan_to_num(lengths / 1000, nan=1.0))),
-            job.number("ZENITH_SIGMA"),
+            options.distance_sigma + options.distance_ppm * values / 1000,
+            options.levelling_sigma * np.sqrt(np.abs(np.nan_to_num(lengths / 1000, nan=1.0))),
+            options.zenith_sigma,
             direction * math.sqrt(2),
         ],
         direction,

@@ -1,46 +1,35 @@
-"""POINTS of a network or of baselines: a layer, a table of x, y, z, or a station table."""
+"""The points of a network or of baselines: a layer, a table of x, y, z, or a station table."""
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
-from qgis.core import QgsCoordinateReferenceSystem
 
 from ...engine import krovak
 from ...engine.errors import CrsError, InputError
 from ...engine.messages import tr
 from ...engine.network.frame import BesselFrame, in_axes
 from ...engine.network.model import Axes
-from ...engine.systems import Datum
-from ...workflows.station_table import POSITION, is_on_earth, read_names
-from ..layers.station_table import read_stations
-from ..layers.table import LayerTable
-from ..run import crs
-from .geocentric import (
-    check_heights,
-    chosen_frame,
-    is_on_bessel,
-    plane_system,
-    read_between,
-    read_covariances,
-)
-
-if TYPE_CHECKING:
-    from ..run.job import Job
+from ...engine.systems import Datum, System
+from ...formats.tables.table import Table
+from ..monitor import Monitor
+from ..station_table import POSITION, is_on_earth, read_names, read_stations
+from .frames import JTSK, Crs, Frames, check_heights
+from .vector_tables import read_between, read_covariances
 
 
 class PointTable(NamedTuple):
     """Coordinates (n, 3) and their covariances, as they are given; NaN where they are not."""
 
-    table: LayerTable
+    table: Table
     names: list[str]
     xyz: np.ndarray
     own: np.ndarray  # the covariances, in the axes in which they were given
     turns: np.ndarray  # from those axes to the present ones
     is_geocentric: bool
     is_layer: bool  # whether x and y come from geometries
-    crs: QgsCoordinateReferenceSystem | None  # of x and y, if that is known
+    crs: Crs | None  # of x and y, if that is known
 
     @property
     def covariances(self) -> np.ndarray:
@@ -48,21 +37,20 @@ class PointTable(NamedTuple):
         is_kept = (self.turns == np.eye(3)).all(axis=(1, 2), keepdims=True)
         return np.where(is_kept, self.own, self.turns @ self.own @ self.turns.swapaxes(1, 2))
 
-    def between(self, job: Job) -> dict[tuple[int, int], np.ndarray]:
-        """COVARIANCES in the present axes, by the indices of two points in either order."""
-        given = read_between(job, self.names, self.own)
+    def between(self, table: Table | None) -> dict[tuple[int, int], np.ndarray]:
+        """The covariances in `table`, in the present axes, by two indices in either order."""
+        given = read_between(table, self.names, self.own) if table else {}
         return {
             (i, j): self.turns[i] @ matrix @ self.turns[j].T for (i, j), matrix in given.items()
         }
 
 
-def read_points(job: Job, max_rows: int) -> PointTable:
-    """Geocentric fields come first, then the geometry, then the fields x, y and z."""
-    table = LayerTable(job, "POINTS", max_rows)
+def read_points(table: Table, own: Crs | None, frames: Frames, monitor: Monitor) -> PointTable:
+    """Geocentric fields come first, then the geometry, in `own`, then the fields x, y and z."""
     names = read_names(table)
     fields = np.column_stack([table.numbers(axis.lower()) for axis in POSITION])
     spread = read_covariances(table, *POSITION), np.tile(np.eye(3), (len(table), 1, 1))
-    vertices, own = table.vertices(), table.source.sourceCrs()
+    vertices = table.vertices()
     for xyz in (fields, vertices):
         # A northing of 6,370 km with a height is on the Earth too, at the equator.
         if (is_on_earth(xyz) & (np.abs(xyz[:, 2]) > 1e4)).any():
@@ -73,16 +61,19 @@ def read_points(job: Job, max_rows: int) -> PointTable:
                     "metres."
                 ),
             )
-            if xyz is fields or is_on_bessel(job) or not own.isValid():
+            if xyz is fields or frames.on_bessel or not own:
                 return PointTable(table, names, xyz, *spread, True, False, None)
 
     is_layer = not np.isnan(vertices).all()
-    if is_layer and _is_etrs89(own):
-        if is_on_bessel(job):
+    if is_layer and own and own.is_geographic and isinstance(own.system, CrsError):
+        raise own.system
+    if is_layer and own and isinstance(own.system, System) and not own.plane:
+        if frames.on_bessel:
             raise CrsError(tr("The points are a layer in ETRS89. Choose ETRS89 as the datum."))
-        xyz = read_stations(job, table).xyz
+        system = own.system
+        xyz = read_stations(table, monitor, lambda: system, frames.models).xyz
         return PointTable(table, names, xyz, *spread, True, False, None)
-    if plane_system(own) and not np.nan_to_num(vertices[:, 2]).any():
+    if own and own.plane and not np.nan_to_num(vertices[:, 2]).any():
         vertices[:, 2] = np.nan  # a layer without heights, saved with Z
     heights = table.numbers("H_bpv", "z", "H")
     xy = vertices[:, :2] if is_layer else fields[:, :2]
@@ -91,21 +82,7 @@ def read_points(job: Job, max_rows: int) -> PointTable:
         tr("x and y come only together. Give both, or neither."),
     )
     xyz = np.column_stack([xy, np.where(np.isnan(heights), vertices[:, 2], heights)])
-    layer_crs = own if is_layer and own.isValid() else None
-    return PointTable(table, names, xyz, *spread, False, is_layer, layer_crs)
-
-
-def _is_etrs89(layer_crs: QgsCoordinateReferenceSystem) -> bool:
-    """Whether the layer is in a CRS of ours other than the plane; degrees must be."""
-    if not layer_crs.isValid() or plane_system(layer_crs):
-        return False
-    try:
-        crs.recognise(layer_crs)
-    except CrsError:
-        if layer_crs.isGeographic():
-            raise
-        return False
-    return True
+    return PointTable(table, names, xyz, *spread, False, is_layer, own if is_layer else None)
 
 
 def is_in_krovak(west_south: np.ndarray) -> bool:
@@ -117,29 +94,27 @@ def is_in_krovak(west_south: np.ndarray) -> bool:
 
 
 def plane_frame(
-    job: Job, points: PointTable, *, is_needed: bool, may_guess: bool = True, name: str = "CRS"
-) -> tuple[BesselFrame | None, QgsCoordinateReferenceSystem]:
-    """The frame of points in S-JTSK, else None, and the CRS for layers.
+    points: PointTable, frames: Frames, monitor: Monitor, *, is_needed: bool, may_guess: bool = True
+) -> tuple[BesselFrame | None, Crs | None]:
+    """The frame of points in S-JTSK, else None, and their CRS.
 
-    That is the one in the parameter `name`, else the points' own, else the one that they look like.
+    That is the chosen one, else the points' own, else the one that they look like.
     Unless the geocentric frame `is_needed`, JTSK is reduced as it always was: on Bessel alone.
     """
-    layer_crs, axes = job.crs(name) or points.crs, None
+    crs = frames.crs or points.crs
     if points.is_geocentric:
-        return chosen_frame(job, layer_crs)
-    if may_guess or plane_system(layer_crs):
-        axes = _krovak_axes(points)
-    if axes and not layer_crs:
-        layer_crs = QgsCoordinateReferenceSystem("EPSG:5514")
-        job.monitor.info(
+        return frames.to(crs, monitor)
+    axes = _krovak_axes(points) if may_guess or (crs and crs.plane) else None
+    if axes and not crs:
+        crs = JTSK
+        monitor.info(
             tr("The coordinates look like S-JTSK, and are taken as JTSK. Set the CRS for JTSK03.")
         )
-    system = plane_system(layer_crs)
-    if layer_crs is None or system is None:
-        return None, layer_crs or QgsCoordinateReferenceSystem()
-    if system.datum is Datum.JTSK and not (is_needed or job.is_set("KEY")):
-        return BesselFrame(in_axes(system, axes)), layer_crs
-    return chosen_frame(job, layer_crs, axes)
+    if crs is None or crs.plane is None:
+        return None, crs
+    if crs.plane.datum is Datum.JTSK and not (is_needed or frames.key):
+        return BesselFrame(in_axes(crs.plane, axes)), crs
+    return frames.to(crs, monitor, axes)
 
 
 def _krovak_axes(points: PointTable) -> Axes | None:
@@ -170,14 +145,14 @@ def check_place(points: PointTable, frame: BesselFrame) -> None:
         points.table.refuse(missing.all() | (~missing & outside), problem)
 
 
-def in_plane(job: Job, points: PointTable, frame: BesselFrame) -> PointTable:
+def in_plane(points: PointTable, frame: BesselFrame, monitor: Monitor) -> PointTable:
     """The points and their covariances in the plane of `frame`, with heights."""
     if not points.is_geocentric:
         return points
     given = ~np.isnan(points.xyz[:, 0])
     xyz, turns = points.xyz.copy(), points.turns.copy()
     xyz[given] = frame.to_plane(xyz[given])
-    check_heights(job, frame, np.array(points.names)[given].tolist(), xyz[given, 2])
+    check_heights(frame, np.array(points.names)[given].tolist(), xyz[given, 2], monitor)
     turns[given] = np.linalg.inv(frame.tangents(xyz[given]))
     return points._replace(xyz=xyz, turns=turns, is_geocentric=False)
 

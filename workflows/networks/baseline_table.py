@@ -1,21 +1,18 @@
-"""BASELINES for a reduction: pairs of stations, or vectors from them."""
+"""Baselines for a reduction: pairs of stations, or vectors from them."""
 
 from __future__ import annotations
 
 from collections import defaultdict
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from ...engine.baselines import start_and_difference
 from ...engine.messages import listed, tr
-from ...engine.network.model import MAX_OBSERVATIONS
-from ..layers.table import LayerTable
-from .geocentric import FROM, TO, indices, read_vectors
+from ...formats.tables.table import Table
+from ..monitor import Monitor
 from .point_table import PointTable
-
-if TYPE_CHECKING:
-    from ..run.job import Job
+from .vector_tables import FROM, TO, indices, read_vectors
 
 _MISMATCH = 10.0  # metres between a vector and its stations: more than a navigation solution is off
 
@@ -30,19 +27,22 @@ class Baselines(NamedTuple):
     covariances: np.ndarray
 
 
-def read_baselines(job: Job, points: PointTable) -> Baselines:
+def read_baselines(
+    table: Table,
+    points: PointTable,
+    covariance_table: Table | None,
+    on_bessel: bool,
+    monitor: Monitor,
+) -> Baselines:
     """A row without a vector takes the difference of its stations, with their covariances."""
-    table = LayerTable(job, "BASELINES", MAX_OBSERVATIONS)
     froms, tos = table.names(*FROM), table.names(*TO)
-    vectors, of_vectors = read_vectors(job, table)
+    vectors, of_vectors = read_vectors(table, on_bessel, monitor)
     is_pair = np.isnan(vectors[:, 0])
     places = dict(zip(points.names, points.xyz))
     _extend(places, [sight for sight, pair in zip(zip(froms, tos, vectors), is_pair) if not pair])
     names, xyz = list(places), np.array(list(places.values()))
     if added := names[len(points.names) :]:
-        job.monitor.info(
-            tr("These points are placed by their vectors: {names}.", names=listed(added))
-        )
+        monitor.info(tr("These points are placed by their vectors: {names}.", names=listed(added)))
     start, end = indices(table, froms, names), indices(table, tos, names)
     differences = xyz[end] - xyz[start]
     vectors = np.where(is_pair[:, None], differences, vectors)
@@ -51,7 +51,7 @@ def read_baselines(job: Job, points: PointTable) -> Baselines:
         tr("the baseline has no length. Check its points."),
     )
     if (odd := np.flatnonzero(np.linalg.norm(vectors - differences, axis=1) > _MISMATCH)).size:
-        job.monitor.warn(
+        monitor.warn(
             tr(
                 "These vectors miss their stations by over 10 m: {names}. Check their sense and "
                 "the names.",
@@ -60,13 +60,13 @@ def read_baselines(job: Job, points: PointTable) -> Baselines:
         )
 
     own = np.concatenate([points.covariances, np.full((len(added), 3, 3), np.nan)])
-    given, none = points.between(job), np.zeros((3, 3))
+    given, none = points.between(covariance_table), np.zeros((3, 3))
     between = np.array([given.get(pair, none) for pair in zip(start.tolist(), end.tolist())])
     covariances = np.zeros((len(table), 6, 6))
     covariances[:, :3, :3], covariances[:, 3:, 3:] = np.nan_to_num(own[start]), of_vectors
     covariances[is_pair] = start_and_difference(own[start], own[end], between)[is_pair]
     if (count := np.isnan(covariances).any(axis=(1, 2)).sum()) > 0:
-        job.monitor.info(
+        monitor.info(
             tr("Baselines without sigmas, since their input has none: {count}.", count=count)
         )
     return Baselines(froms, tos, xyz[start], vectors, covariances)

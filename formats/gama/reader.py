@@ -1,24 +1,18 @@
-"""GNU Gama's gama-local input, after its manual and schema.
-
-Lengths are in metres with sigmas in millimetres. An angle is in gons with sigmas in cc, or, if it
-is written as d-m-s, in degrees with sigmas in seconds.
-"""
+"""From the elements of a file to a network."""
 
 from __future__ import annotations
 
 import math
-import re
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 
-from ..engine.messages import listed, tr
-from ..engine.network import model
-from ..engine.network.axes import AXES
-from ..engine.network.model import (
+from ...engine.messages import listed, tr
+from ...engine.network import model
+from ...engine.network.axes import AXES
+from ...engine.network.model import (
     CC,
-    GON,
     MM,
     SECOND,
     Axes,
@@ -29,52 +23,12 @@ from ..engine.network.model import (
     Point,
     Role,
 )
-from ..engine.network.result import Settings
-from .text import MEGABYTE, parse_number
-from .xml_tree import Element, read_xml
+from ...engine.network.result import Settings
+from ..text import MEGABYTE, parse_number
+from ..xml_tree import Element, read_xml
+from .schema import KINDS, PARTS, angle_of, choice, invalid, number_of, positive, text_of, validate
 
 SIZE_LIMIT = 64 * MEGABYTE
-
-_DMS = re.compile(r"([+-]?)(\d{1,9})-(\d{1,9})-(\d{1,9}\.?\d*)", re.ASCII)
-_PARTS = ("xy", "XY", "z", "Z", "xyz", "XYZ", "XYz", "xyZ")
-_SIGHT = "from to val stdev from_dh to_dh extern"
-
-# Each observation's kind, and the attribute that holds its default sigma.
-_KINDS = {
-    "direction": (Kind.DIRECTION, "direction-stdev"),
-    "angle": (Kind.ANGLE, "angle-stdev"),
-    "azimuth": (Kind.AZIMUTH, "azimuth-stdev"),
-    "z-angle": (Kind.ZENITH, "zenith-angle-stdev"),
-    "distance": (Kind.DISTANCE, "distance-stdev"),
-    "s-distance": (Kind.SLOPE, "distance-stdev"),
-    "dh": (Kind.DH, ""),
-}
-# Each element's attributes and children. `algorithm`, `cov-band`, `language` and `encoding` only
-# steer Gama's own solver and printing, and `epoch`, `extern` and `orientation` change no result.
-_SCHEMA = {
-    "gama-local": ("version xmlns xmlns:xsi xsi:schemaLocation", "network"),
-    "network": ("axes-xy angles epoch", "description parameters points-observations"),
-    "description": ("", ""),
-    "parameters": (
-        "sigma-apr conf-pr tol-abs sigma-act update-constrained-coordinates angles angular "
-        "latitude ellipsoid algorithm cov-band language encoding",
-        "",
-    ),
-    "points-observations": (
-        " ".join(default for _, default in _KINDS.values()),
-        "point obs coordinates height-differences vectors",
-    ),
-    "point": ("id x y z fix adj", ""),
-    "obs": ("from orientation from_dh", " ".join([*_KINDS, "cov-mat"])),
-    "height-differences": ("", "dh cov-mat"),
-    "coordinates": ("extern", "point cov-mat"),
-    "vectors": ("", "vec cov-mat"),
-    "cov-mat": ("dim band", ""),
-    **dict.fromkeys(_KINDS, (_SIGHT, "")),
-    "angle": ("from bs fs to rs val stdev from_dh bs_dh fs_dh extern", ""),
-    "dh": ("from to val stdev dist extern", ""),
-    "vec": ("from to dx dy dz from_dh to_dh extern", ""),
-}
 
 
 class GamaFile(NamedTuple):
@@ -98,92 +52,17 @@ def read_gama(path: Path) -> GamaFile:
                 tag=root.tag,
             )
         )
-    _validate(root)
+    validate(root)
     if len(root.children) != 1:
         raise root.error(tr("there must be exactly one <network>."))
     return _Reader(root.children[0]).read()
 
 
-def _validate(element: Element) -> None:
-    attributes, children = (names.split() for names in _SCHEMA[element.tag])
-    strangers = [(element, name) for name in element.attributes if name not in attributes]
-    strangers += [
-        (child, f"<{child.tag}>") for child in element.children if child.tag not in children
-    ]
-    if element.text and element.tag not in ("description", "cov-mat"):
-        strangers.append((element, f"“{element.text[:40]}”"))
-    if strangers:
-        place, name = strangers[0]
-        raise place.error(
-            tr(
-                "{name} is not supported in <{tag}>. Correct or remove it.",
-                name=name,
-                tag=element.tag,
-            )
-        )
-    for child in element.children:
-        _validate(child)
-
-
-def _text(element: Element, *names: str, default: str | None = None) -> str:
-    """The first of the attributes that is there; without a default, one must be."""
-    for name in names:
-        if text := " ".join(element.attributes.get(name, "").split()):
-            return text
-    if default is None:
-        raise element.error(tr("<{tag}> needs {name}. Add it.", tag=element.tag, name=names[0]))
-    return default
-
-
-def _invalid(element: Element, name: str, expected: str) -> Exception:
-    return element.error(
-        tr(
-            "{name} is “{value}”, but must be {expected}.",
-            name=name,
-            value=element.attributes.get(name, "")[:40],
-            expected=expected,
-        )
-    )
-
-
-def _number(element: Element, name: str, default: float | None = None) -> float:
-    text = _text(element, name, default=None if default is None else "")
-    value = parse_number(text) if text else default
-    if value is None:
-        raise _invalid(element, name, tr("a number"))
-    return value
-
-
-def _between(element: Element, name: str, default: float, most: float = math.inf) -> float:
-    value = _number(element, name, default)
-    if not 0 < value < most:
-        raise _invalid(element, name, "> 0" if math.isinf(most) else f"> 0, < {most:g}")
-    return value
-
-
-def _choice(element: Element, name: str, options: tuple[str, ...], default: str) -> str:
-    text = _text(element, name, default=default)
-    if text not in (*options, default):
-        raise _invalid(element, name, " | ".join(options))
-    return text
-
-
-def _angle(element: Element, name: str) -> tuple[float, float]:
-    """Degrees, and the unit of the sigma."""
-    if match := _DMS.fullmatch(_text(element, name)):
-        sign, degrees, minutes, seconds = match.groups()
-        if int(minutes) > 60 or float(seconds) > 60:
-            raise _invalid(element, name, tr("an angle with minutes and seconds up to 60"))
-        size = int(degrees) + int(minutes) / 60 + float(seconds) / 3600
-        return -size if sign == "-" else size, SECOND
-    return _number(element, name) * GON, CC
-
-
 class _Reader:
     def __init__(self, network: Element) -> None:
         self.element = network
-        sense = _choice(network, "angles", ("left-handed", "right-handed"), "left-handed")
-        self.axes = Axes(_choice(network, "axes-xy", AXES, "ne"), sense == "left-handed")
+        sense = choice(network, "angles", ("left-handed", "right-handed"), "left-handed")
+        self.axes = Axes(choice(network, "axes-xy", AXES, "ne"), sense == "left-handed")
         self.settings = Settings(sigma0=10.0, tolerance=1.0)
         self.on_ellipsoid: Element | None = None
         self.angular = ""
@@ -251,26 +130,26 @@ class _Reader:
     def _parameters(self, element: Element) -> None:
         old, kinds = self.settings, ("aposteriori", "apriori")
         self.settings = Settings(
-            _between(element, "sigma-apr", old.sigma0),
-            _choice(element, "sigma-act", kinds, kinds[old.a_priori]) == "apriori",
-            _between(element, "conf-pr", old.confidence, 1),
-            _between(element, "tol-abs", old.tolerance / MM) * MM,
+            positive(element, "sigma-apr", old.sigma0),
+            choice(element, "sigma-act", kinds, kinds[old.a_priori]) == "apriori",
+            positive(element, "conf-pr", old.confidence, 1),
+            positive(element, "tol-abs", old.tolerance / MM) * MM,
         )
-        _choice(element, "update-constrained-coordinates", ("yes", "no"), "yes")
+        choice(element, "update-constrained-coordinates", ("yes", "no"), "yes")
         for name in ("angles", "angular"):
-            self.angular = _choice(element, name, ("400", "360"), self.angular)
+            self.angular = choice(element, name, ("400", "360"), self.angular)
         if element.attributes.keys() & {"latitude", "ellipsoid"}:
             self.on_ellipsoid = element
 
     def _point(self, element: Element) -> tuple[str, list[float]]:
         """Declare a point, or add to what is known of it."""
-        name = _text(element, "id")
-        xyz = [_number(element, axis, math.nan) for axis in "xyz"]
+        name = text_of(element, "id")
+        xyz = [number_of(element, axis, math.nan) for axis in "xyz"]
         if math.isnan(xyz[0]) != math.isnan(xyz[1]):
             raise element.error(tr("x and y come only together. Give both, or neither."))
         old = self.points.get(name, Point())
         roles = list(old.roles)
-        adjusted, fixed = (_choice(element, key, _PARTS, "") for key in ("adj", "fix"))
+        adjusted, fixed = (choice(element, key, PARTS, "") for key in ("adj", "fix"))
         for part, letter in enumerate("xz"):
             if letter in fixed.lower():
                 roles[part] = Role.FIXED
@@ -294,16 +173,16 @@ class _Reader:
             if element.tag == "point":
                 name, xyz = self._point(element)
                 if np.isnan(xyz).all():
-                    _text(element, "x")
+                    text_of(element, "x")
                 for kind, value in zip(model.COORDINATES, xyz):
                     if not math.isnan(value):
                         self._add(Observation(kind, name, name, value, math.nan, element.where))
             elif element.tag == "vec":
-                ends = _text(element, "from"), _text(element, "to")
+                ends = text_of(element, "from"), text_of(element, "to")
                 for kind in model.VECTOR:
-                    value = _number(element, kind.name.lower())
+                    value = number_of(element, kind.name.lower())
                     self._add(Observation(kind, *ends, value, math.nan, element.where))
-                if _number(element, "from_dh", 0.0) or _number(element, "to_dh", 0.0):
+                if number_of(element, "from_dh", 0.0) or number_of(element, "to_dh", 0.0):
                     self.lifted_vectors.append(element.where)
             elif element.tag != "cov-mat":
                 self._sight(element, cluster, None if matrices else section, first)
@@ -314,21 +193,21 @@ class _Reader:
         self, element: Element, cluster: Element, defaults: Element | None, number: int
     ) -> None:
         """A measurement; `defaults` is None if a covariance matrix gives its sigma."""
-        kind = _KINDS[element.tag][0]
-        common = _text(cluster, "from", default="")
-        station = _text(element, "from", default=common or None)
+        kind = KINDS[element.tag][0]
+        common = text_of(cluster, "from", default="")
+        station = text_of(element, "from", default=common or None)
         if kind is Kind.DIRECTION and station != common:
             raise element.error(
                 tr("a direction takes its station from <obs from=…>. Give it there.")
             )
-        backsight = _text(element, "bs", "to") if kind is Kind.ANGLE else ""
-        target = _text(element, "fs", "rs") if kind is Kind.ANGLE else _text(element, "to")
+        backsight = text_of(element, "bs", "to") if kind is Kind.ANGLE else ""
+        target = text_of(element, "fs", "rs") if kind is Kind.ANGLE else text_of(element, "to")
         is_angular = kind in model.ANGULAR
-        value, unit = _angle(element, "val") if is_angular else (_number(element, "val"), MM)
+        value, unit = angle_of(element, "val") if is_angular else (number_of(element, "val"), MM)
         sigma = self._sigma(element, defaults, value) * unit if defaults else math.nan
         lifts = (
-            _number(element, "from_dh", _number(cluster, "from_dh", 0.0)),
-            _number(element, "to_dh", 0.0),
+            number_of(element, "from_dh", number_of(cluster, "from_dh", 0.0)),
+            number_of(element, "to_dh", 0.0),
         )
         where = element.where
         self._add(
@@ -336,11 +215,11 @@ class _Reader:
         )
 
     def _sigma(self, element: Element, defaults: Element, value: float) -> float:
-        kind, name = _KINDS[element.tag]
-        if _text(element, "stdev", default=""):
-            return _number(element, "stdev")
+        kind, name = KINDS[element.tag]
+        if text_of(element, "stdev", default=""):
+            return number_of(element, "stdev")
         if kind is Kind.DH and "dist" in element.attributes:
-            return self.settings.sigma0 * math.sqrt(_between(element, "dist", 0.0))
+            return self.settings.sigma0 * math.sqrt(positive(element, "dist", 0.0))
         if name not in defaults.attributes:
             raise element.error(
                 tr(
@@ -350,21 +229,21 @@ class _Reader:
                 )
             )
         if kind not in model.LENGTHS:
-            return _number(defaults, name)
-        terms = [parse_number(word) for word in _text(defaults, name).split()]
+            return number_of(defaults, name)
+        terms = [parse_number(word) for word in text_of(defaults, name).split()]
         numbers = [term for term in terms if term is not None]
         a, b, c, *rest = *numbers, *(0.0, 0.0, 1.0)[len(numbers) :]
         if None in terms or rest or not 0 <= c <= 10:
-            raise _invalid(defaults, name, "a [b [c]]: a + b·km^c")
+            raise invalid(defaults, name, "a [b [c]]: a + b·km^c")
         return a + b * math.pow(min(abs(value), 1e9) / 1000, c)
 
     def _covariance(self, element: Element, first: int) -> None:
         """The upper band by rows, split into the blocks that are independent of each other."""
-        size, band = len(self.observations) - first, _number(element, "band")
-        if _number(element, "dim") != size or not size:
-            raise _invalid(element, "dim", tr("the number of observations, {count}", count=size))
+        size, band = len(self.observations) - first, number_of(element, "band")
+        if number_of(element, "dim") != size or not size:
+            raise invalid(element, "dim", tr("the number of observations, {count}", count=size))
         if band not in range(size):
-            raise _invalid(element, "band", f"0 … {size - 1}")
+            raise invalid(element, "band", f"0 … {size - 1}")
         widths = np.minimum(int(band) + 1, np.arange(size, 0, -1))
         try:
             cells = np.array(element.text.split(), dtype=float)

@@ -1,19 +1,15 @@
-"""The datum of a network from tables: the field `fix` of the points, and CONTROL."""
+"""The datum of a network from tables: the field `fix` of the points, and the kind of control."""
 
 from __future__ import annotations
-
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from ...engine.messages import tr
 from ...engine.network import model
 from ...engine.network.model import PART_OF_AXIS, Block, Kind, Observation, Point, Role
-from .parameters import Control
+from ...formats.tables.table import Table
+from .options import Control
 from .point_table import PointTable
-
-if TYPE_CHECKING:
-    from ..run.job import Job
 
 _NO = ("", "0", "no", "false", "n", "nie")
 _YES = ("1", "yes", "true", "fixed", "fix", "áno", "ano")  # whatever coordinates the point has
@@ -21,10 +17,14 @@ _PARTS = {"xy": (True, False), "z": (False, True), "xyz": (True, True)}
 
 
 def control_points(
-    job: Job, points: PointTable, observations: list[Observation], blocks: list[Block]
+    points: PointTable,
+    control: Control,
+    between: Table | None,
+    observations: list[Observation],
+    blocks: list[Block],
 ) -> dict[str, Point]:
     """The points with their roles. Weighted coordinates are added to the two lists."""
-    control, marked = Control(job.enum("CONTROL")), _marked(points)
+    marked = _marked(points)
     roles = np.full(marked.shape, Role.ADJUSTED)
     if not marked.any() and control is not Control.FIXED:
         marked = ~np.isnan(points.xyz[:, 1:])
@@ -39,11 +39,9 @@ def control_points(
         weighted = _weighted(points, marked) if control is Control.WEIGHTED else marked & False
         roles[marked & ~weighted] = Role.FIXED
         if weighted.any():
-            _observe(job, points, weighted[:, PART_OF_AXIS], observations, blocks)
-    if job.is_set("COVARIANCES") and control is not Control.WEIGHTED:
-        job.monitor.warn(
-            tr("The covariances between points are used only for weighted control points.")
-        )
+            _observe(
+                points, points.between(between), weighted[:, PART_OF_AXIS], observations, blocks
+            )
     return {name: Point(*parts) for name, *parts in zip(points.names, points.xyz, roles)}
 
 
@@ -84,13 +82,12 @@ def _weighted(points: PointTable, marked: np.ndarray) -> np.ndarray:
 
 
 def _observe(
-    job: Job,
     points: PointTable,
+    between: dict[tuple[int, int], np.ndarray],
     axes: np.ndarray,
     observations: list[Observation],
     blocks: list[Block],
 ) -> None:
-    between = points.between(job)
     covariances = points.covariances
     chosen = np.flatnonzero(axes.any(axis=1)).tolist()
     linked = {point for pair in between for point in pair}

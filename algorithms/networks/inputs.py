@@ -1,0 +1,74 @@
+"""The parameters of a run, as the workflows take them."""
+
+from __future__ import annotations
+
+from functools import partial
+from typing import Any
+
+from qgis.core import QgsCoordinateReferenceSystem
+
+from ...engine.errors import CrsError
+from ...engine.network.axes import AXES
+from ...engine.network.model import MAX_OBSERVATIONS
+from ...engine.systems import System
+from ...formats.tables.table import MAX_ROWS
+from ...workflows.networks.adjustment import Sources
+from ...workflows.networks.frames import Crs, Frames
+from ...workflows.networks.options import NUMBERS, Control, Mode, Options
+from ..layers.table import LayerTable
+from ..run.crs import installed_models, recognise
+from ..run.job import Job
+
+
+def _crs(crs: QgsCoordinateReferenceSystem | None) -> Crs | None:
+    if crs is None or not crs.isValid():
+        return None
+    try:
+        system: System | CrsError = recognise(crs)
+    except CrsError as error:
+        system = error
+    return Crs(crs, crs.authid() or crs.description(), system, crs.isGeographic())
+
+
+def _table(job: Job, name: str, max_rows: int = MAX_OBSERVATIONS) -> LayerTable | None:
+    return LayerTable(job, name, max_rows) if job.is_set(name) else None
+
+
+def frames(job: Job, crs_name: str) -> Frames:
+    """DATUM, KEY, JTSK_MODEL and the CRS in the parameter `crs_name`."""
+    crs = _crs(job.crs(crs_name))
+    return Frames(installed_models(job), crs, job.enum("DATUM") == 1, job.path("KEY"))
+
+
+def sources(job: Job) -> Sources:
+    """The file or the tables of an adjustment."""
+    points = _table(job, "POINTS")
+    return Sources(
+        job.path("NETWORK"),
+        points,
+        _table(job, "OBSERVATIONS"),
+        _table(job, "BASELINES", MAX_OBSERVATIONS // 3),
+        partial(LayerTable, job, "COVARIANCES") if job.is_set("COVARIANCES") else None,
+        _crs(points.source.sourceCrs()) if points else None,
+        points.source.sourceName() if points else "",
+    )
+
+
+def options(job: Job) -> Options:
+    """The choices of an adjustment."""
+    numbers: dict[str, Any] = {n: job.number(n.upper()) for n in NUMBERS if job.is_set(n.upper())}
+    return Options(
+        Mode(job.enum("MODE")),
+        Control(job.enum("CONTROL")),
+        job.enum("ANGLE_UNIT") == 1,
+        AXES[job.enum("LOCAL_AXES")],
+        job.enum("SIGMA0_KIND") == 1,
+        leave_out=job.boolean("LEAVE_OUT"),
+        **numbers,
+    )
+
+
+def baselines(job: Job) -> tuple[LayerTable, Crs | None, LayerTable, LayerTable | None]:
+    """The stations of a reduction with their CRS, the baselines, and the covariances."""
+    points, lines = (LayerTable(job, name, MAX_OBSERVATIONS) for name in ("POINTS", "BASELINES"))
+    return points, _crs(points.source.sourceCrs()), lines, _table(job, "COVARIANCES", MAX_ROWS)

@@ -1,0 +1,99 @@
+"""The layers of an adjustment and of reduced baselines."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+from qgis.core import (
+    QgsCoordinateReferenceSystem,
+    QgsGeometry,
+    QgsLineString,
+    QgsPoint,
+    QgsPolygon,
+    QgsWkbTypes,
+)
+
+from ...engine.messages import tr
+from ...reports.networks.results import AdjustedNetwork, ReducedBaselines
+from ..layers.station_table import write_columns
+from ..run.job import Job
+from . import looks
+
+
+def write_points(job: Job, survey: AdjustedNetwork) -> None:
+    """OUTPUT: the fixed and the adjusted points."""
+    result = survey.adjustment
+    places = np.column_stack([survey.on_map(result.east_north), result.xyz[:, 2]])[
+        result.shown_points()
+    ]
+    has_z = not np.isnan(places[:, 2]).any()
+    write_columns(
+        job,
+        "OUTPUT",
+        survey.points(),
+        [None if math.isnan(p[0]) else QgsGeometry(QgsPoint(*p[: 2 + has_z])) for p in places],
+        QgsWkbTypes.Type.PointZ if has_z else QgsWkbTypes.Type.Point,
+        QgsCoordinateReferenceSystem(survey.crs),
+        title=tr("{layer} (adjusted)", layer=survey.name),
+        style=looks.points,
+    )
+
+
+def write_ellipses(job: Job, survey: AdjustedNetwork) -> None:
+    """ELLIPSES: the standard ellipses, enlarged."""
+    result, scale = survey.adjustment, survey.scale
+    points, rings = result.ellipse_rings(scale)
+    a, b, azimuth = (values[points] for values in result.ellipses())
+    factor = result.confidence_factor
+    columns = {
+        "point": np.array(result.network.names)[points],
+        "a": a,
+        "b": b,
+        "azimuth": azimuth,
+        "a_conf": a * factor,
+        "b_conf": b * factor,
+        "scale": np.full(len(points), float(scale)),
+    }
+    write_columns(
+        job,
+        "ELLIPSES",
+        columns,
+        [QgsGeometry(QgsPolygon(QgsLineString(*ring.T.tolist()))) for ring in survey.on_map(rings)],
+        QgsWkbTypes.Type.Polygon,
+        QgsCoordinateReferenceSystem(survey.crs),
+        title=tr("{layer} (error ellipses × {scale})", layer=survey.name, scale=f"{scale:.12g}"),
+        style=looks.ellipses,
+    )
+
+
+def write_residuals(job: Job, survey: AdjustedNetwork) -> None:
+    """RESIDUALS: a line for every observation; an angle's has both arms."""
+    places, geometries = survey.on_map(survey.adjustment.east_north), []
+    for station, target, backsight in survey.adjustment.network.ends.tolist():
+        line = places[[station, target] if backsight == target else [backsight, station, target]]
+        is_drawn = station != target and not np.isnan(line).any()
+        geometries.append(QgsGeometry(QgsLineString(*line.T.tolist())) if is_drawn else None)
+    write_columns(
+        job,
+        "RESIDUALS",
+        survey.observations(),
+        geometries,
+        QgsWkbTypes.Type.LineString,
+        QgsCoordinateReferenceSystem(survey.crs),
+        title=tr("{layer} (residuals)", layer=survey.name),
+        style=looks.residuals,
+    )
+
+
+def write_baselines(job: Job, result: ReducedBaselines) -> None:
+    """OUTPUT: a line for each baseline."""
+    write_columns(
+        job,
+        "OUTPUT",
+        result.columns(),
+        [QgsGeometry(QgsLineString(x, y)) for x, y in result.lines.tolist()],
+        QgsWkbTypes.Type.LineString,
+        QgsCoordinateReferenceSystem(result.crs),
+        title=tr("Reduced baselines"),
+    )
