@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from qgis.core import (
@@ -16,14 +16,12 @@ from ...engine.errors import InputError, OutsideError
 from ...engine.messages import tr
 from ...formats.wkb import Vertices
 from ...workflows.transform.operation import Operation, Outcome
-from .fields import free_name, make_fields
-from .sinks import GeoPackageSink, Sink
-from .storage import is_view
+from ..run.fields import free_name, make_fields
+from ..run.job import Job
+from ..run.sinks import GeoPackageSink, Sink
+from ..run.storage import is_view
 from .streams import FeatureStream, Stream, common_type, geometry_types
 from .table_stream import TableStream, plain_table
-
-if TYPE_CHECKING:
-    from ..run.job import Job
 
 
 class Counts(NamedTuple):

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from typing import TYPE_CHECKING, Any, NamedTuple, Protocol
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 from qgis.core import (
@@ -19,11 +19,9 @@ from ...engine.messages import tr
 from ...formats.wkb import Vertices
 from ...grids.gdal_calls import gdal_failures
 from ...workflows.transform.operation import Operation, Outcome
-from .storage import is_untyped
-
-if TYPE_CHECKING:
-    from ..run.job import Job
-    from .sinks import Sink
+from ..run.job import Job
+from ..run.sinks import Sink
+from ..run.storage import is_untyped
 
 # A batch ends at whichever comes first: some 100,000 vertices, or this many features.
 BATCH_BYTES = 2_000_000

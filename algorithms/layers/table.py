@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from qgis.core import QgsGeometry, QgsWkbTypes
@@ -11,11 +11,9 @@ from qgis.core import QgsGeometry, QgsWkbTypes
 from ...engine.errors import InputError
 from ...engine.messages import tr
 from ...formats.tables.table import MAX_ROWS, Table, cell_text
+from ..run.job import Job
 from .streams import all_features
 from .text_table import read_as_text
-
-if TYPE_CHECKING:
-    from ..run.job import Job
 
 
 def _read_features(job: Job, parameter: str) -> tuple[Any, Iterator[tuple[list[Any], QgsGeometry]]]:

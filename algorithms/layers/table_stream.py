@@ -9,7 +9,7 @@ import sqlite3
 from collections.abc import Iterator
 from contextlib import closing
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, NamedTuple, cast
+from typing import Any, NamedTuple, cast
 
 import numpy as np
 from qgis.core import (
@@ -26,13 +26,11 @@ from ...formats.geopackage.new_table import connect, primary_key, uri
 from ...formats.geopackage.rtree import quoted
 from ...formats.wkb import DamagedGeometry
 from ...workflows.transform.operation import Operation, Outcome
+from ..run.job import Job
+from ..run.sinks import GeoPackageSink
+from ..run.storage import source_parts, table_of
 from . import streams
-from .storage import source_parts, table_of
 from .streams import Batch, all_features, broken_input
-
-if TYPE_CHECKING:
-    from ..run.job import Job
-    from .sinks import GeoPackageSink
 
 _PLAIN_TYPES = range(1, 7)  # points, lines and polygons, single and multi
 
@@ -65,7 +63,7 @@ def plain_table(job: Job, source: QgsProcessingFeatureSource) -> Table | None:
         return None
     try:
         with closing(connect(path, "ro")) as database:
-            database.set_progress_handler(job.feedback.isCanceled, 100_000)
+            database.set_progress_handler(job.monitor.is_cancelled, 100_000)
             return _checked(database, path, name, source)
     except sqlite3.Error:  # GDAL may yet read it, and else will say why not.
         return None

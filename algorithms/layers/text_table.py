@@ -4,17 +4,15 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from qgis.core import QgsGeometry, QgsProviderRegistry, QgsVectorLayer
 
 from ...engine.messages import tr
 from ...formats.text import SPACES, find_separator, parse_number, read_text, split_line
-from .fields import make_field
+from ..run.fields import make_field
+from ..run.job import Job
 from .table_algorithm import text_file
-
-if TYPE_CHECKING:
-    from ..run.job import Job
 
 _TOP = 50  # lines in which the header must be
 

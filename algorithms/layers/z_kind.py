@@ -1,14 +1,20 @@
-"""What kind of height a layer's Z is, which most CRSs do not record."""
+"""Whether a layer has Z, and what kind of height that is, which most CRSs do not record."""
 
 from __future__ import annotations
 
 import numpy as np
-from qgis.core import QgsFeatureRequest, QgsProcessingFeatureSource
+from qgis.core import QgsFeatureRequest, QgsProcessingFeatureSource, QgsWkbTypes
 
 from ...engine.heights import HIGHEST_QUASIGEOID, LOWEST_QUASIGEOID, Height
 from ...formats.text import parse_number
 from ...formats.wkb import Vertices
-from .streams import all_features
+from ..run.job import Job
+from .streams import all_features, geometry_types
+
+
+def has_z(job: Job, source: QgsProcessingFeatureSource) -> bool:
+    """Whether any of the layer's features has Z."""
+    return any(map(QgsWkbTypes.hasZ, geometry_types(job, source)))
 
 
 def shown_by_bpv_field(source: QgsProcessingFeatureSource) -> Height | None:

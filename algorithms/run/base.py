@@ -106,5 +106,3 @@ class Algorithm(QgsProcessingAlgorithm):
             return {**job.outputs.results, **results}
         except JtskError as error:
             raise QgsProcessingException(str(error)) from None
-        finally:
-            del job.outputs  # Their cycle would keep the context, and its files, open.

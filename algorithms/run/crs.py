@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from qgis.core import Qgis, QgsApplication, QgsCoordinateReferenceSystem, QgsMapLayer
 
@@ -14,10 +13,8 @@ from ...engine.systems import System
 from ...formats.crs import system as system_of
 from ...grids.installed import InstalledModels, JtskModel
 from ...grids.projections import stored_compound_wkt
-from ..layers.storage import file_of, table_of
-
-if TYPE_CHECKING:
-    from .job import Job
+from .job import Job
+from .storage import file_of, table_of
 
 
 def recognise(crs: QgsCoordinateReferenceSystem, epoch: float | None = None) -> System:

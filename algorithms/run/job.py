@@ -2,28 +2,17 @@
 
 from __future__ import annotations
 
-from pathlib import Path
-from threading import Lock
 from typing import Any
 
 from qgis.core import (
-    QgsCoordinateReferenceSystem,
     QgsProcessingAlgorithm,
     QgsProcessingContext,
-    QgsProcessingFeatureSource,
-    QgsProcessingFeatureSourceDefinition,
     QgsProcessingFeedback,
-    QgsProcessingUtils,
-    QgsVectorLayer,
 )
 
-from ...engine.errors import InputError
-from ...engine.messages import tr
 from ...workflows.monitor import Monitor
+from .inputs import Inputs
 from .outputs import Outputs
-
-# QGIS 3.22 can deadlock when two threads open one GeoPackage at the same moment.
-_OPENING = Lock()
 
 
 class _Feedback(Monitor):
@@ -43,7 +32,7 @@ class _Feedback(Monitor):
         return bool(self._feedback.isCanceled())
 
 
-class Job:
+class Job(Inputs):
     """What `Algorithm.execute` works with."""
 
     def __init__(
@@ -53,69 +42,9 @@ class Job:
         context: QgsProcessingContext,
         feedback: QgsProcessingFeedback,
     ) -> None:
-        self.algorithm, self.parameters = algorithm, parameters
-        self.context, self.feedback = context, feedback
-        self.monitor = _Feedback(feedback)
-        self.outputs = Outputs(self)
+        given = algorithm, parameters, context, _Feedback(feedback)
+        super().__init__(*given)
+        # Not of `self`: that cycle would keep the context, and its files, open after the run.
+        self.outputs = Outputs(Inputs(*given))
+        self.feedback = feedback
         self.input_types: set[Any] = set()  # kept by streams.geometry_types
-
-    def is_set(self, name: str) -> bool:
-        """Whether the user gave the parameter a value."""
-        value = self.parameters.get(name)
-        is_null = type(value).__name__ == "QVariant" and value.isNull()  # type: ignore[union-attr]
-        return not (value is None or is_null or (isinstance(value, (str, list)) and not value))
-
-    def source(self, name: str) -> QgsProcessingFeatureSource:
-        """The features of a parameter that must be set."""
-        with _OPENING:
-            source = self.algorithm.parameterAsSource(self.parameters, name, self.context)
-        if source is None:
-            raise InputError(self.algorithm.invalidSourceError(self.parameters, name))
-        return source
-
-    def layer(self, name: str) -> QgsVectorLayer | None:
-        """The layer behind a feature source."""
-        value = self.parameters.get(name)
-        with _OPENING:
-            if isinstance(value, QgsProcessingFeatureSourceDefinition):
-                text, _ = value.source.valueAsString(self.context.expressionContext(), "")
-                return QgsProcessingUtils.mapLayerFromString(text, self.context)
-            return self.algorithm.parameterAsVectorLayer(self.parameters, name, self.context)
-
-    def crs(self, name: str) -> QgsCoordinateReferenceSystem | None:
-        """A CRS, or None if it is not set. One that QGIS cannot read is an error."""
-        crs = self.algorithm.parameterAsCrs(self.parameters, name, self.context)
-        value = self.parameters.get(name)
-        if not crs.isValid() and isinstance(value, str) and value.strip():
-            raise InputError(
-                tr("QGIS does not know the CRS {crs}. Give one such as EPSG:5514.", crs=value)
-            )
-        return crs if crs.isValid() else None
-
-    def enum(self, name: str) -> int:
-        """The index of the chosen option."""
-        return int(self.algorithm.parameterAsEnum(self.parameters, name, self.context))
-
-    def string(self, name: str) -> str:
-        """A text or the name of a field; empty if it is not set."""
-        return str(self.algorithm.parameterAsString(self.parameters, name, self.context))
-
-    def boolean(self, name: str) -> bool:
-        """A switch."""
-        return bool(self.algorithm.parameterAsBoolean(self.parameters, name, self.context))
-
-    def number(self, name: str) -> float:
-        """A number; ask `is_set` first if it is optional and has no default."""
-        return float(self.algorithm.parameterAsDouble(self.parameters, name, self.context))
-
-    def path(self, name: str) -> Path | None:
-        """An input file, or None if it is not set."""
-        text = self.algorithm.parameterAsFile(self.parameters, name, self.context)
-        return Path(text) if text else None
-
-    def paths(self, name: str) -> list[Path]:
-        """The files of a multiple-file parameter."""
-        if not self.is_set(name):
-            return []
-        texts = self.algorithm.parameterAsFileList(self.parameters, name, self.context)
-        return [Path(text) for text in texts if text]

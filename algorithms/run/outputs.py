@@ -24,7 +24,8 @@ from qgis.core import (
 from ...engine.errors import InputError
 from ...engine.messages import tr
 from ...formats.staging import StagedFile, cannot_write, family
-from ..layers.sinks import (
+from .inputs import Inputs
+from .sinks import (
     FileSink,
     GeoPackageSink,
     Layout,
@@ -34,11 +35,10 @@ from ..layers.sinks import (
     TableSink,
     commit_tables,
 )
-from ..layers.storage import file_of, is_view, table_of
+from .storage import file_of, is_view, table_of
 
 if TYPE_CHECKING:
     from ...reports.page import Report
-    from .job import Job
 
 Style = Callable[[QgsMapLayer], None]
 
@@ -74,8 +74,8 @@ class _Place(NamedTuple):
 class Outputs:
     """Opens a run's destinations. `Algorithm` commits them; `results` then has their values."""
 
-    def __init__(self, job: Job) -> None:
-        self._job = job
+    def __init__(self, inputs: Inputs) -> None:
+        self._inputs = inputs
         self._sinks: dict[str, Sink] = {}
         self._files: list[StagedFile] = []
         self._places: list[_Place] = []
@@ -120,7 +120,7 @@ class Outputs:
             return None
         target = Path(destination)
         if not target.suffix:
-            extension = self._job.algorithm.parameterDefinition(name).defaultFileExtension()
+            extension = self._inputs.algorithm.parameterDefinition(name).defaultFileExtension()
             target = target.with_name(f"{target.name}.{extension}")
         self._looks[name] = title, style
         self.results[name] = str(target)
@@ -130,53 +130,53 @@ class Outputs:
         """Write the page that `build` makes of `results`, if it is wanted."""
         if path := self.file(name):
             report = build(*results)
-            report.origin = f"jtsk:{self._job.algorithm.name()}"
+            report.origin = f"jtsk:{self._inputs.algorithm.name()}"
             report.write(path)
 
     def _open(self, name: str, destination: str, layout: Layout) -> Sink:
-        job, value = self._job, self._job.parameters.get(name)
+        inputs, value = self._inputs, self._inputs.parameters.get(name)
         is_definition = isinstance(value, QgsProcessingOutputLayerDefinition)
         options = value.createOptions if is_definition else {}  # type: ignore[union-attr]
         if is_definition and value.useRemapping():  # type: ignore[union-attr]
-            _check_appending(job, destination, layout)
-            return SpooledSink(layout, job, name)
+            _check_appending(inputs, destination, layout)
+            return SpooledSink(layout, inputs, name)
         if destination.startswith("memory:"):
-            return MemorySink(layout, job, name)
+            return MemorySink(layout, inputs, name)
         if destination.startswith("ogr:"):
             uri = QgsDataSourceUri(destination[4:])
             place = _Place(Path(uri.database() or destination[4:]), uri.table())
             if place.table and place.path.suffix.lower() != ".gpkg":
                 self._claim(place)
-                return SpooledSink(layout, job, name)
+                return SpooledSink(layout, inputs, name)
             if place.table:
                 staged = self._stage(place)
-                return TableSink(layout, job, staged, place.table, uri.geometryColumn())
+                return TableSink(layout, inputs.monitor, staged, place.table, uri.geometryColumn())
         elif re.match(r"\w{3,}:", destination):
-            return SpooledSink(layout, job, name)
+            return SpooledSink(layout, inputs, name)
         else:
             place = _Place(Path(destination))
         # GDAL writes a Shapefile's suffix in lower case, whatever it is given.
         suffix = {"": ".gpkg", ".shp": ".shp"}.get(place.path.suffix.lower(), place.path.suffix)
         path = place.path.with_suffix(suffix)
         kind = GeoPackageSink if path.suffix.lower() == ".gpkg" else FileSink
-        return kind(layout, job, self._stage(_Place(path)), str(path), options)
+        return kind(layout, inputs.monitor, self._stage(_Place(path)), str(path), options)
 
     def _destination(self, name: str) -> str:
-        job = self._job
-        definition = job.algorithm.parameterDefinition(name)
+        inputs = self._inputs
+        definition = inputs.algorithm.parameterDefinition(name)
         if definition is None:
             return ""
-        value = job.parameters.get(name) if job.is_set(name) else definition.defaultValue()
+        value = inputs.parameters.get(name) if inputs.is_set(name) else definition.defaultValue()
         if isinstance(value, QgsProcessingOutputLayerDefinition):
             value = value.sink
         if isinstance(value, QgsProperty):
-            value, _ = value.valueAsString(job.context.expressionContext(), "")
+            value, _ = value.valueAsString(inputs.context.expressionContext(), "")
         if value == "TEMPORARY_OUTPUT":
             return str(definition.generateTemporaryDestination())
         return str(value) if value else ""
 
     def _claim(self, place: _Place) -> None:
-        if any(place.overlaps(other) for other in self._inputs()):
+        if any(place.overlaps(other) for other in self._input_places()):
             raise InputError(
                 tr(
                     "The output {path} is also an input, and writing it would destroy that. "
@@ -196,18 +196,18 @@ class Outputs:
         self._files.append(staged)
         return staged
 
-    def _inputs(self) -> Iterator[_Place]:
-        job = self._job
-        for definition in job.algorithm.parameterDefinitions():
+    def _input_places(self) -> Iterator[_Place]:
+        inputs = self._inputs
+        for definition in inputs.algorithm.parameterDefinitions():
             name, kind, layer = definition.name(), definition.type(), None
-            if not job.is_set(name):
+            if not inputs.is_set(name):
                 continue
             if kind in ("file", "multilayer"):
-                yield from map(_Place, job.paths(name))
+                yield from map(_Place, inputs.paths(name))
             elif kind in ("source", "vector"):
-                layer = job.layer(name)
+                layer = inputs.layer(name)
             elif kind == "raster":
-                layer = job.algorithm.parameterAsRasterLayer(job.parameters, name, job.context)
+                layer = inputs.raster(name)
             if layer is not None and (path := file_of(layer)):
                 yield _Place(path, "" if is_view(layer) else table_of(layer))
 
@@ -247,13 +247,13 @@ class Outputs:
             sink.close()
         for staged in self._files:
             staged.check()
-        self._job.monitor.progress(1.0)
+        self._inputs.monitor.progress(1.0)
         # Tables last: a file can be moved back, a committed transaction cannot.
         tables = [sink for sink in self._sinks.values() if isinstance(sink, TableSink)]
         for staged in self._files:
             if all(staged is not table.staged for table in tables):
                 staged.commit()
-        commit_tables(self._job, tables)
+        commit_tables(tables, self._inputs.monitor)
         for name, sink in self._sinks.items():
             self.results[name] = sink.commit()
         for name, (title, style) in self._looks.items():
@@ -261,15 +261,15 @@ class Outputs:
 
     def _announce(self, name: str, title: str | None, style: Style | None) -> None:
         """Tell QGIS to load the layer, if the user asked for that."""
-        job, result = self._job, self.results[name]
-        value = job.parameters.get(name)
+        inputs, result = self._inputs, self.results[name]
+        value = inputs.parameters.get(name)
         if (
             not isinstance(value, QgsProcessingOutputLayerDefinition)
             or not value.destinationProject
         ):
             return
-        if not job.context.willLoadLayerOnCompletion(result):
-            definition = job.algorithm.parameterDefinition(name)
+        if not inputs.context.willLoadLayerOnCompletion(result):
+            definition = inputs.algorithm.parameterDefinition(name)
             hint = QgsProcessingUtils.LayerHint
             details = QgsProcessingContext.LayerDetails(
                 value.destinationName or definition.description(),
@@ -277,17 +277,17 @@ class Outputs:
                 name,
                 hint.Vector if name in self._sinks else hint.UnknownType,
             )
-            job.context.addLayerToLoadOnCompletion(result, details)
-        details = job.context.layerToLoadOnCompletionDetails(result)
+            inputs.context.addLayerToLoadOnCompletion(result, details)
+        details = inputs.context.layerToLoadOnCompletionDetails(result)
         if title and not value.destinationName:
             details.name = title
         if style:
             details.setPostProcessor(_Styler(style))
 
 
-def _check_appending(job: Job, destination: str, layout: Layout) -> None:
+def _check_appending(inputs: Inputs, destination: str, layout: Layout) -> None:
     """QGIS would append the coordinates as they are, or move them by its own inexact operation."""
-    layer = QgsProcessingUtils.mapLayerFromString(destination.removeprefix("ogr:"), job.context)
+    layer = QgsProcessingUtils.mapLayerFromString(destination.removeprefix("ogr:"), inputs.context)
     if (
         layer is not None
         and layer.crs().isValid()

@@ -58,29 +58,23 @@ class Reproject(Algorithm):
         self.addOutput(QgsProcessingOutputString("OPERATION", tr("Steps and models")))
 
     def execute(self, job: Job) -> dict[str, Any]:
-        from ...engine.heights import Height
-        from ...engine.transformation import Transformation
-        from ..layers.features import transform_features
-        from ..run import crs
-        from .reprojection import Reprojection, has_z
+        from . import vectors
 
         source = job.source("INPUT")
-        source_crs = crs.source_crs(job, source.sourceCrs())
-        target_crs = crs.required_crs(job, "TARGET_CRS")
-        transformation = Transformation(
-            *crs.recognise_pair(job, source_crs, target_crs),
-            crs.installed_models(job),
-            with_heights=bool(job.string("HEIGHT_FIELD")) or has_z(job, source),
-            source_height=crs.chosen_height(job, "SOURCE_HEIGHT"),
-            target_height=crs.chosen_height(job, "TARGET_HEIGHT"),
-            also=[Height.BPV],
+        source_crs = vectors.crs.source_crs(job, source.sourceCrs())
+        target_crs = vectors.crs.required_crs(job, "TARGET_CRS")
+        operation = vectors.plan_reprojection(
+            *vectors.crs.recognise_pair(job, source_crs, target_crs),
+            vectors.crs.installed_models(job),
+            vectors.geometries(job, source),
+            vectors.height_settings(job, source),
+            job.monitor,
         )
-        operation = Reprojection(job, source, transformation)
-        title = f"{source.sourceName()} ({transformation.target.datum.value})"
-        counts = transform_features(job, source, operation, source_crs, target_crs, title)
+        title = f"{source.sourceName()} ({operation.transformation.target.datum.value})"
+        counts = vectors.transform_features(job, source, operation, source_crs, target_crs, title)
         operation.tell_findings(job.monitor)
         return {
             "TRANSFORMED_COUNT": counts.transformed,
             "REJECTED_COUNT": counts.rejected,
-            "OPERATION": transformation.describe(),
+            "OPERATION": operation.transformation.describe(),
         }

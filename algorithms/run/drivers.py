@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from osgeo import gdal
 from qgis.core import (
     Qgis,
     QgsCoordinateReferenceSystem,
@@ -165,8 +166,6 @@ class Driver(NamedTuple):
 
     def verify(self, staged: StagedFile, count: int) -> None:
         """Fail unless the written file opens with all its features."""
-        from osgeo import gdal
-
         if self.name not in _COUNTABLE or not count:
             return
         staged.check()

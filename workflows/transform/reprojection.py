@@ -1,50 +1,67 @@
-"""A transformation with its heights as an operation on a layer: reproject and addheights."""
+"""Features from one system to another, with their heights as fields."""
 
 from __future__ import annotations
 
 from collections.abc import Callable
-from typing import TYPE_CHECKING, Any
+from typing import Any, NamedTuple
 
 import numpy as np
-from qgis.core import QgsProcessingFeatureSource, QgsWkbTypes
 
 from ...engine.diagnosis import explain
 from ...engine.errors import InputError
 from ...engine.heights import Height
 from ...engine.messages import tr
+from ...engine.models import Models
+from ...engine.systems import System
 from ...engine.transformation import Transformation, is_height
 from ...formats.text import parse_number
 from ...formats.wkb import Vertices
 from ...grids import embedded
-from ...workflows.monitor import Monitor
-from ...workflows.transform.operation import Operation, Outcome
-from ..layers.streams import common_type, geometry_types
-from ..layers.z_kind import shown_by_bpv_field
-
-if TYPE_CHECKING:
-    from ..run.job import Job
+from ..monitor import Monitor
+from .operation import Operation, Outcome
 
 Terrain = Callable[[np.ndarray, np.ndarray], np.ndarray]
 _DEEPEST, _TALLEST = -900.0, 9000.0  # metres; -999 and 9999 lie beyond
 
 
-def has_z(job: Job, source: QgsProcessingFeatureSource) -> bool:
-    """Whether any of the layer's features has Z."""
-    return any(map(QgsWkbTypes.hasZ, geometry_types(job, source)))
+class Geometries(NamedTuple):
+    """What is known of the features before they are read."""
+
+    has_z: bool
+    are_points: bool  # single ones, which need no minimum and maximum of their heights
+    z_kind: Height | None = None  # what their own H_bpv shows Z to be
 
 
-def height_field(job: Job, source: QgsProcessingFeatureSource) -> str:
-    """The name of HEIGHT_FIELD; empty if it is not set."""
-    name = job.string("HEIGHT_FIELD")
-    if name and source.fields().lookupField(name) < 0:
-        raise InputError(
-            tr(
-                "The input has no field {name}. Choose one of: {names}.",
-                name=name,
-                names=", ".join(source.fields().names()),
-            )
-        )
-    return name
+class HeightSettings(NamedTuple):
+    """Where heights come from and what becomes of them. A kind of None is automatic."""
+
+    source: Height | None = None
+    target: Height | None = None
+    field: str = ""  # holds the heights, instead of Z
+    bpv_field: str = ""  # the new field's name, if not H_bpv
+
+
+def plan_reprojection(
+    source: System,
+    target: System,
+    models: Models,
+    geometries: Geometries,
+    heights: HeightSettings,
+    monitor: Monitor,
+) -> Reprojection:
+    """The operation that moves features to `target`. The monitor is told what it will do."""
+    transformation = Transformation(
+        source,
+        target,
+        models,
+        with_heights=bool(heights.field) or geometries.has_z,
+        source_height=heights.source,
+        target_height=heights.target,
+        also=[Height.BPV],
+    )
+    operation = Reprojection(transformation, geometries, heights)
+    operation.tell_plan(monitor)
+    return operation
 
 
 class Reprojection(Operation):
@@ -52,57 +69,49 @@ class Reprojection(Operation):
 
     def __init__(
         self,
-        job: Job,
-        source: QgsProcessingFeatureSource,
         transformation: Transformation,
+        geometries: Geometries,
+        heights: HeightSettings,
         terrain: Terrain | None = None,
         *,
         moves: bool = True,
     ) -> None:
-        """Heights come from `terrain`, else HEIGHT_FIELD, else Z. Without `moves`, x and y stay."""
-        self._job, self._transformation = job, transformation
+        """Heights come from `terrain`, else the field, else Z. Without `moves`, x and y stay."""
+        self.transformation, self._geometries = transformation, geometries
         self._terrain, self._moves = terrain, moves
-        self.input_field = height_field(job, source)
-        if transformation.source.geocentric and (self.input_field or terrain):
+        self.input_field = heights.field
+        geocentric = transformation.source.geocentric
+        if geocentric and (self.input_field or terrain):
             raise InputError(
                 tr("Geocentric coordinates hold their own heights. Give no height field or DEM.")
             )
-        if transformation.source.geocentric and not has_z(job, source):
+        if geocentric and not geometries.has_z:
             raise InputError(tr("Geocentric coordinates need all of X, Y and Z."))
         self.adds_z = moves and transformation.target.geocentric
-        geocentric = transformation.source.geocentric
-        self._sets_z = (moves and geocentric) or bool(
-            transformation.target_height and not geocentric
-        )
+        self._sets_z = moves if geocentric else bool(transformation.target_height)
 
-        kinds = [Height.BPV, transformation.target_height or Height.BPV]
-        if transformation.target.geocentric and moves:
-            kinds = [Height.BPV]
-        self._kinds = list(dict.fromkeys(kinds)) if transformation.with_heights else []
-        names = {Height.BPV: job.string("BPV_FIELD").strip() or Height.BPV.field}
-        wkb_type = common_type(geometry_types(job, source))
-        self._is_points = QgsWkbTypes.flatType(wkb_type) == QgsWkbTypes.Type.Point
-        endings = ("",) if self._is_points else ("", "_min", "_max")
+        kinds = [Height.BPV]
+        if (asked := transformation.target_height) and asked is not Height.BPV and not self.adds_z:
+            kinds.append(asked)
+        self._kinds = kinds if transformation.with_heights else []
+        names = {Height.BPV: heights.bpv_field.strip() or Height.BPV.field}
+        endings = ("",) if geometries.are_points else ("", "_min", "_max")
         self.new_fields = [(names.get(k, k.field), end) for k in self._kinds for end in endings]
 
         self._located = self._abroad = self._missing = self._with_odd = 0
         self._seen_nonzero = False
-        self._tell_plan()
-        if self.input_field:
-            self._compare_with_field_name()
-        elif transformation.with_heights and not (terrain or geocentric):
-            self._compare_with_bpv_field(source)
 
-    def _tell_plan(self) -> None:
-        job, transformation = self._job, self._transformation
-        job.monitor.info(transformation.describe())
+    def tell_plan(self, monitor: Monitor) -> None:
+        """Say which steps and heights are used, and warn if the input contradicts that."""
+        transformation = self.transformation
+        monitor.info(transformation.describe())
         for warning in transformation.warnings:
-            job.monitor.warn(warning)
+            monitor.warn(warning)
         if not transformation.with_heights:
-            job.monitor.info(tr("The layer has no heights, so no height field is added."))
+            monitor.info(tr("The layer has no heights, so no height field is added."))
             return
         origin = tr("the DEM") if self._terrain else self.input_field or "Z"
-        job.monitor.info(
+        monitor.info(
             tr(
                 "Heights come from {origin} and are taken as {kind}.",
                 origin=origin,
@@ -110,14 +119,14 @@ class Reprojection(Operation):
             )
         )
         if transformation.target_height:
-            job.monitor.info(
+            monitor.info(
                 tr(
                     "Z, where there is one, is written as {kind}.",
                     kind=transformation.target_height.label,
                 )
             )
         elif origin == "Z" and transformation.source_height != transformation.target.default_height:
-            job.monitor.info(
+            monitor.info(
                 tr(
                     "Z stays {kind}, which {crs} does not record: choose that as the source "
                     "heights when the result is transformed again.",
@@ -125,13 +134,17 @@ class Reprojection(Operation):
                     crs=transformation.target.name,
                 )
             )
+        if self.input_field:
+            self._compare_with_field_name(monitor)
+        elif not (self._terrain or transformation.source.geocentric):
+            self._compare_with_bpv_field(monitor)
 
-    def _compare_with_field_name(self) -> None:
+    def _compare_with_field_name(self, monitor: Monitor) -> None:
         from ...formats.lists.heading import height_kind  # slow to load, and seldom needed
 
-        taken, named = self._transformation.source_height, height_kind(self.input_field)
+        taken, named = self.transformation.source_height, height_kind(self.input_field)
         if named and named is not taken:
-            self._job.monitor.warn(
+            monitor.warn(
                 tr(
                     "The field {field} is taken as {taken}, but its name says that it is {likely}. "
                     "If so, choose that as the source heights.",
@@ -141,11 +154,11 @@ class Reprojection(Operation):
                 )
             )
 
-    def _compare_with_bpv_field(self, source: QgsProcessingFeatureSource) -> None:
+    def _compare_with_bpv_field(self, monitor: Monitor) -> None:
         """Warn if the layer's H_bpv shows Z to be of another kind, which no CRS may record."""
-        taken, likely = self._transformation.source_height, shown_by_bpv_field(source)
+        taken, likely = self.transformation.source_height, self._geometries.z_kind
         if likely and (likely is Height.ELLIPSOIDAL) != (taken is Height.ELLIPSOIDAL):
-            self._job.monitor.warn(
+            monitor.warn(
                 tr(
                     "Z is taken as {taken}, but the layer's own H_bpv says that it is {likely}. "
                     "If so, choose that as the source heights.",
@@ -161,15 +174,15 @@ class Reprojection(Operation):
             z = self._terrain(x, y)
         elif values is not None:
             z = np.repeat(self._parse_heights(values, reasons), vertices.counts)
-        elif self._transformation.with_heights:
+        elif self.transformation.with_heights:
             z = vertices.z
-        points = self._transformation.apply(x, y, z)
+        points = self.transformation.apply(x, y, z)
 
         failed = np.flatnonzero(points.failed)
         features, first = np.unique(vertices.owners(failed), return_index=True)
         if failed.size:
             at = failed[first]
-            texts = explain(self._transformation, x[at], y[at], None if z is None else z[at])
+            texts = explain(self.transformation, x[at], y[at], None if z is None else z[at])
             reasons = {**dict(zip(features.tolist(), texts)), **reasons}
         kept = vertices.counts > 0
         kept[list(reasons)] = False
@@ -179,7 +192,7 @@ class Reprojection(Operation):
         for kind in self._kinds:
             heights = points.heights[kind]
             columns.append(vertices.mean(heights))
-            if not self._is_points:
+            if not self._geometries.are_points:
                 columns += [vertices.reduce(np.fmin, heights), vertices.reduce(np.fmax, heights)]
         if z is not None:
             self._note_heights(vertices, z, kept)
@@ -205,7 +218,7 @@ class Reprojection(Operation):
 
     def _note_places(self, vertices: Vertices, z: np.ndarray | None, kept: np.ndarray) -> None:
         """Count the features that have no vertex in or near Slovakia."""
-        system = self._transformation.source
+        system = self.transformation.source
 
         def at_home(at: np.ndarray | slice) -> np.ndarray:
             height = None if z is None else z[at]
@@ -219,9 +232,9 @@ class Reprojection(Operation):
             self._abroad += int(np.count_nonzero(kept & (home == 0)))
 
     def _note_heights(self, vertices: Vertices, z: np.ndarray, kept: np.ndarray) -> None:
-        known = np.isfinite(z) if self._transformation.source.geocentric else is_height(z)
+        known = np.isfinite(z) if self.transformation.source.geocentric else is_height(z)
         is_odd = known & ((z == 0) | (z < _DEEPEST) | (z > _TALLEST))
-        if is_odd.any() and not self._transformation.source.geocentric:
+        if is_odd.any() and not self.transformation.source.geocentric:
             self._with_odd += int(np.count_nonzero(vertices.reduce(np.logical_or, is_odd) == 1))
         self._seen_nonzero |= bool(z[known].any())
         if not known.all():
@@ -229,7 +242,6 @@ class Reprojection(Operation):
             self._missing += int(np.count_nonzero(kept & incomplete))
 
     def tell_findings(self, monitor: Monitor) -> None:
-        """Warn of what was noticed in the whole layer."""
         if self._abroad:
             monitor.warn(
                 tr(

@@ -6,7 +6,7 @@ import sqlite3
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, closing, contextmanager
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 from qgis.core import (
     QgsCoordinateReferenceSystem,
@@ -25,11 +25,10 @@ from ...formats.geopackage.copying import copy_table
 from ...formats.geopackage.new_table import NewTable, connect, uri
 from ...formats.staging import StagedFile, cannot_write
 from ...grids.gdal_calls import gdal_failures
+from ...workflows.monitor import Monitor
 from .attributes import Attributes
 from .drivers import Driver, compound_definition
-
-if TYPE_CHECKING:
-    from ..run.job import Job
+from .inputs import Inputs
 
 
 class Layout(NamedTuple):
@@ -85,13 +84,13 @@ class Sink:
 class MemorySink(Sink):
     """A temporary layer."""
 
-    def __init__(self, layout: Layout, job: Job, name: str) -> None:
+    def __init__(self, layout: Layout, inputs: Inputs, name: str) -> None:
         super().__init__(layout)
-        self._job = job
-        self._sink, self._id = job.algorithm.parameterAsSink(
-            job.parameters, name, job.context, *layout
+        self._inputs = inputs
+        self._sink, self._id = inputs.algorithm.parameterAsSink(
+            inputs.parameters, name, inputs.context, *layout
         )
-        layer = job.context.temporaryLayerStore().mapLayer(self._id)
+        layer = inputs.context.temporaryLayerStore().mapLayer(self._id)
         if layer is not None and not layout.crs.isValid():  # QGIS 3.22 has put in EPSG:4326.
             layer.setCrs(layout.crs)
 
@@ -115,7 +114,7 @@ class MemorySink(Sink):
         )
 
     def discard(self) -> None:
-        self._sink, context = None, self._job.context
+        self._sink, context = None, self._inputs.context
         to_load = context.layersToLoadOnCompletion()
         if to_load.pop(self._id, None) is not None:
             context.setLayersToLoadOnCompletion(to_load)
@@ -125,16 +124,16 @@ class MemorySink(Sink):
 class SpooledSink(Sink):
     """A database table, or a layer to append to. Features wait in memory until all are there."""
 
-    def __init__(self, layout: Layout, job: Job, name: str) -> None:
+    def __init__(self, layout: Layout, inputs: Inputs, name: str) -> None:
         super().__init__(layout)
-        self._job, self._name = job, name
+        self._inputs, self._name = inputs, name
         self._features: list[QgsFeature] = []
 
     def _write(self, features: Sequence[QgsFeature]) -> None:
         self._features += features
 
     def commit(self) -> str:
-        sink = MemorySink(self.layout, self._job, self._name)
+        sink = MemorySink(self.layout, self._inputs, self._name)
         sink.add(self._features)
         return sink.commit()
 
@@ -145,16 +144,16 @@ class FileSink(Sink):
     def __init__(
         self,
         layout: Layout,
-        job: Job,
+        monitor: Monitor,
         staged: StagedFile,
         result: str,
         create_options: dict[str, Any],
     ) -> None:
         super().__init__(layout)
-        self.staged, self._job, self._result = staged, job, result
+        self.staged, self._monitor, self._result = staged, monitor, result
         self.driver = Driver.of(staged.target)
         for warning in self.driver.review(*layout):
-            job.monitor.warn(warning)
+            monitor.warn(warning)
         self.holds_missing_z = self.driver.holds_missing_z
         self._attributes = Attributes(self.driver, layout.fields)
         self._create_options = create_options
@@ -208,7 +207,7 @@ class FileSink(Sink):
         if failures:
             raise self.driver.refusal(failures[0])
         for warning in self._attributes.warnings():
-            self._job.monitor.warn(warning)
+            self._monitor.warn(warning)
 
     def close(self) -> None:
         self._close_writer()
@@ -242,7 +241,7 @@ class GeoPackageSink(FileSink):
         """Hand the file over to SQL, with the database of the URI `attach` as `source`."""
         self._close_writer()
         with self.sql_failures():
-            self._table = NewTable(self.staged.path, self._job.monitor.progress)
+            self._table = NewTable(self.staged.path, self._monitor.progress)
             if attach:
                 self._table.database.execute("ATTACH ? AS source", [attach])
             self._table.begin()
@@ -281,16 +280,16 @@ class TableSink(GeoPackageSink):
     """One table of a GeoPackage whose other tables stay."""
 
     def __init__(
-        self, layout: Layout, job: Job, staged: StagedFile, table: str, geometry_column: str
+        self, layout: Layout, monitor: Monitor, staged: StagedFile, table: str, geometry_column: str
     ) -> None:
         options = {
             "layerName": table,
             "layerOptions": [f"GEOMETRY_NAME={geometry_column or 'geom'}"],
         }
-        super().__init__(layout, job, staged, f"{staged.target}|layername={table}", options)
+        super().__init__(layout, monitor, staged, f"{staged.target}|layername={table}", options)
 
 
-def commit_tables(job: Job, sinks: Sequence[TableSink]) -> None:
+def commit_tables(sinks: Sequence[TableSink], monitor: Monitor) -> None:
     """Put tables in their GeoPackages, with one transaction for each file, all ended together."""
     databases: dict[Path, sqlite3.Connection] = {}
     with ExitStack() as stack:  # Closing without COMMIT takes everything back.
@@ -302,7 +301,7 @@ def commit_tables(job: Job, sinks: Sequence[TableSink]) -> None:
                     continue
                 if target not in databases:
                     databases[target] = stack.enter_context(closing(connect(target, "rw")))
-                    databases[target].set_progress_handler(job.feedback.isCanceled, 10_000)
+                    databases[target].set_progress_handler(monitor.is_cancelled, 10_000)
                     databases[target].execute("BEGIN")
                 staged = f"staged{number}"
                 databases[target].execute(f"ATTACH ? AS {staged}", [uri(sink.staged.path, "ro")])
@@ -310,5 +309,5 @@ def commit_tables(job: Job, sinks: Sequence[TableSink]) -> None:
             for target in databases:
                 databases[target].execute("COMMIT")
         except sqlite3.Error as error:
-            job.monitor.progress()
+            monitor.progress()
             raise cannot_write(target, error) from error

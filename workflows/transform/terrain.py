@@ -2,44 +2,52 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
+from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 from osgeo import gdal
-from qgis.core import QgsRasterLayer
 
 from ...engine.errors import InputError
 from ...engine.grid import Grid
 from ...engine.heights import Height
 from ...engine.messages import tr
 from ...engine.raster import HIGHEST_TERRAIN, LOWEST_TERRAIN
+from ...engine.systems import System
 from ...engine.transformation import Transformation
 from ...grids.gdal_calls import gdal_failures
 from ...grids.reading import read_band
-
-if TYPE_CHECKING:
-    from ..run.job import Job
+from ..monitor import Monitor
 
 _TILE = 256  # pixels a side; only tiles that hold a point are read
+
+
+class DemFile(NamedTuple):
+    """A raster of heights."""
+
+    name: str  # for messages
+    path: str  # as GDAL opens it; empty for a raster that is no file
+    system: System
+    voids: Sequence[tuple[float, float]] = ()  # further ranges of no-data; an open end is NaN
 
 
 class Dem:
     """Samples a raster's first band, bilinearly between pixel centres."""
 
-    def __init__(self, job: Job, layer: QgsRasterLayer, to_dem: Transformation) -> None:
+    def __init__(self, file: DemFile, to_dem: Transformation, monitor: Monitor) -> None:
         """`to_dem` takes the points to the raster's system."""
-        self._job, self._name, self._to_dem = job, layer.name(), to_dem
+        self._name, self._voids = file.name, file.voids
+        self._to_dem, self._monitor = to_dem, monitor
         self._dataset = None
         with gdal_failures():
-            if layer.providerType() == "gdal":
-                self._dataset = gdal.OpenEx(layer.source(), gdal.OF_RASTER)
+            if file.path:
+                self._dataset = gdal.OpenEx(file.path, gdal.OF_RASTER)
         if self._dataset is None:
             raise self._unreadable(tr("it is not a raster file"))
         self._to_pixels = gdal.InvGeoTransform(self._dataset.GetGeoTransform())
         self._band = self._dataset.GetRasterBand(1)
         # The kind that the band is named for, as jtsk:reprojectraster names it.
         self.height = Height.of_field(self._band.GetDescription())
-        self._voids = layer.dataProvider().userNoDataValues(1)
         if self._band.GetColorInterpretation() == gdal.GCI_RedBand:
             raise InputError(
                 tr("{name} is a picture, not a DEM. Choose a raster of heights.", name=self._name)
@@ -61,7 +69,7 @@ class Dem:
         for group in (
             np.split(order, np.flatnonzero(np.diff(tile[order])) + 1) if order.size else ()
         ):
-            self._job.monitor.progress()
+            self._monitor.progress()
             heights[inside[group]] = self._sample(column[group], row[group])
         return heights
 
@@ -74,8 +82,8 @@ class Dem:
         if failures:
             raise self._unreadable(failures[0])
         window[(window < LOWEST_TERRAIN) | (window > HIGHEST_TERRAIN)] = np.nan  # such as -999
-        for void in self._voids:  # An open end is NaN.
-            window[~((window < void.min()) | (window > void.max()))] = np.nan
+        for low, high in self._voids:
+            window[~((window < low) | (window > high))] = np.nan
         # No-data pixels spoil a point only if they have weight in it.
         window = np.pad(window, ((0, 1), (0, 1)), mode="edge")
         bands = np.stack([np.nan_to_num(window), np.isnan(window)])

@@ -1,0 +1,86 @@
+"""What reproject and addheights need when they run. It loads neither lists nor rasters."""
+
+from __future__ import annotations
+
+from qgis.core import QgsCoordinateReferenceSystem, QgsProcessingFeatureSource, QgsWkbTypes
+
+from ...engine.errors import CrsError, InputError
+from ...engine.heights import Height
+from ...engine.messages import tr
+from ...engine.systems import Datum, System
+from ...grids.projections import horizontal_wkt
+from ...workflows.transform.added_heights import plan_heights
+from ...workflows.transform.reprojection import Geometries, HeightSettings, plan_reprojection
+from ...workflows.transform.terrain import DemFile
+from ..layers.features import transform_features
+from ..layers.streams import common_type, geometry_types
+from ..layers.z_kind import has_z, shown_by_bpv_field
+from ..run import crs
+from ..run.job import Job
+
+__all__ = ["crs", "plan_heights", "plan_reprojection", "transform_features"]
+
+_ETRS89_WITH = {
+    Height.ELLIPSOIDAL: "EPSG:4937",
+    Height.BPV: "EPSG:8360",
+    Height.EVRF2007: "EPSG:7423",
+}
+
+
+def geometries(job: Job, source: QgsProcessingFeatureSource) -> Geometries:
+    """What INPUT's geometries are like."""
+    kind = QgsWkbTypes.flatType(common_type(geometry_types(job, source)))
+    with_z = has_z(job, source)
+    z_kind = shown_by_bpv_field(source) if with_z else None
+    return Geometries(with_z, kind == QgsWkbTypes.Type.Point, z_kind)
+
+
+def height_settings(job: Job, source: QgsProcessingFeatureSource) -> HeightSettings:
+    """SOURCE_HEIGHT, TARGET_HEIGHT, HEIGHT_FIELD and BPV_FIELD."""
+    name = job.string("HEIGHT_FIELD")
+    if name and source.fields().lookupField(name) < 0:
+        raise InputError(
+            tr(
+                "The input has no field {name}. Choose one of: {names}.",
+                name=name,
+                names=", ".join(source.fields().names()),
+            )
+        )
+    return HeightSettings(
+        crs.chosen_height(job, "SOURCE_HEIGHT"),
+        crs.chosen_height(job, "TARGET_HEIGHT"),
+        name,
+        job.string("BPV_FIELD"),
+    )
+
+
+def dem_file(job: Job) -> DemFile | None:
+    """DEM, if it is set."""
+    if not job.is_set("DEM"):
+        return None
+    layer = job.raster("DEM")
+    if layer is None:
+        raise InputError(job.algorithm.invalidRasterError(job.parameters, "DEM"))
+    if not layer.crs().isValid():
+        raise CrsError(tr("The DEM has no CRS. Set it with Assign projection first."))
+    return DemFile(
+        layer.name(),
+        layer.source() if layer.providerType() == "gdal" else "",
+        crs.recognise_layer(layer.crs(), layer),
+        [(void.min(), void.max()) for void in layer.dataProvider().userNoDataValues(1)],
+    )
+
+
+def relabelled(
+    job: Job, own: QgsCoordinateReferenceSystem, system: System, height: Height | None
+) -> QgsCoordinateReferenceSystem:
+    """The layer's `own` CRS, unless that declares another kind of Z than the new `height`."""
+    if system.geocentric or not (system.height and height) or height is system.height:
+        return own
+    if system.datum is Datum.ETRS89 and system.is_geographic:
+        new = QgsCoordinateReferenceSystem(_ETRS89_WITH[height])
+    else:
+        wkt = own.toWkt(QgsCoordinateReferenceSystem.WktVariant.WKT_PREFERRED)
+        new = QgsCoordinateReferenceSystem.fromWkt(horizontal_wkt(wkt))
+    job.monitor.info(tr("Z changes its kind, so the output is in {crs}.", crs=new.description()))
+    return new
