@@ -10,9 +10,9 @@ from qgis.core import (
     QgsProcessingParameterFeatureSink,
 )
 
-from ...engine.messages import listed, tr
+from ...engine.messages import tr
 from ..run.base import Algorithm, Group
-from ..run.reports import add_report, writing_report
+from ..run.reports import add_report
 from . import solution_parameters as shared
 
 if TYPE_CHECKING:
@@ -56,40 +56,10 @@ class CombineSolutions(Algorithm):
         self.addOutput(QgsProcessingOutputNumber("FLAGGED_COUNT", tr("Flagged stations")))
 
     def execute(self, job: Job) -> dict[str, Any]:
-        from ...engine.solutions.comparison import compare, exceeds
-        from .combining import Combining, local_headings, report_geocentric, report_summary
-        from .station_layer import write_catalogue
+        from . import deferred
 
-        run = Combining(job)
-        combination = run.stack.solve(run.reference, run.limit)
-        run.finish(combination)
-        stations, epoch, limit = combination.stations, run.stack.epoch, job.number("MAX_RESIDUAL")
-        fit = compare(run.reference, stations, run.frame, epoch)
-        misses = exceeds(fit.positions, limit)
-        if misses.any():
-            job.monitor.warn(
-                tr(
-                    "These reference stations miss their known coordinates by over {limit} mm "
-                    "and shift the datum: {stations}. Take the worst off the list.",
-                    limit=f"{1000 * limit:g}",
-                    stations=listed(fit.stations.names[misses]),
-                )
-            )
-        columns = {**run.columns(combination), "role": run.roles()}
-        title = tr("Combined stations") + f" ({run.frame.name}, {epoch:.3f})"
-        write_catalogue(job, stations, run.frame, columns, title=title)
-        if job.outputs.wanted("REPORT"):
-            with writing_report(job, tr("Combination of GNSS solutions")) as report:
-                report_summary(report, job, run.facts(combination))
-                run.report_repeatability(report, combination)
-                report.heading(tr("Reference stations"))
-                report.table(
-                    [tr("Station"), *local_headings()],
-                    zip(fit.stations.names, *(1000 * fit.positions.T)),
-                    caption=tr("Computed minus known coordinates."),
-                    flagged=misses,
-                )
-                report.heading(tr("Coordinates"))
-                report_geocentric(report, stations)
-                run.report_solutions(report, combination)
-        return {"EPOCH": epoch, "FLAGGED_COUNT": int(run.flagged(combination).sum())}
+        result = deferred.combine(deferred.campaign(job), job.monitor)
+        deferred.write_sinex(job, result)
+        deferred.write_combined(job, result)
+        job.outputs.report("REPORT", deferred.combination_report, result, job.monitor.warnings)
+        return {"EPOCH": result.campaign.stack.epoch, "FLAGGED_COUNT": int(result.flagged.sum())}

@@ -12,12 +12,10 @@ from qgis.core import (
 
 from ...engine.messages import tr
 from ..run.base import Algorithm, Group
-from ..run.reports import add_report, writing_report
+from ..run.reports import add_report
 from . import solution_parameters as shared
 
 if TYPE_CHECKING:
-    from ...engine.solutions.comparison import Comparison
-    from ...reports.page import Report
     from ..run.job import Job
 
 
@@ -75,69 +73,20 @@ class CompareSolutions(Algorithm):
             self.addOutput(QgsProcessingOutputNumber(name, label))
 
     def execute(self, job: Job) -> dict[str, Any]:
-        from ...engine.frames import ITRF2020
-        from ...engine.solutions.comparison import best_epoch, compare, exceeds
-        from ...engine.solutions.sessions import nothing_shared
-        from ..layers import styles
-        from .combining import report_summary
-        from .solutions import read_file, tell_still
-        from .station_layer import local_columns, write_catalogue
+        from . import deferred
 
-        files = [read_file(job, n, f"{n}_VELOCITIES", f"{n}_FRAME") for n in ("FIRST", "SECOND")]
-        frame = files[0].frame or files[1].frame or ITRF2020
-        first, second = (file.in_frame(job, frame, strict=False) for file in files)
-        common = set(first.names) & set(second.names)
-        if not common:
-            raise nothing_shared(files[0].file, files[1].file)
-        epoch = job.number("EPOCH") if job.is_set("EPOCH") else best_epoch(first, second)
-        for stations in (first, second):
-            tell_still(job, stations.valid_at(epoch).select(sorted(common)), epoch)
-        result = compare(first, second, frame, epoch)
-        limits = job.number("MAX_POSITION"), job.number("MAX_VELOCITY")
-        far, fast = exceeds(result.positions, limits[0]), exceeds(result.velocities, limits[1])
-        facts = [
-            (tr("First solution"), files[0].file),
-            (tr("Second solution"), files[1].file),
-            (tr("Frame and epoch"), f"{frame.name}, {epoch:.4f}"),
-            (tr("Compared stations"), len(common)),
-            (tr("Stations in only one"), len({*first.names, *second.names} - common)),
-            (tr("Positions over {limit} mm", limit=f"{1000 * limits[0]:g}"), f"{far.sum()}×"),
-            (
-                tr("Velocities over {limit} mm/yr", limit=f"{1000 * limits[1]:g}"),
-                f"{fast.sum()}×" if result.has_velocities else tr("not compared"),
-            ),
-        ]
-        for label, value in facts:
-            job.monitor.info(f"{label}: {value}")
-        columns = {
-            **local_columns("d", result.positions),
-            **local_columns("dV", result.velocities),
-            "flagged": far | fast,
-        }
-        style = styles.arrows("d_E", "d_N", 2 * limits[0], '"flagged"')
-        write_catalogue(job, result.stations, frame, columns, title=tr("Differences"), style=style)
-        if job.outputs.wanted("REPORT"):
-            with writing_report(job, tr("Comparison of two solutions")) as report:
-                report_summary(report, job, facts)
-                _report_differences(report, result, columns["flagged"])
+        result = deferred.compare_files(
+            deferred.coordinate_file(job, "FIRST", "FIRST_VELOCITIES"),
+            deferred.coordinate_file(job, "SECOND", "SECOND_VELOCITIES"),
+            job.monitor,
+            deferred.optional_number(job, "EPOCH"),
+            job.number("MAX_POSITION"),
+            job.number("MAX_VELOCITY"),
+        )
+        deferred.write_differences(job, result)
+        job.outputs.report("REPORT", deferred.comparison_report, result, job.monitor.warnings)
         return {
-            "STATION_COUNT": len(common),
-            "POSITION_COUNT": int(far.sum()),
-            "VELOCITY_COUNT": int(fast.sum()),
+            "STATION_COUNT": len(result.comparison.stations),
+            "POSITION_COUNT": int(result.far.sum()),
+            "VELOCITY_COUNT": int(result.fast.sum()),
         }
-
-
-def _report_differences(report: Report, result: Comparison, flagged: Any) -> None:
-    from .combining import local_headings
-
-    headings, values = local_headings(), [*(1000 * result.positions.T)]
-    if result.has_velocities:
-        headings += local_headings(tr("mm/yr"))
-        values += [*(1000 * result.velocities.T)]
-    report.heading(tr("Differences"))
-    report.table(
-        [tr("Station"), *headings],
-        zip(result.stations.names, *values),
-        caption=tr("The second solution minus the first."),
-        flagged=flagged,
-    )

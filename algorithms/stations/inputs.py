@@ -8,8 +8,11 @@ from typing import TYPE_CHECKING
 from ...engine.errors import InputError
 from ...engine.frames import Frame, frame_named
 from ...engine.messages import tr
+from ...engine.solutions.campaign import Campaign, Settings
 from ...engine.solutions.datum_names import datum_labels
+from ...workflows.stations.combining import read_campaign
 from ...workflows.stations.coordinates import CoordinateFile
+from ...workflows.stations.frames import Change
 
 if TYPE_CHECKING:
     from ..run.job import Job
@@ -42,6 +45,28 @@ def coordinate_file(
 def datum_size(job: Job) -> int | None:
     """The value of CONSTRAINTS; None for automatic."""
     return list(datum_labels())[job.enum("CONSTRAINTS")]
+
+
+def optional_number(job: Job, name: str) -> float | None:
+    """A number that has no default."""
+    return job.number(name) if job.is_set(name) else None
+
+
+def frame_change(job: Job) -> Change:
+    """The source and target frames and epochs."""
+    source, target = required_frame(job, "SOURCE_FRAME"), required_frame(job, "TARGET_FRAME")
+    return Change(
+        source, target, *(optional_number(job, f"{n}_EPOCH") for n in ("SOURCE", "TARGET"))
+    )
+
+
+def campaign(job: Job) -> Campaign:
+    """SOLUTIONS with their reference stations and limits."""
+    has_reference = job.is_set("REFERENCE") or job.is_set("VELOCITIES")
+    reference = coordinate_file(job) if has_reference else None
+    limits = job.number("MAX_REPEATABILITY"), job.number("MAX_RESIDUAL")
+    settings = Settings(required_frame(job, "SOURCE_FRAME"), datum_size(job), *limits)
+    return read_campaign(job.paths("SOLUTIONS"), reference, job.path("FIX"), settings, job.monitor)
 
 
 def sinex_output(job: Job, solutions: list[Path]) -> Path | None:

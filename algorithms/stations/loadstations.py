@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from typing import TYPE_CHECKING, Any
 
 from qgis.core import QgsProcessing, QgsProcessingParameterFeatureSink
@@ -43,22 +42,8 @@ class LoadStations(Algorithm):
         )
 
     def execute(self, job: Job) -> dict[str, Any]:
-        from ...engine.epochs import date_text
-        from .solutions import read_file
-        from .station_layer import write_catalogue
+        from . import deferred
 
-        file = read_file(job, "INPUT", "VELOCITIES", "SOURCE_FRAME", needs_frame=False)
-        if file.frame is None:
-            job.monitor.warn(
-                tr(
-                    "The frame of {file} is not known, so the layer is labelled WGS 84. Set the "
-                    "source frame before you transform it.",
-                    file=file.file,
-                )
-            )
-        stations = file.stations
-        columns: dict[str, Any] = {"solution": stations.numbers}
-        for name, times in (("data_start", stations.starts), ("data_end", stations.ends)):
-            columns[name] = ["" if math.isnan(time) else date_text(time) for time in times]
-        write_catalogue(job, stations, file.frame, columns, title=file.file)
+        file = deferred.coordinate_file(job, "INPUT", "VELOCITIES", "SOURCE_FRAME")
+        deferred.write_loaded(job, deferred.load_stations(file, job.monitor))
         return {}

@@ -11,8 +11,9 @@ from qgis.core import QgsCoordinateReferenceSystem, QgsFields
 from ...engine.ellipsoid import GRS80
 from ...engine.frames import Frame
 from ...engine.solutions.catalogue import Catalogue
+from ...workflows.station_table import POSITION, VELOCITY, Stations
 from ..layers import styles
-from ..layers.station_table import POSITION, VELOCITY, Stations, write_stations
+from ..layers.station_table import write_stations
 from ..layers.table import LayerTable
 from ..run.outputs import Style
 

@@ -14,7 +14,7 @@ from qgis.core import (
 from ...engine.messages import tr
 from ..run import parameters
 from ..run.base import Algorithm, Group
-from ..run.reports import add_report, writing_report
+from ..run.reports import add_report
 from . import solution_parameters as shared
 
 if TYPE_CHECKING:
@@ -64,19 +64,13 @@ class StationCoordinates(Algorithm):
         self.addOutput(QgsProcessingOutputString("EXCLUDED", tr("Reference stations left out")))
 
     def execute(self, job: Job) -> dict[str, Any]:
-        from ...engine.frames import check_epoch
-        from ...engine.solutions.operative import two_stages
-        from .combining import Combining
-        from .new_stations import NewStations
+        from . import deferred
 
-        epoch, limit = job.number("TARGET_EPOCH"), job.number("MAX_RESIDUAL")
-        check_epoch(epoch)
-        run = Combining(job)
-        result = two_stages(run.stack, run.reference, run.frame, epoch, run.limit, limit)
-        run.finish(result.combination)
-        stations = NewStations(job, run, result)
-        stations.write()
-        if job.outputs.wanted("REPORT"):
-            with writing_report(job, tr("Coordinates of reference stations")) as report:
-                stations.report(report)
-        return {"RMS": result.translations.rms, "EXCLUDED": ",".join(stations.excluded)}
+        epoch = job.number("TARGET_EPOCH")
+        deferred.check_epoch(epoch)  # before the long reading
+        campaign, models = deferred.campaign(job), deferred.installed_models(job)
+        result = deferred.new_stations(campaign, epoch, models, job.monitor)
+        deferred.write_sinex(job, result.combined)
+        deferred.write_new_stations(job, result)
+        job.outputs.report("REPORT", deferred.new_stations_report, result, job.monitor.warnings)
+        return {"RMS": result.stages.translations.rms, "EXCLUDED": ",".join(result.excluded)}

@@ -75,6 +75,8 @@ class Stack:
         self.size = size or max(day.open_datum() for day in self.sessions)
         lengths = [day.end - day.start + 1e-9 for day in self.sessions]
         self.epoch = float(np.average([day.epoch for day in self.sessions], weights=lengths))
+        self.start = min(day.start for day in self.sessions)
+        self.end = max(day.end for day in self.sessions)
         self._progress = progress
         row = {name: index for index, name in enumerate(self.names)}
         self._rows = [np.array([row[name] for name in day.names]) for day in self.sessions]

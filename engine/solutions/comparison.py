@@ -26,6 +26,28 @@ class Comparison(NamedTuple):
         return not np.isnan(self.velocities).all()
 
 
+class ComparedFiles(NamedTuple):
+    """A comparison of two files, and which stations are over its limits."""
+
+    files: tuple[str, str]
+    frame: Frame
+    epoch: float
+    comparison: Comparison
+    unmatched: int  # stations that only one file has
+    max_position: float
+    max_velocity: float
+
+    @property
+    def far(self) -> np.ndarray:
+        """Over the limit in position."""
+        return exceeds(self.comparison.positions, self.max_position)
+
+    @property
+    def fast(self) -> np.ndarray:
+        """Over the limit in velocity."""
+        return exceeds(self.comparison.velocities, self.max_velocity)
+
+
 def best_epoch(first: Catalogue, second: Catalogue) -> float:
     """The epoch of a set without velocities, which cannot be moved well, or else 2008.5."""
     still = [stations for stations in (first, second) if not stations.has_velocity.any()]

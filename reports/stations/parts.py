@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
+import numpy as np
+
 from ...engine.messages import tr
 from ...engine.solutions.catalogue import Catalogue
 from ..page import Column, Report
@@ -34,4 +36,21 @@ def report_geocentric(report: Report, stations: Catalogue) -> None:
             *(Column(f"σ{axis} [mm]", 1) for axis in "XYZ"),
         ],
         zip(stations.names, *stations.xyz.T, *(1000 * stations.sigmas.T)),
+    )
+
+
+def report_differences(
+    report: Report,
+    heading: str,
+    names: np.ndarray,
+    local: np.ndarray,
+    flagged: np.ndarray | None = None,
+) -> None:
+    """A section with computed minus known coordinates in north, east and up."""
+    report.heading(heading)
+    report.table(
+        [tr("Station"), *local_headings()],
+        zip(names, *(1000 * local.T)),
+        caption=tr("Computed minus known coordinates."),
+        flagged=flagged,
     )

@@ -99,6 +99,20 @@ def read_file(file: CoordinateFile, monitor: Monitor, *, needs_frame: bool = Tru
     return Coordinates(path.name, solution.stations, chosen or own)
 
 
+def load_stations(source: CoordinateFile, monitor: Monitor) -> Coordinates:
+    """The stations of a file as they are, in whatever frame."""
+    file = read_file(source, monitor, needs_frame=False)
+    if file.frame is None:
+        monitor.warn(
+            tr(
+                "The frame of {file} is not known, so the layer is labelled WGS 84. Set the "
+                "source frame before you transform it.",
+                file=file.file,
+            )
+        )
+    return file
+
+
 def tell_still(monitor: Monitor, stations: Catalogue, epoch: float) -> None:
     """Say in the log which stations are moved to `epoch` without a velocity."""
     still = stations.take(~stations.has_velocity & (np.abs(stations.epochs - epoch) > DAY / 24))

@@ -1,0 +1,48 @@
+"""What the algorithms for frames and solutions need only when they run."""
+
+from ...engine.frames import check_epoch
+from ...reports.stations.combination import combination_report
+from ...reports.stations.comparison import comparison_report
+from ...reports.stations.new_stations import new_stations_report
+from ...workflows.stations.combining import combine
+from ...workflows.stations.comparing import compare_files
+from ...workflows.stations.coordinates import load_stations
+from ...workflows.stations.frames import move_table
+from ...workflows.stations.new_stations import new_stations
+from ..layers.station_table import station_system
+from ..layers.table import LayerTable
+from ..run.crs import installed_models
+from .inputs import campaign, coordinate_file, frame_change, optional_number
+from .outputs import (
+    write_combined,
+    write_differences,
+    write_loaded,
+    write_new_stations,
+    write_sinex,
+)
+from .station_layer import write_catalogue
+
+__all__ = [
+    "LayerTable",
+    "campaign",
+    "check_epoch",
+    "combination_report",
+    "combine",
+    "compare_files",
+    "comparison_report",
+    "coordinate_file",
+    "frame_change",
+    "installed_models",
+    "load_stations",
+    "move_table",
+    "new_stations",
+    "new_stations_report",
+    "optional_number",
+    "station_system",
+    "write_catalogue",
+    "write_combined",
+    "write_differences",
+    "write_loaded",
+    "write_new_stations",
+    "write_sinex",
+]
