@@ -23,8 +23,8 @@ from ..run.outputs import Style
 from .station_layer import local_columns, write_catalogue
 
 if TYPE_CHECKING:
-    from ..layers.sinks import Sink
     from ..run.job import Job
+    from ..run.sinks import Sink
 
 
 def write_velocities(job: Job, analysis: SeriesAnalysis) -> None:
