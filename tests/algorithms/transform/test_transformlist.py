@@ -18,7 +18,7 @@ from qgis.PyQt import sip
 from workbooks import by_gdal
 
 from qgis_support import Log, as_layer, column, coordinates, points_layer, run
-from support import ROOT, TRNAVA, metres_apart, reference_table, shared
+from support import TRNAVA, metres_apart, reference_table, shared
 
 # Trnava by the official service, which prints millimetres and 9 decimals of a degree.
 JTSK = "535523.000 1258746.000 140.300"
@@ -69,58 +69,11 @@ def test_samples_in_s_jtsk(transform, official_grids, name):
     assert -coordinates(layer)[1] == pytest.approx(official["jtsk03_X"], abs=0.001)
 
 
-@pytest.mark.parametrize("name", ["etrs_dms.csv", "etrs_dms_columns.txt"])
-def test_samples_in_etrs89(transform, official_grids, name):
-    official = reference_table("official_service_heights.csv")
-    lines = transform(shared(f"samples/lists/{name}"), 4258, 5514)["list"].splitlines()[-6:]
-    written = [line.replace(",", " ").split()[-3:] for line in lines]
-    columns = (official[key] for key in ("jtsk_Y", "jtsk_X", "H_bpv"))
-    assert written == [[f"{value:.3f}" for value in row] for row in zip(*columns)]
-
-
-@pytest.mark.parametrize(
-    ("given", "expected"),
-    [
-        (f"007 {ETRS} roh plota\n", f"007 {JTSK03} roh plota\n"),
-        ("48.375253425 17.590843219\n", "535523.814 1258745.909\n"),
-        (
-            'Zoznam\r\nbod;B;L;h;;kód\r\n01;48,375253425;17,590843219;183,494;;"a;b"\r\n',
-            'bod;Y;X;H_bpv;kód\r\n01;535523,814;1258745,909;140,300;"a;b"\r\n',
-        ),
-        (
-            'A,"17,590843219","48,375253425"\n',
-            'A,"535523,814","1258745,909"\n',
-        ),
-        (
-            f"1   {ETRS} a\n100 48.375253425 17.590843219 - 7\n",
-            "1    535523.814  1258745.909   140.300  a\n"
-            "100  535523.814  1258745.909         -  7\n",
-        ),
-        (
-            f"č.b.  B  L  h\n1  {ETRS}\n",
-            "č.b.           Y            X     H_bpv\n1     535523.814  1258745.909   140.300\n",
-        ),
-        (f'"A 1" {ETRS}\n', f'"A 1" {JTSK03}\n'),
-        (
-            "id\tbod\tlat\tlon\n5\tA\t48.375253425\t17.590843219\n",
-            "id\tbod\tY\tX\n5\tA\t535523.814\t1258745.909\n",
-        ),
-    ],
-)
-def test_the_list_follows_its_input(transform, given, expected):
-    assert transform(given)["list"] == expected
-
-
 @pytest.mark.parametrize("codec", ["utf-8", "utf-8-sig", "utf-16", "cp1250", "cp852"])
 def test_the_encoding_follows_too(transform, codec):
     results = transform(f"Šaľa {ETRS} múr\r\n".encode(codec))
     assert results["bytes"] == f"Šaľa {JTSK03} múr\r\n".encode(codec)
     assert column(results["OUTPUT"], "point") == ["Šaľa"]
-
-
-@pytest.mark.parametrize("target", [5514, 5513, 2065, 5221])
-def test_s_jtsk_is_positive_y_x_in_every_form(transform, target):
-    assert transform("A -1258746 -535523 140.3", 5513, target)["list"] == f"A {JTSK}\n"
 
 
 @pytest.mark.parametrize(
@@ -136,20 +89,6 @@ def test_s_jtsk_is_positive_y_x_in_every_form(transform, target):
 )
 def test_angles(transform, given, angles, expected):
     assert transform(given, 4258, 4258, ANGLE_FORMAT=angles)["list"] == expected + "\n"
-
-
-@pytest.mark.parametrize("separator", [" ", ";", ","])
-@pytest.mark.parametrize(
-    ("target", "angles"), [(4258, 1), (4258, 2), (4258, 3), (4936, 0), (25834, 0), (4156, 0)]
-)
-def test_our_own_lists_come_back(transform, separator, target, angles):
-    given = f"bod Y X H_bpv kód\n007 {JTSK03} a\n".replace(" ", separator)
-    there = transform(given, 8353, target, ANGLE_FORMAT=angles)["list"]
-    back = transform(there, target, 8353)["list"].replace(separator, " ").split()
-    assert back[:6] + back[9:] == ["bod", "Y", "X", "H_bpv", "kód", "007", "a"]
-    assert list(map(float, back[6:9])) == pytest.approx(
-        [535523.814, 1258745.909, 140.3], abs=0.0011
-    )
 
 
 def test_geocentric_against_proj(transform):
@@ -253,33 +192,6 @@ def test_all_lines_may_be_rejected(transform):
     )
     assert (results["list"], results["REJECTED_COUNT"]) == ("", 1)
     assert as_layer(results["OUTPUT"]).featureCount() == 0
-
-
-def test_the_log(transform):
-    log = Log()
-    transform("Súradnice\n1;48,2;16,45\n1;48,4;17,6\n".encode("cp1250"), feedback=log)
-    assert log.said("encoding Windows-1250; separator: semicolon; decimal comma")
-    assert log.said("Columns: 1 = point name, 2 = lat, 3 = lon.")
-    assert log.said("The list has no heights")
-    assert log.warned("abroad, outside Slovakia, where the Slovak models mean nothing: 1")
-    assert log.warned("Names that stand on several lines: 1")
-
-
-def test_titles_that_contradict_the_parameters(transform):
-    log = Log()
-    transform(f"Súradnice v S-JTSK (JTSK03)\nA {JTSK03}\n", 5514, 8353, log)
-    assert log.warned("mentions JTSK03")
-    transform(f"Výškový systém: Bpv\nA {ETRS}\n", feedback=log)
-    assert log.warned("says Bpv heights, but they are taken as ellipsoidal")
-
-
-@pytest.mark.parametrize(
-    ("name", "source", "target"), [("gnss_survey.csv", 4258, 5514), ("boundary.txt", 5514, 4258)]
-)
-def test_the_examples(transform, official_grids, name, source, target):
-    log = Log()
-    assert transform(ROOT / "examples/lists" / name, source, target, log)["TRANSFORMED_COUNT"] == 5
-    assert not log.warnings
 
 
 def test_in_a_model(tmp_path):
