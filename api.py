@@ -29,9 +29,11 @@ from .workflows.scripting import Axes, Folders, JtskWarning, choice, floats, ins
 
 if TYPE_CHECKING:
     from .workflows.keys.scripts import apply_key, estimate_key, read_key, write_key
+    from .workflows.networks.scripts import adjust_network
 
 # The module of each name that is loaded on first use, so that importing this one stays quick.
 _LAZY: dict[str, str] = {
+    "adjust_network": ".workflows.networks.scripts",
     "apply_key": ".workflows.keys.scripts",
     "estimate_key": ".workflows.keys.scripts",
     "read_key": ".workflows.keys.scripts",
@@ -48,6 +50,7 @@ __all__ = [
     "JtskWarning",
     "OutsideError",
     "Transformer",
+    "adjust_network",
     "apply_key",
     "estimate_key",
     "read_key",

@@ -11,6 +11,7 @@ from qgis.core import QgsGeometry, QgsWkbTypes
 from ...engine.errors import InputError
 from ...engine.messages import tr
 from ...formats.tables.table import MAX_ROWS, Table, cell_text
+from ...formats.tables.text import check_rows
 from ..run.job import Job
 from .streams import all_features
 from .text_table import read_as_text
@@ -31,15 +32,7 @@ class LayerTable(Table):
         self.geometries: list[QgsGeometry] = []
         kept = []
         for number, (values, geometry) in enumerate(rows, 1):
-            if max(number, self.source.featureCount() if number == 1 else 0) > max_rows:
-                raise InputError(
-                    tr(
-                        "{table}: there are more than {limit} rows, which is the limit. Split "
-                        "the work into parts.",
-                        table=title,
-                        limit=max_rows,
-                    )
-                )
+            check_rows(title, self.source.featureCount() if number == 1 else number, max_rows)
             if number % 1000 == 0:
                 job.monitor.progress()
             if not geometry.isNull() or any(map(cell_text, values)):

@@ -34,6 +34,16 @@ class Crs(NamedTuple):
         """The system, if it is in Křovák's plane."""
         return self.system if isinstance(self.system, System) and self.system.is_krovak else None
 
+    def not_plane(self) -> CrsError:
+        """The error where only the plane will do."""
+        return CrsError(
+            tr(
+                "{crs} is not the S-JTSK plane. Choose EPSG:5514 for JTSK, or EPSG:8353 for "
+                "JTSK03.",
+                crs=self.name,
+            )
+        )
+
 
 JTSK, JTSK03 = (Crs(f"EPSG:{code}", f"EPSG:{code}", BY_EPSG[code]) for code in (5514, 8353))
 
@@ -60,13 +70,7 @@ class Frames(NamedTuple):
             datum = key.from_etrs89()[1]
         crs = crs or (JTSK if datum is Datum.JTSK else JTSK03)
         if crs.plane is None:
-            raise CrsError(
-                tr(
-                    "{crs} is not the S-JTSK plane. Choose EPSG:5514 for JTSK, or EPSG:8353 for "
-                    "JTSK03.",
-                    crs=crs.name,
-                )
-            )
+            raise crs.not_plane()
         system = in_axes(crs.plane, axes)
         if self.on_bessel:
             return BesselFrame(system), crs

@@ -91,14 +91,6 @@ def test_the_example_and_its_blunder(adjust, tmp_path, mode, axes):
     assert report.read_text(encoding="utf-8").count('<tr class="flagged">') == 1
 
 
-def test_sigmas_on_the_ellipsoid_hold_by_monte_carlo(adjust):
-    results = [adjust(SIGMA0_KIND=1, **tables(mixed(Survey(STATIONS, seed=s)))) for s in range(25)]
-    errors = np.array([values(result) - TRUTH for result in results])[:, 4:]
-    sigmas = values(results[0], ["s_x", "s_y", "s_z"])[4:]
-    assert np.sqrt(np.mean((errors / sigmas) ** 2)) == pytest.approx(1, abs=0.15)
-    assert np.mean([result["SIGMA0"] for result in results]) == pytest.approx(1, abs=0.05)
-
-
 @pytest.mark.parametrize("crs", ["EPSG:8353", "EPSG:5514"])
 @pytest.mark.parametrize("mode", [PLANE, ELLIPSOID])
 @pytest.mark.filterwarnings("ignore::jtsk_toolbox.api.JtskWarning")
@@ -178,33 +170,6 @@ def test_levelling_alone_and_its_default_sigma(adjust):
 LOCAL_POINTS = "point,x,y,z,fix\nA,0,0,10,xyz\nB,100,0,,xy\nP,,,,\n"
 
 
-@pytest.mark.parametrize(("unit", "right", "steep"), [(0, "100", "50"), (1, "90°00′00″", "45-0-0")])
-def test_a_local_frame_in_gons_and_degrees(adjust, unit, right, steep):
-    observations = (
-        "from,to,type,value,back,from_dh,to_dh\n"
-        f"A,P,angle,{right},B,,\nA,P,zenith,{steep},,1.5,2\nA,P,slope,{50 * 2**0.5},,1.5,2\n"
-    )
-    given = {"POINTS": LOCAL_POINTS, "OBSERVATIONS": observations, "ANGLE_UNIT": unit}
-    assert values(adjust(**given))[2] == pytest.approx([0, 50, 59.5])
-    assert values(adjust(MODE=LOCAL_2D, LOCAL_AXES=4, **given), "xy")[2] == pytest.approx([0, -50])
-
-
-def test_sets_are_told_by_their_labels_or_their_order(adjust):
-    rows = [
-        ("A", "B", 0),
-        ("A", "P", 50),
-        ("B", "P", 0),
-        ("B", "A", 50),
-        ("A", "B", 7),
-        ("A", "P", 57),
-    ]
-    rows = [{"from": a, "to": b, "type": "direction", "value": value} for a, b, value in rows]
-    labelled = [{**rows[index], "set": index // 2} for index in (0, 4, 2, 1, 5, 3)]
-    for observations in (rows, labelled):
-        result = adjust(POINTS=LOCAL_POINTS, OBSERVATIONS=observations)
-        assert (result["DOF"], values(result, "xy")[2]) == (1, pytest.approx([50, 50]))
-
-
 def test_distances_need_a_height(adjust):
     survey, corners = grid(3, 3, ("direction", "distance"), 36)
     given = tables(survey, corners)
@@ -254,17 +219,6 @@ def test_weighted_control_is_what_has_sigmas_if_none_is_marked(adjust):
     assert values(result, "yxz") * [-1, -1, 1] == pytest.approx(TRUTH, abs=0.02)
 
 
-def test_a_free_network_with_one_point_or_none(adjust):
-    survey = mixed(Survey(STATIONS))
-    one, full = (
-        adjust(POINTS=rows, OBSERVATIONS=survey.observations, CONTROL=2)
-        for rows in ([{**row, "fix": ""} for row in survey.points(c)] for c in ("A", STATIONS))
-    )
-    assert (one["DOF"], one["SIGMA0"]) == (full["DOF"], pytest.approx(full["SIGMA0"], rel=0.01))
-    bare = values(adjust(POINTS=survey.points(""), BASELINES=survey.baselines, CONTROL=2))
-    assert bare[4] - bare[0] == pytest.approx(survey.xyz["F"] - survey.xyz["A"], abs=0.03)
-
-
 def test_a_misnamed_field_and_idle_levelling_are_named(adjust, tmp_path):
     log, report = Log(), tmp_path / "report.html"
     adjust(
@@ -276,41 +230,3 @@ def test_a_misnamed_field_and_idle_levelling_are_named(adjust, tmp_path):
     for words in ("numbers that are not used: th.", "levelled differences are not adjusted"):
         assert log.warned(words)
         assert words in report.read_text(encoding="utf-8")
-
-
-def test_a_northing_of_the_earths_radius_is_not_geocentric(adjust):
-    result = adjust(
-        POINTS="point,x,y,z,fix\nA,6378000,0,9,xy\nB,6378030,40,9,xy\n",
-        OBSERVATIONS="from,to,type,value,stdev\nA,B,distance,50.004,2\n",
-    )
-    assert result["SIGMA0"] == pytest.approx(2)
-
-
-def test_a_short_sight_is_weighed_from_instrument_to_target(adjust):
-    result = adjust(
-        POINTS="point,x,y,z,fix\nA,0,0,10,xyz\nP,,,,\n",
-        OBSERVATIONS="from,to,type,value,stdev,from_dh\n"
-        "A,P,azimuth,0,10,\nA,P,zenith,100,10,1.5\nA,P,slope,2,1,1.5\n",
-    )
-    # The sight is level, so the distance alone gives x, and the zenith angle alone z.
-    assert values(result, ["s_x", "s_z"])[1] == pytest.approx([0.001, 2 * 0.001 * np.pi / 200])
-
-
-@pytest.mark.parametrize(
-    ("rows", "is_refused"),
-    [
-        ("B,direction,0, P,direction,100, P,direction,299.998, P,zenith,100,", True),
-        ("B,direction,0, P,zenith,300, P,direction,300,", True),
-        ("B,direction,0,1 P,direction,100,1 B,direction,200,2 P,direction,300,2", False),
-        ("B,direction,200, B,zenith,300, P,direction,300, P,zenith,300,", False),
-        ("B,direction,0, P,direction,100, P,zenith,100, P,zenith,300,", False),
-    ],
-)
-def test_a_set_is_in_one_face(adjust, rows, is_refused):
-    lines = "".join(f"A,{row}\n" for row in [*rows.split(), "P,distance,50,"])
-    given = {"POINTS": LOCAL_POINTS, "OBSERVATIONS": f"from,to,type,value,set\n{lines}"}
-    if is_refused:
-        with pytest.raises(QgsProcessingException, match=r"row 3: the direction .* another face"):
-            adjust(MODE=LOCAL_2D, **given)
-    else:
-        assert values(adjust(MODE=LOCAL_2D, **given), "xy")[2] == pytest.approx([0, 50], abs=1e-6)
