@@ -15,14 +15,10 @@ from pathlib import Path
 from ..engine.errors import JtskError
 from ..grids import install, search
 from ..grids.catalogue import OFFICIAL_GRIDS
+from .sources import ROOT, top_level
 
-ROOT = Path(__file__).resolve().parents[1]
 PACKAGE = "jtsk_toolbox"
-_CONTENTS = (
-    *("__init__.py", "api.py", "icon.svg", "LICENSE", "README.md", "README.sk.md"),
-    *("plugin", "algorithms", "workflows", "reports", "formats", "grids", "engine"),
-    *("i18n", "docs", "examples"),
-)
+_BESIDE_CODE = ("icon.svg", "LICENSE", "README.md", "README.sk.md", "i18n", "docs", "examples")
 _GRIDS = "grids/official"
 _CREDIT = (
     "These grids are © Geodetický a kartografický ústav Bratislava (GKÚ), and are passed on\n"
@@ -91,7 +87,7 @@ def _source_files() -> dict[str, bytes]:
     """What the plugin needs, without caches, hidden files and grids that lie about."""
     grid_names = {name.lower() for grid in OFFICIAL_GRIDS for name in grid.file_names}
     files = {}
-    for entry in map(ROOT.joinpath, _CONTENTS):
+    for entry in [*top_level(), *map(ROOT.joinpath, _BESIDE_CODE)]:
         for path in sorted(entry.rglob("*")) if entry.is_dir() else [entry]:
             name = path.relative_to(ROOT).as_posix()
             is_stray = re.search(rf"/(\.|__pycache__)|^{_GRIDS}/", name)

@@ -3,13 +3,15 @@
     tools/python -m jtsk_toolbox.tools.translations [FILE or FOLDER ...] >> i18n/sk/TOPIC.po
 
 Texts without a translation go to the standard output as PO entries. Faults, and entries that no
-source file uses any more, go to the standard error.
+source file uses any more, go to the standard error. --prune first deletes those entries, and every
+repetition of a text after its first translation.
 """
 
 from __future__ import annotations
 
 import argparse
 import ast
+import re
 import sys
 from collections.abc import Iterable, Iterator
 from pathlib import Path
@@ -17,10 +19,11 @@ from string import Formatter
 from typing import NamedTuple
 
 from ..plugin import translations
+from .sources import ROOT, python_files
 
-ROOT = Path(__file__).resolve().parents[1]
 LANGUAGE = "sk"
-_SOURCE = ("api.py", "algorithms", "engine", "formats", "grids", "plugin", "reports", "workflows")
+# An entry, with its comments and the blank lines before it.
+_ENTRY = re.compile(r'\n*(?:#.*\n)*^msgid.*\n(?:(?:[ \t]*"|msgstr).*\n)+', re.MULTILINE)
 
 
 class Call(NamedTuple):
@@ -34,7 +37,7 @@ class Call(NamedTuple):
 
 def calls(paths: Iterable[Path] = ()) -> list[Call]:
     """The calls of `tr` in files and folders; in the whole plugin if none is given."""
-    roots = [path.resolve() for path in paths] or [ROOT / name for name in _SOURCE]
+    roots = [path.resolve() for path in paths] or python_files()
     files = [f for root in roots for f in (sorted(root.rglob("*.py")) if root.is_dir() else [root])]
     return [call for file in files for call in _calls_in(file)]
 
@@ -114,6 +117,31 @@ def stale(found: Iterable[Call]) -> Iterator[str]:
     return (f"{file}: unused: {english!r}" for file, english, _ in entries() if english not in used)
 
 
+def prune(found: Iterable[Call]) -> int:
+    """Delete entries that no call uses or that are translated earlier, and count them."""
+    waiting = {call.text for call in found}
+    deleted = 0
+
+    def kept(entry: re.Match[str]) -> str:
+        nonlocal deleted
+        english, translated = (_string(part) for part in re.split("(?m)^msgstr", entry[0]))
+        if english and english not in waiting:
+            deleted += 1
+            return ""
+        if translated and not re.search("(?m)^#,.*fuzzy", entry[0]):
+            waiting.discard(english)
+        return entry[0]
+
+    for path in sorted((translations.FOLDER / LANGUAGE).glob("*.po")):
+        content = path.read_text(encoding="utf-8-sig").rstrip("\n") + "\n"
+        path.write_bytes(_ENTRY.sub(kept, content).encode())
+    return deleted
+
+
+def _string(lines: str) -> str:
+    return "".join(map(ast.literal_eval, re.findall(r'(?m)^(?:msgid)?[ \t]*(".*")', lines)))
+
+
 def po_entry(english: str, translated: str = "") -> str:
     """One entry of a PO file."""
     escapes = str.maketrans({"\\": "\\\\", '"': '\\"', "\n": "\\n", "\t": "\\t", "\r": "\\r"})
@@ -123,7 +151,11 @@ def po_entry(english: str, translated: str = "") -> str:
 def main() -> None:
     parser = argparse.ArgumentParser(description="List what the Slovak catalogue lacks.")
     parser.add_argument("paths", nargs="*", type=Path, help="source files; all by default")
-    found = calls(parser.parse_args().paths)
+    parser.add_argument("--prune", action="store_true", help="delete unused and repeated entries")
+    arguments = parser.parse_args()
+    if arguments.prune:
+        print(f"{prune(calls())} entries deleted", file=sys.stderr)
+    found = calls(arguments.paths)
     missing = untranslated(found)
     for text in missing:
         print(f"\n{po_entry(text)}", end="")
