@@ -11,6 +11,7 @@ import zipfile
 import pytest
 
 from jtsk_toolbox.grids.catalogue import OFFICIAL_GRIDS, SHIFT
+from jtsk_toolbox.tools.sources import python_files
 from qgis_support import as_layer, column
 from support import ROOT, TRNAVA, shared
 
@@ -108,13 +109,17 @@ def test_pip_installs_the_api(tmp_path):
     options = ["--no-index", "--no-deps", "--no-build-isolation", "--target", target]
     result = call(sys.executable, "-m", "pip", "install", *options, source)
     assert result.returncode == 0, result.stderr
-    for path in (
-        p for name in ("engine", "formats", "grids") for p in (source / name).rglob("*.py")
-    ):
-        assert (target / "jtsk_toolbox" / path.relative_to(source)).exists()
+    installed = target / "jtsk_toolbox"
+    wanted = {path.relative_to(ROOT) for path in [*python_files(), *ROOT.glob("i18n/sk/*.po")]}
+    assert {p.relative_to(installed) for p in installed.rglob("*.p[yo]")} == {
+        path for path in wanted if path.parts[0] not in ("algorithms", "plugin")
+    }
     script = (
         "import sys; sys.modules['qgis'] = sys.modules['osgeo'] = None\n"
         "from jtsk_toolbox.api import Transformer\n"
+        "from jtsk_toolbox.reports.page import version\n"
+        "from importlib import metadata\n"
+        "assert version() == metadata.version('jtsk-toolbox')\n"
         f"print(list(Transformer.from_crs(4258, 5514).transform({TRNAVA['lon']}, {TRNAVA['lat']})))"
     )
     result = call(sys.executable, "-c", script, env={"PYTHONPATH": str(target)}, cwd=target)
