@@ -18,7 +18,7 @@ from ...workflows.stations.multiyear import MultiYearResult, last_day
 from ...workflows.stations.timeseries import SeriesAnalysis
 from ...workflows.stations.trajectories import SOLVED, counts, discontinuities
 from ..layers import styles
-from ..layers.fields import make_fields
+from ..run.fields import make_fields
 from ..run.outputs import Style
 from .station_layer import local_columns, write_catalogue
 

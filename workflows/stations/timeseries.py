@@ -17,6 +17,7 @@ from ...engine.solutions.catalogue import Discontinuity, station_code
 from ...formats.series.files import read_history, read_series
 from ...formats.series.text import series_of_columns
 from ..monitor import Monitor
+from ..scripting import ScriptMonitor
 from .trajectories import SOLVED, check_options, tell_counts, warn_about
 
 File = Union[str, PathLike]
@@ -47,7 +48,6 @@ def fit_series(
     The known `steps` are STA or SINEX files, or pairs of a station and a decimal year.
     `outlier_limit` counts in sigmas; `min_step` is in metres, in position and in height.
     """
-    monitor = monitor or Monitor()
     known = _several(steps)
     history = read_history(Path(step) for step in known if _is_file(step))
     pairs = [step for step in known if not _is_file(step)]
@@ -56,7 +56,7 @@ def fit_series(
         check_epoch(step.epoch)
     history = history._replace(discontinuities=[*history.discontinuities, *given])
     options = Options(seasonal, detect_steps, Limits(outlier_limit, *min_step))
-    return analyse_series(_several(series), history, options, monitor)
+    return analyse_series(_several(series), history, options, monitor or ScriptMonitor())
 
 
 def analyse_series(

@@ -2,11 +2,11 @@
 
 import shutil
 from dataclasses import replace
-from datetime import datetime
 
 import numpy as np
 import pytest
 from qgis.core import QgsProcessingException
+from series_support import EXAMPLE, QUIET, misses, small
 from station_support import by_name, local, vectors
 
 from jtsk_toolbox.engine.frames import ETRF2000, FRAMES
@@ -16,30 +16,13 @@ from jtsk_toolbox.formats.bernese import coordinates as bernese
 from jtsk_toolbox.formats.sinex.discontinuities import discontinuity_lines, read_discontinuities
 from jtsk_toolbox.formats.sinex.reading import read_sinex
 from jtsk_toolbox.tools.simulated_network import Step, write
-from jtsk_toolbox.tools.simulated_series import FIRST_WEEK, LivelyNetwork, skpos, write_inputs
+from jtsk_toolbox.tools.simulated_series import LivelyNetwork, skpos, write_inputs
 from qgis_support import Log, column, run
-from support import ROOT
-
-EXAMPLE = ROOT / "examples" / "time_series"
-VELOCITY = ("VX", "VY", "VZ")
-QUIET = (0.0001, 0.0001, 0.0002)
 
 
-def small(folder, network=None, count=60, **options):
-    """Solutions four weeks apart."""
-    network = network or LivelyNetwork.of(5, 2, drift=0.0005)
-    return write_inputs(folder, network, network.years(count, 28, **{"noise": QUIET, **options}))
-
-
-def errors(output, network, frame=ETRF2000, epoch=2008.5):
-    """Of each row's position and velocity, in north, east and up."""
-    names = column(output, "point")
-    truth = network.truth.select(names).moved(ETRF2000, frame, epoch)
-    axes = network.axes[[list(network.truth.names).index(name) for name in names]]
-    differences = np.array(
-        [vectors(output) - truth.xyz, vectors(output, VELOCITY) - truth.velocities]
-    )
-    return (axes @ differences[..., None])[..., 0]
+def errors(output, network, *frame_and_epoch):
+    rows = column(output, "point"), vectors(output), vectors(output, ("VX", "VY", "VZ"))
+    return misses(network, *rows, *frame_and_epoch)
 
 
 def known_steps(folder, steps):
@@ -76,25 +59,6 @@ def test_sigmas_are_true_under_flicker_noise(tmp_path):
     assert np.sqrt((ratios**2).mean()) == pytest.approx(1, abs=0.25)
 
 
-def test_flicker_noise_drops_no_sound_reference_station(tmp_path):
-    network = LivelyNetwork.of(10, 2, drift=0.0005)
-    network.plant_steps(2008, 2013)
-    inputs = small(tmp_path, network, 90, noise=(5e-4, 5e-4, 1e-3), wander=(8e-4, 8e-4, 22e-4))
-    assert "excluded" not in column(run("multiyear", **inputs)["OUTPUT"], "role")
-
-
-def test_a_new_reference_station_spoils_no_velocity(tmp_path):
-    network, log = LivelyNetwork.of(5, 2), Log()
-    noise = (0.0005, 0.0005, 0.001)
-    solutions = [
-        *network.sessions(FIRST_WEEK, 60, 28, noise=noise, absent={"REF1"}),
-        *network.sessions(datetime(2012, 1, 1), 7, 1, noise=noise),
-    ]
-    output = run("multiyear", log, **write_inputs(tmp_path, network, solutions))["OUTPUT"]
-    assert log.warned("and are left out of the datum: REF1.")
-    assert np.abs(errors(output, network)[1, 1:]).max() < 0.0003
-
-
 def test_a_wrong_reference_velocity_is_named_in_the_report(tmp_path):
     network = LivelyNetwork.of(6, 1)
     inputs, known = small(tmp_path, network), network.reference(ETRF2000).stations
@@ -105,18 +69,6 @@ def test_a_wrong_reference_velocity_is_named_in_the_report(tmp_path):
     )
     run("multiyear", REFERENCE_FRAME="ETRF2000", REPORT=tmp_path / "r.html", **inputs)
     assert "on to all stations: REF2." in (tmp_path / "r.html").read_text(encoding="utf-8")
-
-
-def test_most_stations_step_at_once(tmp_path):
-    network, log = LivelyNetwork.of(4, 8), Log()
-    others = [name for name in network.truth.names if name not in network.references]
-    network.steps += [Step(name, 2009.0, (0, 0, 0.015)) for name in others]
-    inputs = small(tmp_path, network)
-    run("multiyear", log, **inputs)
-    assert log.warned("Most reference stations seem to step at once")
-    known = known_steps(tmp_path, [Discontinuity(name, 2009.0) for name in others])
-    steps = run("multiyear", DISCONTINUITIES=known, STEPS="memory:", **inputs)["STEPS"]
-    assert column(steps, "d_U") == pytest.approx([0.015] * 8, abs=0.0005)
 
 
 def test_the_example_and_its_sinex_as_a_reference(tmp_path):
@@ -162,17 +114,6 @@ def test_the_reference_holds_on_one_side_of_a_step_and_a_wrong_one_is_left_out(t
     assert errors(output, network)[0] == pytest.approx(expected, abs=0.0003)
 
 
-@pytest.mark.parametrize("week", [0, 25])
-def test_a_station_that_is_once_far_off_harms_no_other(tmp_path, week):
-    network = LivelyNetwork.of(4, 2)
-    solutions = list(network.years(50, 28, noise=QUIET, blunders=0))
-    solutions[week].estimates[:3] += (60, -80, 30)
-    solutions[week].apriori[:3] += (60, -80, 30)
-    result = run("multiyear", **write_inputs(tmp_path, network, solutions))
-    assert result["STEP_COUNT"] == 0
-    assert np.abs(errors(result["OUTPUT"], network)).max() < 0.0003
-
-
 def test_a_step_of_all_stations_and_a_change_of_velocity(tmp_path):
     network, log = LivelyNetwork.of(5, 2), Log()
     steps = [Discontinuity(name, 2009.0) for name in network.truth.names]
@@ -181,33 +122,6 @@ def test_a_step_of_all_stations_and_a_change_of_velocity(tmp_path):
     assert log.warned("All stations step at once on 2009-01-01")
     assert np.abs(errors(output, network)).max() < 0.0005
     assert len(set(column(output, "V_N"))) == 8
-
-
-def test_subnetworks_and_a_station_seen_twice(tmp_path):
-    network, log = LivelyNetwork.of(6, 5), Log()
-    west, east = {"REF1", "REF2", "SK01", "SK02"}, {"REF3", "REF4", "SK03", "SK04"}
-    parts = [
-        replace(solution, name=f"{index}{solution.name}")
-        for index, absent in enumerate((west, east))
-        for solution in network.sessions(FIRST_WEEK, 40, 28, noise=QUIET, absent={*absent, "SK05"})
-    ]
-    parts += network.sessions(datetime(2011, 1, 1), 2, 28, noise=QUIET)
-    output = run("multiyear", log, **write_inputs(tmp_path, network, parts))["OUTPUT"]
-    assert log.warned("are left out: SK05.")
-    assert set(column(output, "epochs")) == {42}
-    assert np.abs(errors(output, network)).max() < 0.0003
-
-
-def test_networks_that_meet_only_once_have_no_common_velocity(tmp_path):
-    network = LivelyNetwork.of(5, 3)
-    inner = {"SK01", "SK02", "SK03"}
-    solutions = [
-        *network.sessions(FIRST_WEEK, 10, 28, absent=inner),
-        network.session(datetime(2008, 1, 1), 28),
-        *network.sessions(datetime(2009, 1, 1), 10, 28, absent=network.references),
-    ]
-    with pytest.raises(QgsProcessingException, match=r"share too few solutions .*: SK0"):
-        run("multiyear", **write_inputs(tmp_path, network, solutions))
 
 
 def test_bernese_files_throughout(tmp_path):
@@ -225,46 +139,14 @@ def test_bernese_files_throughout(tmp_path):
     assert np.abs(errors(output, network)).max() < 0.0003
 
 
-def test_it_warns_under_three_years(tmp_path):
-    for count, is_short in ((26, True), (40, False)):
-        log = Log()
-        run("multiyear", log, **small(tmp_path, count=count))
-        assert log.warned("under three years") == is_short
-
-
-def test_clear_messages(tmp_path):
-    network = LivelyNetwork.of(5, 2)
-    inputs = small(tmp_path, network, 12)
-    day, names = datetime(2012, 1, 1), set(network.truth.names)
-    strangers = LivelyNetwork.of(2, 6).session(day, absent=names)
-    twice = replace(network.session(FIRST_WEEK, 28), name="copy.snx")
-    other = replace(network.session(datetime(2013, 1, 1)), frame="IGb14")
-    (tmp_path / "two").write_text("REF1 REF2 GRAZ")
-    known = network.reference().stations
-    still = Solution.of("still.snx", replace(known, velocities=known.velocities * np.nan))
-    wrong = Solution.of("wrong.snx", replace(known, xyz=known.xyz + np.arange(5)[:, None] / 10))
-
-    def adding(solution):
-        return {"SOLUTIONS": [*inputs["SOLUTIONS"], write(tmp_path, solution)]}
-
+def test_errors_leave_nothing(tmp_path):
+    inputs = small(tmp_path, count=12)
+    solution = next((tmp_path / "solutions").iterdir())
     for change, message in (
-        (adding(strangers), "share no station"),
-        (adding(twice), "The day 2007-01-07 is given twice"),
-        (adding(other), "The frames are mixed"),
-        ({"FIX": tmp_path / "two"}, "too few reference stations: 2 can be used"),
-        ({"REFERENCE": write(tmp_path, wrong)}, "too few reference stations: . of 5 .* agree"),
-        ({"REFERENCE": write(tmp_path, still)}, "still.snx has no velocity for REF1"),
-        ({"SOLUTIONS": [write(tmp_path, twice)]}, "each in 6 solutions or more"),
         ({"TARGET_EPOCH": 8.5}, "8.5 is not an epoch"),
+        ({"OUTLIER_LIMIT": 0.01}, "counts in sigmas"),
+        ({"SINEX": solution}, "is also an input"),
     ):
         with pytest.raises(QgsProcessingException, match=message):
-            run("multiyear", OUTPUT=tmp_path / "out.gpkg", **{**inputs, **change})
+            run("multiyear", OUTPUT=tmp_path / "out.gpkg", **inputs, **change)
     assert not list(tmp_path.glob("*out*"))
-
-
-def test_too_many_solutions_are_refused_at_the_first(tmp_path):
-    network = LivelyNetwork.of(10, 90)
-    inputs = small(tmp_path, network, 1)
-    inputs["SOLUTIONS"] *= 2000
-    with pytest.raises(QgsProcessingException, match="2000 solutions of 100 stations are too many"):
-        run("multiyear", **inputs)

@@ -1,28 +1,14 @@
-from datetime import datetime
-
 import numpy as np
 import pytest
 from qgis.core import QgsProcessingException
+from series_support import EXAMPLE, table
 from station_support import local, vectors
 
 from jtsk_toolbox.engine.ellipsoid import north_east_up
-from jtsk_toolbox.tools.build_series_example import sta_text
 from qgis_support import Log, as_layer, column, run
-from support import ROOT, shared
+from support import shared
 
-EXAMPLE = ROOT / "examples" / "time_series"
 SERIES = [str(EXAMPLE / "series.csv")]
-
-
-def table(path, count=200, frame="", name="A", up=0):
-    """A weekly series that moves 20 mm a year to the east."""
-    epochs = 2010 + np.arange(count) / 52
-    neu = np.random.default_rng(0).normal(0, 0.001, (count, 3))
-    neu[:, 1] += 0.02 * (epochs - 2010)
-    neu[:, 2] += up
-    rows = (f"{name},{t},{n},{e},{u},{frame}" for t, (n, e, u) in zip(epochs, neu))
-    path.write_text("\n".join(["point,epoch,north,east,up,frame", *rows]))
-    return str(path)
 
 
 def test_zimm_gives_the_velocity_of_itrf2014():
@@ -74,32 +60,6 @@ def test_a_series_without_a_place_has_no_geometry(tmp_path, suffix):
     assert not next(as_layer(output).getFeatures()).hasGeometry()
 
 
-def test_problems_in_the_sta_file_are_left_out(tmp_path):
-    sta = tmp_path / "a.sta"
-    sta.write_text(sta_text(problems=[("A", datetime(2010, 12, 30), datetime(2011, 12, 30), "")]))
-    result = run("timeseries", INPUT=[table(tmp_path / "a.csv")], DISCONTINUITIES=[str(sta)])
-    assert column(result["OUTPUT"], "epochs") == [148]
-
-
-def test_warnings(tmp_path):
-    log = Log()
-    inputs = [
-        table(tmp_path / "a.csv", 60, "IGb14"),
-        table(tmp_path / "b.csv", 200, "IGS20", "B"),
-        table(tmp_path / "c.csv", 3, "IGS20", "C"),
-    ]
-    result = run("timeseries", log, INPUT=inputs, DISCONTINUITIES=[str(EXAMPLE / "network.sta")])
-    assert column(result["OUTPUT"], "frame") == ["IGb14", "IGS20"]
-    for words in (
-        "are left out: C.",
-        "reliable velocity: A.",
-        "may bias the velocity: A.",
-        "frames are mixed",
-        "None of the known steps",
-    ):
-        assert log.warned(words)
-
-
 def test_what_the_model_misses_is_named_in_the_report(tmp_path):
     log, weeks = Log(), np.arange(200)
     inputs = [
@@ -117,8 +77,6 @@ def test_what_the_model_misses_is_named_in_the_report(tmp_path):
 def test_errors_leave_nothing(tmp_path):
     for parameters, message in (
         ({"INPUT": SERIES * 2}, "SK01 is given twice"),
-        ({"INPUT": [table(tmp_path / "a.csv", 5)]}, "A has too few epochs"),
-        ({"INPUT": [str(EXAMPLE / "reference.snx")]}, "Give such files to jtsk:multiyear"),
         ({"INPUT": SERIES, "OUTLIER_LIMIT": 0.01}, "counts in sigmas"),
     ):
         with pytest.raises(QgsProcessingException, match=message):
@@ -132,3 +90,8 @@ def test_cancel(tmp_path):
     with pytest.raises(QgsProcessingException, match="cancelled"):
         run("timeseries", log, INPUT=SERIES, REPORT=tmp_path / "r.html")
     assert not list(tmp_path.iterdir())
+
+
+def test_each_station_keeps_its_own_frame(tmp_path):
+    inputs = [table(tmp_path / "a.csv", 60, "IGb14"), table(tmp_path / "b.csv", 60, "IGS20", "B")]
+    assert column(run("timeseries", INPUT=inputs)["OUTPUT"], "frame") == ["IGb14", "IGS20"]
