@@ -30,11 +30,13 @@ from .workflows.scripting import Axes, Folders, JtskWarning, choice, floats, ins
 if TYPE_CHECKING:
     from .workflows.keys.scripts import apply_key, estimate_key, read_key, write_key
     from .workflows.networks.scripts import adjust_network
+    from .workflows.stations.frames import change_frame
 
 # The module of each name that is loaded on first use, so that importing this one stays quick.
 _LAZY: dict[str, str] = {
     "adjust_network": ".workflows.networks.scripts",
     "apply_key": ".workflows.keys.scripts",
+    "change_frame": ".workflows.stations.frames",
     "estimate_key": ".workflows.keys.scripts",
     "read_key": ".workflows.keys.scripts",
     "write_key": ".workflows.keys.scripts",
@@ -52,6 +54,7 @@ __all__ = [
     "Transformer",
     "adjust_network",
     "apply_key",
+    "change_frame",
     "estimate_key",
     "read_key",
     "system",

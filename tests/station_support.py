@@ -1,10 +1,14 @@
 """What the tests of reference stations share: a simulated campaign in files, and fields."""
 
 from datetime import datetime
+from pathlib import Path
 
 import numpy as np
 
+from jtsk_toolbox.engine.solutions.campaign import Settings
 from jtsk_toolbox.tools.simulated_network import write
+from jtsk_toolbox.workflows.stations.combining import read_campaign
+from jtsk_toolbox.workflows.stations.coordinates import CoordinateFile
 from support import ROOT
 
 EXAMPLE = ROOT / "examples" / "stations"
@@ -20,6 +24,18 @@ def campaign(folder, network, count=3, days=1, **options):
         "REFERENCE": write(folder, network.reference()),
         "FIX": str(fix),
     }
+
+
+def read_simulated(files, monitor):
+    """What `campaign` gave, stacked; REFERENCE and FIX may be left out."""
+    reference = CoordinateFile(Path(files["REFERENCE"])) if "REFERENCE" in files else None
+    fix = Path(files["FIX"]) if "FIX" in files else None
+    return read_campaign(map(Path, files["SOLUTIONS"]), reference, fix, Settings(), monitor)
+
+
+def warned(monitor, text):
+    """Whether a warning holds the text."""
+    return any(text in warning for warning in monitor.warnings)
 
 
 def column(output, field):

@@ -20,6 +20,7 @@ from .monitor import Monitor
 
 NAME_FIELDS = ("point", "station", "name", "site", "bod", "id")
 POSITION, VELOCITY = ("X", "Y", "Z"), ("VX", "VY", "VZ")
+Refuse = Callable[[np.ndarray, str], None]  # as `Table.refuse`
 
 
 class Stations(NamedTuple):
@@ -54,15 +55,7 @@ def read_stations(
         xyz = _from_geometry(table, system() if system else BY_EPSG[4937], models, monitor)
     velocities = _columns([table.numbers(axis) for axis in VELOCITY])
     if velocities is not None:
-        missing = np.isnan(velocities)
-        table.refuse(
-            missing.any(axis=1) & ~missing.all(axis=1),
-            tr("the velocity is incomplete. Give all of VX, VY and VZ, or none."),
-        )
-        table.refuse(
-            (np.abs(velocities) > 1).any(axis=1),
-            tr("the velocity is over 1 m a year. Give VX, VY and VZ in metres a year, not in mm."),
-        )
+        check_velocities(velocities, table.refuse)
     sigmas = (_columns([table.sigmas(axis) for axis in axes]) for axes in (POSITION, VELOCITY))
     return Stations(names, xyz, velocities, *sigmas)
 
@@ -87,14 +80,31 @@ def geocentric_fields(table: Table) -> np.ndarray | None:
     if table.has_geometry and not all(table.find(axis) for axis in POSITION):
         return None
     xyz = np.column_stack([table.numbers(table.require(axis)) for axis in POSITION])
-    on_earth = is_on_earth(xyz)
-    if table.has_geometry and not on_earth.any():
+    if table.has_geometry and not is_on_earth(xyz).any():
         return None
-    table.refuse(
-        ~on_earth,
+    check_geocentric(xyz, table.refuse)
+    return xyz
+
+
+def check_geocentric(xyz: np.ndarray, refuse: Refuse) -> None:
+    """Refuse rows that are no place near the ground."""
+    refuse(
+        ~is_on_earth(xyz),
         tr("X, Y and Z are not a place on the Earth. Give all three, geocentric and in metres."),
     )
-    return xyz
+
+
+def check_velocities(velocities: np.ndarray, refuse: Refuse) -> None:
+    """Refuse rows that are incomplete, or in another unit."""
+    missing = np.isnan(velocities)
+    refuse(
+        missing.any(axis=1) & ~missing.all(axis=1),
+        tr("the velocity is incomplete. Give all of VX, VY and VZ, or none."),
+    )
+    refuse(
+        (np.abs(velocities) > 1).any(axis=1),
+        tr("the velocity is over 1 m a year. Give VX, VY and VZ in metres a year, not in mm."),
+    )
 
 
 def is_on_earth(xyz: np.ndarray) -> np.ndarray:

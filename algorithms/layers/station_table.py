@@ -15,8 +15,8 @@ from ...engine.systems import BY_EPSG, System
 from ...workflows import station_table
 from ...workflows.station_table import POSITION, VELOCITY, Stations
 from ..run import crs
+from ..run.fields import make_field
 from ..run.outputs import Style
-from .fields import make_field
 from .table import LayerTable
 
 if TYPE_CHECKING:

@@ -13,9 +13,8 @@ from qgis.core import (
 
 from ...engine.frame_names import FRAMES
 from ...engine.messages import tr
+from ...engine.solutions.datum_names import datum_labels
 from ..run.base import Algorithm
-
-DATUM_SIZES = (None, 3, 6, 7)  # by the options of CONSTRAINTS
 
 
 def frame(
@@ -44,7 +43,7 @@ def input_file(name: str, label: str, optional: bool = False) -> QgsProcessingPa
 
 
 def coordinate_file_help() -> str:
-    """The help of a parameter that `solutions.read_file` reads."""
+    """The help of a parameter that `inputs.coordinate_file` reads."""
     return tr("A SINEX file, gzipped or not, or a Bernese CRD file.")
 
 
@@ -105,21 +104,14 @@ def add_reference(algorithm: Algorithm, *, optional: bool = False) -> None:
     add_file_frame(algorithm, "REFERENCE_FRAME", tr("Frame of the reference coordinates"))
 
 
-def datum_labels() -> list[str]:
-    """The names of DATUM_SIZES."""
-    return [
-        tr("automatic"),
-        tr("3 translations"),
-        tr("translations and rotations"),
-        tr("translations, rotations and scale"),
-    ]
-
-
 def add_constraints(algorithm: Algorithm) -> None:
-    """CONSTRAINTS, whose options are DATUM_SIZES."""
+    """CONSTRAINTS, the size of the datum."""
     algorithm.add(
         QgsProcessingParameterEnum(
-            "CONSTRAINTS", tr("Minimum constraints on"), datum_labels(), defaultValue=0
+            "CONSTRAINTS",
+            tr("Minimum constraints on"),
+            list(datum_labels().values()),
+            defaultValue=0,
         ),
         tr(
             "What the reference stations decide. Automatic means the translations, as in the EPN, "

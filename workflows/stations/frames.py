@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from ...engine.epochs import DAY
 from ...engine.errors import InputError
-from ...engine.frames import Frame, find_frame, velocities_contradict
+from ...engine.frames import Frame, find_frame, frame_named, velocities_contradict
 from ...engine.messages import tr
 from ...engine.solutions.catalogue import Catalogue
 from ...engine.systems import System
@@ -17,7 +17,8 @@ from ...formats.tables.table import Table
 from ...formats.text import parse_number
 from ...grids.installed import InstalledModels
 from ..monitor import Monitor
-from ..station_table import geocentric_fields, read_stations
+from ..scripting import ScriptMonitor, floats
+from ..station_table import check_geocentric, check_velocities, geocentric_fields, read_stations
 from .coordinates import tell_still
 
 
@@ -34,6 +35,52 @@ class Change(NamedTuple):
         """The target in a few words."""
         epoch = "" if self.target_epoch is None else f", {self.target_epoch:g}"
         return self.target.name + epoch
+
+
+class Moved(NamedTuple):
+    """Geocentric metres and metres a year; NaN for a station without a velocity."""
+
+    xyz: np.ndarray
+    velocities: np.ndarray
+
+
+def change_frame(
+    xyz: Any,
+    frame_from: str,
+    frame_to: str,
+    epoch: Any,
+    *,
+    target_epoch: float | None = None,
+    velocities: Any = None,
+    monitor: Monitor | None = None,
+) -> Moved:
+    """Geocentric X, Y, Z, of shape (3,) or (n, 3), in another frame and perhaps at another epoch.
+
+    Frames are names such as "ITRF2020". `epoch` is a decimal year, one for all or one a station.
+    A station without `velocities`, or with NaN, is taken as still in ETRF2000.
+    """
+    change = Change(frame_named(frame_from), frame_named(frame_to), target_epoch=target_epoch)
+    xyz, epoch = floats(xyz), floats(epoch)
+    rates = np.full(xyz.shape, np.nan) if velocities is None else floats(velocities)
+    is_rows = xyz.ndim in (1, 2) and xyz.shape[-1] == 3
+    if not is_rows or rates.shape != xyz.shape or epoch.shape not in ((), xyz.shape[:-1]):
+        raise InputError(
+            tr(
+                "The arrays do not fit together. Give one row of X, Y, Z for each station, "
+                "velocities of the same shape, and one epoch for all or one for each."
+            )
+        )
+    names = [f"xyz[{row}]" for row in range(xyz.size // 3)]
+
+    def refuse(is_wrong: np.ndarray, problem: str) -> None:
+        if is_wrong.any():
+            raise InputError(f"{names[int(is_wrong.argmax())]}: {problem}")
+
+    stations = Catalogue.of(names, xyz, epoch, velocities=rates)
+    check_geocentric(stations.xyz, refuse)
+    check_velocities(stations.velocities, refuse)
+    moved = _move(stations, change, monitor or ScriptMonitor())
+    return Moved(moved.xyz.reshape(xyz.shape), moved.velocities.reshape(xyz.shape))
 
 
 def move_table(
