@@ -88,4 +88,4 @@ class ConversionTable(Algorithm):
             deferred.write_table(
                 path, table.grid, x_first, lambda part: job.monitor.progress(0.5 + part / 2)
             )
-        return {"NODE_COUNT": table.count, "MAX_ERROR": table.max_error}
+        return {"NODE_COUNT": table.written, "MAX_ERROR": table.max_error}

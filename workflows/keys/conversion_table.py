@@ -30,10 +30,10 @@ class TableSettings(NamedTuple):
 
 
 class ShiftTable(NamedTuple):
-    """(ΔY, ΔX) at the nodes, of which `count` have values."""
+    """(ΔY, ΔX) at the nodes, of which only those with values are `written`."""
 
     grid: Grid
-    count: int
+    written: int
     max_error: float  # of interpolating in it, metres
 
 

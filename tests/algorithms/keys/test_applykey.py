@@ -2,18 +2,8 @@
 
 import numpy as np
 import pytest
-from key_support import (
-    NORMALS,
-    PLANE,
-    SEVEN,
-    TEMPORARY,
-    TRANSLATIONS,
-    apart,
-    applied,
-    estimate,
-    named,
-    site,
-)
+from key_sites import apart, site
+from key_support import NORMALS, PLANE, SEVEN, TEMPORARY, TRANSLATIONS, applied, estimate, named
 from numpy.testing import assert_allclose
 from qgis.core import QgsProcessingException
 

@@ -2,7 +2,8 @@
 
 import numpy as np
 import pytest
-from key_support import NORMALS, PLANE, SEVEN, estimate, named, site
+from key_sites import site
+from key_support import NORMALS, PLANE, SEVEN, estimate, named
 from numpy.testing import assert_allclose
 from qgis.core import QgsProcessingException
 

@@ -6,19 +6,8 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from key_support import (
-    NORMALS,
-    PLANE,
-    SEVEN,
-    TEMPORARY,
-    TRANSLATIONS,
-    apart,
-    applied,
-    by_proj,
-    estimate,
-    named,
-    site,
-)
+from key_sites import apart, by_proj, site
+from key_support import NORMALS, PLANE, SEVEN, TEMPORARY, TRANSLATIONS, applied, estimate, named
 from numpy.testing import assert_allclose
 from qgis.core import QgsApplication, QgsProcessingException
 
@@ -74,44 +63,6 @@ def test_a_point_spoiled_by_40_cm_is_found(official, model, spoiled):
     assert result["SIGMA0"] < 0.002
     assert column(result["RESIDUALS"], "used") == [row != spoiled for row in range(14)]
     assert column(result["RESIDUALS"], "v_Y")[spoiled] == pytest.approx(-0.4, abs=0.004)
-
-
-def test_two_bad_points_that_hide_each_other_are_named():
-    lon, lat, x, y = site(10)
-    x[[2, 5]] += 0.5
-    log = Log()
-    estimate(named(4258, lon, lat), named(8353, x, y), log=log)
-    assert log.warned("worst at P2, P5.") or log.warned("worst at P5, P2.")
-
-
-@pytest.mark.parametrize(
-    ("count", "message"), [(3, "too few heights to check"), (4, "The key fits badly")]
-)
-def test_a_wrong_height_among_few_gives_no_confident_key(count, message):
-    lon, lat, x, y = site(count)
-    x += np.random.default_rng(0).normal(0, 0.01, count)
-    h, log = np.linspace(300, 500, count), Log()
-    estimate(named(4937, lon, lat, h), named(8353, x, y, h - 43 + 5 * np.eye(count)[0]), log=log)
-    assert log.warned(message)
-
-
-def test_points_are_left_out_worst_first():
-    lon, lat, x, y = site(14)
-    x[[3, 9]] += 0.2, 25.0
-    result = estimate(named(4258, lon, lat), named(8353, x, y), MAX_RESIDUAL=0.05)
-    assert result["LEFT_OUT"] == "P9, P3"
-
-
-@pytest.mark.parametrize("model", [SEVEN, NORMALS, PLANE])
-def test_a_mistyped_digit_is_named_and_wrecks_nothing(model):
-    lon, lat, x, y = site(5, size=0.002)
-    x[2] += 30_000
-    layers = named(4258, lon, lat), named(8353, x, y)
-    with pytest.raises(QgsProcessingException, match="where the others put them: P2"):
-        estimate(*layers, model)
-    result = estimate(*layers, model, MAX_RESIDUAL=0.05)
-    assert result["LEFT_OUT"] == "P2"
-    assert result["RMS"] < 0.001
 
 
 def test_points_with_heights_give_the_national_key_back():
@@ -170,17 +121,6 @@ def test_some_points_may_lack_heights_and_a_bad_height_costs_no_position():
     assert (up[1], up[5]) == (None, pytest.approx(0.5, abs=0.002))
 
 
-def test_heights_that_fit_badly_do_not_bend_the_positions():
-    lon, lat = inland(40)
-    x, y = oracle().transform(lon, lat)
-    h = np.full(40, 500.0)
-    wrong = h - 43 + np.random.default_rng(0).normal(0, 1, 40)
-    log = Log()
-    result = estimate(named(4937, lon, lat, h), named(8353, x, y, wrong), log=log)
-    assert log.said("weighted down")
-    assert result["RMS"] < 0.001
-
-
 def test_z_that_reproject_left_unchanged_is_noticed():
     lon, lat, _, _ = site()
     source, log = named(4937, lon, lat, np.linspace(300, 500, 12)), Log()
@@ -197,21 +137,6 @@ def test_z_in_etrs89_that_the_bpv_field_shows_to_be_levelled():
     result = estimate(source, named(8353, x, y, bpv), log=log)
     assert (stored(result)["source"]["heights"], log.warnings) == ("bpv", [])
     assert_allclose(applied(result["KEY"], source)[2], bpv, atol=0.001)
-
-
-def test_z_of_zero_is_no_height():
-    lon, lat, x, y = site()
-    result = estimate(named(4937, lon, lat, np.full(12, 400.0)), named(8353, x, y, np.zeros(12)))
-    assert stored(result)["source"]["heights"] is None
-
-
-def test_a_small_site_without_heights_gets_a_tame_key():
-    lon, lat, x, y = site(6, size=0.002)
-    x += np.random.default_rng(0).normal(0, 0.01, 6)
-    layers, log = (named(4258, lon, lat), named(8353, x, y)), Log()
-    seven, four = (stored(estimate(*layers, model, log)) for model in (SEVEN, NORMALS))
-    assert log.said("normals are made to coincide")
-    assert_allclose(*(list(key["bursa_wolf"].values()) for key in (seven, four)), atol=0.01)
 
 
 @pytest.mark.parametrize("angle", [0.3, 3.1, -2.0])

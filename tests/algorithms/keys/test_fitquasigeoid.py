@@ -2,7 +2,8 @@
 
 import numpy as np
 import pytest
-from key_support import TEMPORARY, by_proj, named, site
+from key_sites import by_proj, site
+from key_support import TEMPORARY, named
 from numpy.testing import assert_allclose
 from qgis.core import QgsProcessingException
 

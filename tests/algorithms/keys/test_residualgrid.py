@@ -2,18 +2,8 @@
 
 import numpy as np
 import pytest
-from key_support import (
-    NORMALS,
-    PLANE,
-    SEVEN,
-    TEMPORARY,
-    apart,
-    applied,
-    by_proj,
-    estimate,
-    named,
-    site,
-)
+from key_sites import apart, by_proj, site
+from key_support import NORMALS, PLANE, SEVEN, TEMPORARY, applied, estimate, named
 from qgis.core import (
     QgsProcessingContext,
     QgsProcessingException,

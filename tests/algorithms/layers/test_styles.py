@@ -1,7 +1,8 @@
 """The residuals open as arrows."""
 
 import numpy as np
-from key_support import PLANE, TEMPORARY, named, site
+from key_sites import site
+from key_support import PLANE, TEMPORARY, named
 from qgis.core import (
     QgsApplication,
     QgsMapRendererSequentialJob,
