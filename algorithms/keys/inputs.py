@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from qgis.core import QgsCoordinateReferenceSystem as Crs
-from qgis.core import QgsProcessingFeatureSource, QgsWkbTypes
+from qgis.core import QgsProcessingFeatureSource
 
 from ...engine.area import Rectangle
 from ...engine.errors import CrsError
@@ -12,9 +12,8 @@ from ...engine.keys.key import End, Key
 from ...engine.messages import tr
 from ...workflows.keys.application import KeyUse
 from ...workflows.keys.identical_points import Points
-from ..layers.streams import geometry_types
 from ..layers.table import LayerTable
-from ..layers.z_kind import shown_by_bpv_field
+from ..layers.z_kind import has_z, shown_by_bpv_field
 from ..run import crs
 from ..run.job import Job
 
@@ -50,8 +49,7 @@ def key_use(job: Job, key: Key, source: QgsProcessingFeatureSource) -> tuple[Key
     start, end = key.ends(inverse)
     if start.datum or job.is_set("SOURCE_CRS"):
         source_crs = crs.source_crs(job, source_crs)
-    target_crs = job.crs("TARGET_CRS") or crs_of(end)
-    with_z = any(map(QgsWkbTypes.hasZ, geometry_types(job, source)))
+    target_crs, with_z = job.crs("TARGET_CRS") or crs_of(end), has_z(job, source)
     use = KeyUse(
         crs_text(source_crs, key),
         crs_text(target_crs, key),
