@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -69,7 +70,7 @@ def campaign(job: Job) -> Campaign:
     return read_campaign(job.paths("SOLUTIONS"), reference, job.path("FIX"), settings, job.monitor)
 
 
-def sinex_output(job: Job, solutions: list[Path]) -> Path | None:
+def sinex_output(job: Job, solutions: Iterable[str | Path]) -> Path | None:
     """Where to write the output SINEX, which must not replace a file of an input folder."""
     path = job.outputs.file("SINEX")
     target = Path(job.outputs.results["SINEX"]) if path else None

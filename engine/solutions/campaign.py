@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
@@ -29,7 +28,7 @@ class Campaign(NamedTuple):
     """Stacked solutions. `known` and `reference` are in their frame and at their mean epoch."""
 
     settings: Settings
-    files: list[Path]
+    files: list[str]  # of the solutions, by path
     sites: Mapping[str, Site]
     stack: Stack
     frame: Frame

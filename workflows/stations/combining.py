@@ -65,9 +65,9 @@ def read_campaign(
     names = usable_references(monitor, listed_names, list(known.names), stack.names)
     if file:
         _check_velocities(file.file, known.select(names), file.frame or frame, stack.epoch, monitor)
-    known = known.moved(frame, frame, stack.epoch)
+    known, files = known.moved(frame, frame, stack.epoch), list(map(str, solutions.paths))
     return Campaign(
-        settings, solutions.paths, solutions.sites, stack, frame, source, known, known.select(names)
+        settings, files, solutions.sites, stack, frame, source, known, known.select(names)
     )
 
 
