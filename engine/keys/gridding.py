@@ -10,10 +10,10 @@ import numpy as np
 from .. import quantiles
 from ..area import Rectangle
 from ..errors import InputError
-from ..kriging import MAX_POINTS
 from ..messages import listed, tr
 from ..rounding import round_down
 from ..steps import Pair
+from .kriging import MAX_POINTS
 from .pairs import coincident, is_collinear, name_twins
 from .surface import Surface, bounds
 

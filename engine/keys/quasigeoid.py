@@ -13,10 +13,10 @@ from ..cholesky import Progress
 from ..ellipsoid import GRS80
 from ..errors import InputError
 from ..grid import Grid
-from ..kriging import Kriging
 from ..least_squares import Observations, fit
 from ..messages import listed, tr
 from . import gridding
+from .kriging import Kriging
 from .models import Correction
 from .surface import Surface
 

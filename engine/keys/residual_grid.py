@@ -10,9 +10,9 @@ import numpy as np
 from ..cholesky import Progress
 from ..errors import GridError, InputError
 from ..grid import Grid
-from ..kriging import Kriging
 from ..messages import tr
 from . import gridding
+from .kriging import Kriging
 from .surface import Surface
 
 

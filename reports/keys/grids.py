@@ -9,9 +9,9 @@ import numpy as np
 
 from ...engine.keys.gridding import rms
 from ...engine.keys.key import Key
+from ...engine.keys.kriging import Kriging
 from ...engine.keys.quasigeoid import FittedQuasigeoid
 from ...engine.keys.residual_grid import ResidualGrid
-from ...engine.kriging import Kriging
 from ...engine.messages import tr
 from ..arrow_map import draw_arrows
 from ..figures import BLUE, RED

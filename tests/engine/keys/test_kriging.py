@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
-from jtsk_toolbox.engine.kriging import Kriging
+from jtsk_toolbox.engine.keys.kriging import Kriging
 
 
 def field(count, exponent, nugget, seed=0):

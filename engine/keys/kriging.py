@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .cholesky import Progress
-from .least_squares import invert
+from ..cholesky import Progress
+from ..least_squares import invert
 
 MAX_POINTS = 3000
 _FITTED_POINTS = 700  # The variogram comes from at most this many, whose work grows as the cube.
