@@ -31,6 +31,7 @@ if TYPE_CHECKING:
     from .workflows.keys.scripts import apply_key, estimate_key, read_key, write_key
     from .workflows.networks.scripts import adjust_network
     from .workflows.stations.frames import change_frame
+    from .workflows.stations.timeseries import fit_series
 
 # The module of each name that is loaded on first use, so that importing this one stays quick.
 _LAZY: dict[str, str] = {
@@ -38,6 +39,7 @@ _LAZY: dict[str, str] = {
     "apply_key": ".workflows.keys.scripts",
     "change_frame": ".workflows.stations.frames",
     "estimate_key": ".workflows.keys.scripts",
+    "fit_series": ".workflows.stations.timeseries",
     "read_key": ".workflows.keys.scripts",
     "write_key": ".workflows.keys.scripts",
 }
@@ -56,6 +58,7 @@ __all__ = [
     "apply_key",
     "change_frame",
     "estimate_key",
+    "fit_series",
     "read_key",
     "system",
     "write_key",

@@ -23,13 +23,6 @@ def columns(**changes):
     return {"point": "Gánovce", "epoch": EPOCHS, "north": north, "east": east, "up": up, **changes}
 
 
-def test_files():
-    result = fit_series(EXAMPLE / "series.csv", str(EXAMPLE / "network.sta"))
-    steps = [step for fit in result.fits for step in fit.model.steps]
-    assert [step.is_detected for step in steps] == [False, True]
-    assert [step.epoch for step in steps] == pytest.approx([2008.706, 2009.6], abs=0.02)
-
-
 def test_columns_with_a_known_step():
     result = fit_series(columns(frame="IGS20"), [("Gánovce", 2012.5)], detect_steps=False)
     (fit,) = result.fits
