@@ -58,6 +58,7 @@ def test_the_source_heights_choose_their_column(transform, kind, column):
 
 @pytest.mark.parametrize("name", ["etrs_dms.csv", "etrs_dms_columns.txt"])
 def test_samples_in_etrs89(transform, official_grids, name):
+    pytest.importorskip("osgeo")  # It reads the official grids.
     official = reference_table("official_service_heights.csv")
     lines = transform(shared(f"samples/lists/{name}"), 4258, 5514).text.splitlines()[-6:]
     written = [line.replace(",", " ").split()[-3:] for line in lines]
@@ -109,6 +110,8 @@ def test_s_jtsk_is_positive_y_x_in_every_form(transform, target):
     [*((4258, angles) for angles in Angles), (4936, None), (25834, None), (4156, None)],
 )
 def test_our_own_lists_come_back(transform, separator, target, angles):
+    if target == 25834:
+        pytest.importorskip("osgeo")
     given = f"bod Y X H_bpv kód\n007 {JTSK03} a\n".replace(" ", separator)
     there = transform(given, 8353, target, angles=angles).text
     back = transform(there, target, 8353).text.replace(separator, " ").split()
@@ -142,6 +145,7 @@ def test_titles_that_contradict_the_parameters(transform):
     ("name", "source", "target"), [("gnss_survey.csv", 4258, 5514), ("boundary.txt", 5514, 4258)]
 )
 def test_the_examples(transform, official_grids, name, source, target):
+    pytest.importorskip("osgeo")  # It reads the official grids.
     log = Monitor()
     assert transform(ROOT / "examples/lists" / name, source, target, log).result.point_count == 5
     assert not log.warnings
