@@ -56,17 +56,18 @@ class AddHeights(Algorithm):
         parameters.add_rejected(self)
 
     def execute(self, job: Job) -> dict[str, Any]:
-        from . import vectors
+        from . import layer_run
 
         source = job.source("INPUT")
-        source_crs = target_crs = vectors.crs.source_crs(job, source.sourceCrs())
-        system = vectors.crs.recognise_layer(source_crs, job.layer("INPUT"))
-        geometries, heights = vectors.geometries(job, source), vectors.height_settings(job, source)
-        models, dem = vectors.crs.installed_models(job), vectors.dem_file(job)
-        operation = vectors.plan_heights(system, models, geometries, heights, dem, job.monitor)
+        source_crs = target_crs = layer_run.crs.source_crs(job, source.sourceCrs())
+        system = layer_run.crs.recognise_layer(source_crs, job.layer("INPUT"))
+        request = layer_run.chosen_request(job, system, system)
+        dem, geometries = layer_run.dem_file(job), layer_run.geometries(job, source)
+        fields = layer_run.height_fields(job, source)
+        operation = layer_run.plan_heights(request, geometries, fields, dem, job.monitor)
         if geometries.has_z:
-            target_crs = vectors.relabelled(job, source_crs, system, heights.target)
+            target_crs = layer_run.relabelled(job, source_crs, system, request.target_height)
         title = f"{source.sourceName()} (Bpv)"
-        vectors.transform_features(job, source, operation, source_crs, target_crs, title)
+        layer_run.transform_features(job, source, operation, source_crs, target_crs, title)
         operation.tell_findings(job.monitor)
         return {}

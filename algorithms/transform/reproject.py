@@ -58,20 +58,20 @@ class Reproject(Algorithm):
         self.addOutput(QgsProcessingOutputString("OPERATION", tr("Steps and models")))
 
     def execute(self, job: Job) -> dict[str, Any]:
-        from . import vectors
+        from . import layer_run
 
         source = job.source("INPUT")
-        source_crs = vectors.crs.source_crs(job, source.sourceCrs())
-        target_crs = vectors.crs.required_crs(job, "TARGET_CRS")
-        operation = vectors.plan_reprojection(
-            *vectors.crs.recognise_pair(job, source_crs, target_crs),
-            vectors.crs.installed_models(job),
-            vectors.geometries(job, source),
-            vectors.height_settings(job, source),
+        source_crs = layer_run.crs.source_crs(job, source.sourceCrs())
+        target_crs = layer_run.crs.required_crs(job, "TARGET_CRS")
+        systems = layer_run.crs.recognise_pair(job, source_crs, target_crs)
+        operation = layer_run.plan_reprojection(
+            layer_run.chosen_request(job, *systems),
+            layer_run.geometries(job, source),
+            layer_run.height_fields(job, source),
             job.monitor,
         )
         title = f"{source.sourceName()} ({operation.transformation.target.datum.value})"
-        counts = vectors.transform_features(job, source, operation, source_crs, target_crs, title)
+        counts = layer_run.transform_features(job, source, operation, source_crs, target_crs, title)
         operation.tell_findings(job.monitor)
         return {
             "TRANSFORMED_COUNT": counts.transformed,

@@ -3,32 +3,32 @@
 from __future__ import annotations
 
 from ...engine.errors import InputError
-from ...engine.heights import Height
 from ...engine.messages import tr
-from ...engine.models import Models
-from ...engine.systems import System
 from ...engine.transformation import Transformation
 from ..monitor import Monitor
-from .reprojection import Geometries, HeightSettings, Reprojection
+from .reprojection import Geometries, HeightFields, Reprojection, with_bpv
+from .request import Request
 from .terrain import Dem, DemFile
 
 
 def plan_heights(
-    system: System,
-    models: Models,
+    request: Request,
     geometries: Geometries,
-    heights: HeightSettings,
+    fields: HeightFields,
     dem_file: DemFile | None,
     monitor: Monitor,
 ) -> Reprojection:
-    """The operation that adds heights from Z, a field or a DEM. The monitor is told its plan."""
-    if dem_file and heights.field:
+    """The operation that adds heights from Z, a field or a DEM.
+
+    The features stay in the request's source system. The monitor is told what will be done.
+    """
+    if dem_file and fields.given:
         raise InputError(tr("Both a height field and a DEM are set. Choose one of them."))
-    if not (dem_file or heights.field or geometries.has_z):
+    if not (dem_file or fields.given or geometries.has_z):
         raise InputError(tr("The layer has no Z. Choose a height field or a DEM."))
-    dem, kind = None, heights.source
+    system, dem, kind = request.source, None, request.source_height
     if dem_file:
-        to_dem = Transformation(system, dem_file.system, models)
+        to_dem = Transformation(system, dem_file.system, request.models)
         for warning in to_dem.warnings:
             monitor.warn(warning)
         dem = Dem(dem_file, to_dem, monitor)
@@ -41,15 +41,12 @@ def plan_heights(
                 )
             )
         kind = kind or dem_file.system.height or dem.height or dem_file.system.default_height
-    transformation = Transformation(
-        system._replace(height=None) if dem else system,
-        system._replace(height=None, geocentric=False),
-        models,
-        with_heights=True,
+    request = request._replace(
+        source=system._replace(height=None) if dem else system,
+        target=system._replace(height=None, geocentric=False),
         source_height=kind,
-        target_height=heights.target,
-        also=[Height.BPV],
     )
-    operation = Reprojection(transformation, geometries, heights, dem, moves=False)
+    transformation = with_bpv(request, with_heights=True)
+    operation = Reprojection(transformation, geometries, fields, dem, moves=False)
     operation.tell_plan(monitor)
     return operation

@@ -11,14 +11,13 @@ from ...engine.diagnosis import explain
 from ...engine.errors import InputError
 from ...engine.heights import Height
 from ...engine.messages import tr
-from ...engine.models import Models
-from ...engine.systems import System
 from ...engine.transformation import Transformation, is_height
 from ...formats.text import parse_number
 from ...formats.wkb import Vertices
 from ...grids import embedded
 from ..monitor import Monitor
 from .operation import Operation, Outcome
+from .request import Request
 
 Terrain = Callable[[np.ndarray, np.ndarray], np.ndarray]
 _DEEPEST, _TALLEST = -900.0, 9000.0  # metres; -999 and 9999 lie beyond
@@ -32,36 +31,34 @@ class Geometries(NamedTuple):
     z_kind: Height | None = None  # what their own H_bpv shows Z to be
 
 
-class HeightSettings(NamedTuple):
-    """Where heights come from and what becomes of them. A kind of None is automatic."""
+class HeightFields(NamedTuple):
+    """The names of fields of heights."""
 
-    source: Height | None = None
-    target: Height | None = None
-    field: str = ""  # holds the heights, instead of Z
-    bpv_field: str = ""  # the new field's name, if not H_bpv
+    given: str = ""  # holds the input's heights, instead of Z
+    bpv: str = ""  # the new field, if not H_bpv
 
 
 def plan_reprojection(
-    source: System,
-    target: System,
-    models: Models,
-    geometries: Geometries,
-    heights: HeightSettings,
-    monitor: Monitor,
+    request: Request, geometries: Geometries, fields: HeightFields, monitor: Monitor
 ) -> Reprojection:
-    """The operation that moves features to `target`. The monitor is told what it will do."""
-    transformation = Transformation(
-        source,
-        target,
-        models,
-        with_heights=bool(heights.field) or geometries.has_z,
-        source_height=heights.source,
-        target_height=heights.target,
-        also=[Height.BPV],
-    )
-    operation = Reprojection(transformation, geometries, heights)
+    """The operation that moves features as requested. The monitor is told what it will do."""
+    transformation = with_bpv(request, bool(fields.given) or geometries.has_z)
+    operation = Reprojection(transformation, geometries, fields)
     operation.tell_plan(monitor)
     return operation
+
+
+def with_bpv(request: Request, with_heights: bool) -> Transformation:
+    """The transformation, which computes Bpv too if there are heights."""
+    return Transformation(
+        request.source,
+        request.target,
+        request.models,
+        with_heights=with_heights,
+        source_height=request.source_height,
+        target_height=request.target_height,
+        also=[Height.BPV],
+    )
 
 
 class Reprojection(Operation):
@@ -71,7 +68,7 @@ class Reprojection(Operation):
         self,
         transformation: Transformation,
         geometries: Geometries,
-        heights: HeightSettings,
+        fields: HeightFields,
         terrain: Terrain | None = None,
         *,
         moves: bool = True,
@@ -79,7 +76,7 @@ class Reprojection(Operation):
         """Heights come from `terrain`, else the field, else Z. Without `moves`, x and y stay."""
         self.transformation, self._geometries = transformation, geometries
         self._terrain, self._moves = terrain, moves
-        self.input_field = heights.field
+        self.input_field = fields.given
         geocentric = transformation.source.geocentric
         if geocentric and (self.input_field or terrain):
             raise InputError(
@@ -94,7 +91,7 @@ class Reprojection(Operation):
         if (asked := transformation.target_height) and asked is not Height.BPV and not self.adds_z:
             kinds.append(asked)
         self._kinds = kinds if transformation.with_heights else []
-        names = {Height.BPV: heights.bpv_field.strip() or Height.BPV.field}
+        names = {Height.BPV: fields.bpv.strip() or Height.BPV.field}
         endings = ("",) if geometries.are_points else ("", "_min", "_max")
         self.new_fields = [(names.get(k, k.field), end) for k in self._kinds for end in endings]
 

@@ -10,15 +10,16 @@ from ...engine.messages import tr
 from ...engine.systems import Datum, System
 from ...grids.projections import horizontal_wkt
 from ...workflows.transform.added_heights import plan_heights
-from ...workflows.transform.reprojection import Geometries, HeightSettings, plan_reprojection
+from ...workflows.transform.reprojection import Geometries, HeightFields, plan_reprojection
 from ...workflows.transform.terrain import DemFile
 from ..layers.features import transform_features
 from ..layers.streams import common_type, geometry_types
 from ..layers.z_kind import has_z, shown_by_bpv_field
 from ..run import crs
 from ..run.job import Job
+from .request import chosen_request
 
-__all__ = ["crs", "plan_heights", "plan_reprojection", "transform_features"]
+__all__ = ["chosen_request", "crs", "plan_heights", "plan_reprojection", "transform_features"]
 
 _ETRS89_WITH = {
     Height.ELLIPSOIDAL: "EPSG:4937",
@@ -35,8 +36,8 @@ def geometries(job: Job, source: QgsProcessingFeatureSource) -> Geometries:
     return Geometries(with_z, kind == QgsWkbTypes.Type.Point, z_kind)
 
 
-def height_settings(job: Job, source: QgsProcessingFeatureSource) -> HeightSettings:
-    """SOURCE_HEIGHT, TARGET_HEIGHT, HEIGHT_FIELD and BPV_FIELD."""
+def height_fields(job: Job, source: QgsProcessingFeatureSource) -> HeightFields:
+    """HEIGHT_FIELD and BPV_FIELD."""
     name = job.string("HEIGHT_FIELD")
     if name and source.fields().lookupField(name) < 0:
         raise InputError(
@@ -46,12 +47,7 @@ def height_settings(job: Job, source: QgsProcessingFeatureSource) -> HeightSetti
                 names=", ".join(source.fields().names()),
             )
         )
-    return HeightSettings(
-        crs.chosen_height(job, "SOURCE_HEIGHT"),
-        crs.chosen_height(job, "TARGET_HEIGHT"),
-        name,
-        job.string("BPV_FIELD"),
-    )
+    return HeightFields(name, job.string("BPV_FIELD"))
 
 
 def dem_file(job: Job) -> DemFile | None:
