@@ -69,6 +69,11 @@ def title(crs: Json) -> str:
     return str(crs.get("source_crs", crs).get("name", "?"))
 
 
+def first_direction(crs: Json) -> str:
+    """Where the CRS's first axis points, such as "north"."""
+    return str(_components(crs)[0]["coordinate_system"]["axis"][0]["direction"])
+
+
 def _components(crs: Json) -> list[Json]:
     """The horizontal CRS and perhaps a vertical one. A bound transformation is never used."""
     if crs.get("type") == "BoundCRS":

@@ -7,6 +7,7 @@ from collections.abc import Iterable
 from enum import Enum
 from functools import cached_property, lru_cache
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -44,6 +45,11 @@ class InstalledModels:
         self._choice = choice
         self._folders = search_folders(extra_folders)
         self._bpv_quasigeoid = bpv_quasigeoid
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """A copy reads the grids again, and never trades the table and the official grid."""
+        decided = {name: value for name, value in vars(self).items() if name == "uses_table"}
+        return type(self), (self._choice, self._folders, self._bpv_quasigeoid), decided
 
     @cached_property
     def uses_table(self) -> bool:
