@@ -32,6 +32,7 @@ def language() -> str:
 
 def add_option() -> None:
     """Offer the choice under Settings → Options → Processing → Providers."""
+    # Only the desktop gets here; qgis_process would pay for loading the Processing plugin.
     from processing.core.ProcessingConfig import ProcessingConfig, Setting
 
     options = [tr("as QGIS"), "English", "Slovenčina"]

@@ -2,18 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from contextlib import contextmanager
-from typing import TYPE_CHECKING
-
 from qgis.core import QgsProcessingParameterFileDestination
 
 from ...engine.messages import tr
 from .base import Algorithm
-
-if TYPE_CHECKING:
-    from ...reports.page import Report
-    from .job import Job
 
 
 def add_report(algorithm: Algorithm, help_text: str) -> None:
@@ -26,15 +18,3 @@ def add_report(algorithm: Algorithm, help_text: str) -> None:
         ),
         help_text,
     )
-
-
-@contextmanager
-def writing_report(job: Job, title: str) -> Iterator[Report]:
-    """A report to fill, which is then written to REPORT. Ask `job.outputs.wanted` first."""
-    from ...reports.page import Report
-
-    path = job.outputs.file("REPORT")
-    report = Report(title, f"jtsk:{job.algorithm.name()}")
-    yield report
-    if path:
-        report.write(path)

@@ -16,7 +16,7 @@ from ...formats.lists.reading import BATCH, Rejected
 from ...formats.text import as_text
 from ...workflows.transform.lists import TransformedList
 from ..layers import styles
-from ..layers.fields import free_name, make_fields
+from ..run.fields import free_name, make_fields
 from ..run.job import Job
 
 _MOST_LABELLED = 10_000  # points; more would only slow the map down
