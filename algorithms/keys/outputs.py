@@ -12,7 +12,7 @@ from ...engine.errors import InputError
 from ...engine.messages import tr
 from ...workflows.keys.estimation import EstimatedKey
 from ...workflows.keys.quasigeoid import LocalQuasigeoid
-from ..layers.station_table import write_columns
+from ..layers.columns import write_columns
 from ..layers.styles import arrows
 from ..layers.table import LayerTable
 from ..run.job import Job

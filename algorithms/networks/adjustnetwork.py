@@ -19,8 +19,8 @@ from ...engine.network.axes import AXES
 from ...workflows.networks.options import NUMBERS, Control, Mode, Options
 from ..layers.table_algorithm import TableAlgorithm
 from ..run.base import Group
+from ..run.parameters import number
 from ..run.reports import add_report
-from ..stations.solution_parameters import number
 from . import parameters
 from .parameters import choice, table
 

@@ -16,7 +16,7 @@ from qgis.core import (
 
 from ...engine.messages import tr
 from ...reports.networks.results import AdjustedNetwork, ReducedBaselines
-from ..layers.station_table import write_columns
+from ..layers.columns import write_columns
 from ..run.job import Job
 from . import looks
 

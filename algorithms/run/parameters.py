@@ -19,6 +19,16 @@ from ...engine.messages import tr
 from .base import Algorithm
 
 
+def number(
+    name: str, label: str, default: float | None = None, minimum: float = 0.0
+) -> QgsProcessingParameterNumber:
+    """A decimal number, which is optional if it has no default."""
+    kind = QgsProcessingParameterNumber.Type.Double
+    parameter = QgsProcessingParameterNumber(name, label, kind, default, default is None, minimum)
+    parameter.setMetadata({"widget_wrapper": {"decimals": 4}})
+    return parameter
+
+
 def add_input(algorithm: Algorithm) -> None:
     """INPUT: a layer of any geometry."""
     types = [QgsProcessing.SourceType.TypeVectorAnyGeometry]

@@ -12,6 +12,7 @@ from qgis.core import (
 
 from ...engine.messages import tr
 from ..run.base import Algorithm, Group
+from ..run.parameters import number
 from ..run.reports import add_report
 from . import solution_parameters as shared
 
@@ -46,16 +47,16 @@ class CompareSolutions(Algorithm):
             shared.add_velocities(self, f"{name}_VELOCITIES", velocities)
             shared.add_file_frame(self, f"{name}_FRAME", frame)
         self.add(
-            shared.number("EPOCH", tr("Epoch of the comparison")),
+            number("EPOCH", tr("Epoch of the comparison")),
             tr("A decimal year. By default 2008.5, or the epoch of a solution without velocities."),
         )
         self.add(
-            shared.number("MAX_POSITION", tr("Limit for positions (m)"), 0.005),
+            number("MAX_POSITION", tr("Limit for positions (m)"), 0.005),
             tr("A station that differs by more on any axis is flagged."),
             advanced=True,
         )
         self.add(
-            shared.number("MAX_VELOCITY", tr("Limit for velocities (m/yr)"), 0.0005),
+            number("MAX_VELOCITY", tr("Limit for velocities (m/yr)"), 0.0005),
             tr("A station that differs by more on any axis is flagged."),
             advanced=True,
         )

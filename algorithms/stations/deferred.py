@@ -9,10 +9,9 @@ from ...workflows.stations.comparing import compare_files
 from ...workflows.stations.coordinates import load_stations
 from ...workflows.stations.frames import move_table
 from ...workflows.stations.new_stations import new_stations
-from ..layers.station_table import station_system
 from ..layers.table import LayerTable
 from ..run.crs import installed_models
-from .inputs import campaign, coordinate_file, frame_change, optional_number
+from .inputs import campaign, coordinate_file, frame_change, optional_number, station_system
 from .outputs import (
     write_combined,
     write_differences,

@@ -11,9 +11,12 @@ from ...engine.frames import Frame, frame_named
 from ...engine.messages import tr
 from ...engine.solutions.campaign import Campaign, Settings
 from ...engine.solutions.datum_names import datum_labels
+from ...engine.systems import BY_EPSG, System
 from ...workflows.stations.combining import read_campaign
 from ...workflows.stations.coordinates import CoordinateFile
 from ...workflows.stations.frames import Change
+from ..layers.table import LayerTable
+from ..run import crs
 
 if TYPE_CHECKING:
     from ..run.job import Job
@@ -51,6 +54,25 @@ def datum_size(job: Job) -> int | None:
 def optional_number(job: Job, name: str) -> float | None:
     """A number that has no default."""
     return job.number(name) if job.is_set(name) else None
+
+
+def station_system(table: LayerTable) -> System:
+    """As `crs.recognise`, but any frame on GRS80 or WGS 84 will do, since none is changed."""
+    layer_crs = table.source.sourceCrs()
+    if not layer_crs.isValid():
+        raise InputError(
+            tr(
+                "{table}: the layer has no CRS. Set it, or give geocentric fields X, Y and Z.",
+                table=table.title,
+            )
+        )
+    definition = layer_crs.toProj()
+    if any(word in definition for word in ("=GRS80", "=WGS84")):
+        if "+proj=geocent" in definition:
+            return BY_EPSG[4936]
+        if "+proj=longlat" in definition and layer_crs.description().startswith(("ITRF", "IG")):
+            return BY_EPSG[4937]
+    return crs.recognise(layer_crs)
 
 
 def frame_change(job: Job) -> Change:

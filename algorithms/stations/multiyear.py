@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 from ...engine.messages import tr
 from ..run.base import Algorithm, Group
+from ..run.parameters import number
 from . import series_parameters
 from . import solution_parameters as shared
 
@@ -43,13 +44,13 @@ class MultiYear(Algorithm):
             tr("Slovakia's official coordinates are in ETRF2000 at the epoch 2008.5."),
         )
         self.add(
-            shared.number("TARGET_EPOCH", tr("Epoch of the result"), 2008.5),
+            number("TARGET_EPOCH", tr("Epoch of the result"), 2008.5),
             tr("A decimal year. All coordinates are brought to it with their velocities."),
         )
         series_parameters.add_model(self)
         shared.add_constraints(self)
         self.add(
-            shared.number("MAX_RESIDUAL", tr("Limit for reference stations (m)"), 0.010),
+            number("MAX_RESIDUAL", tr("Limit for reference stations (m)"), 0.010),
             tr(
                 "A reference station is left out of the datum if it is further than this from its "
                 "known coordinates, in north, east or up, or plainly drifts that far in its data."

@@ -13,8 +13,8 @@ from qgis.core import (
 
 from ...engine.messages import tr
 from ..run.base import Algorithm
+from ..run.parameters import number
 from ..run.reports import add_report
-from .solution_parameters import number
 
 
 def add_model(algorithm: Algorithm) -> None:

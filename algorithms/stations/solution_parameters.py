@@ -8,13 +8,13 @@ from qgis.core import (
     QgsProcessingParameterFile,
     QgsProcessingParameterFileDestination,
     QgsProcessingParameterMultipleLayers,
-    QgsProcessingParameterNumber,
 )
 
 from ...engine.frame_names import FRAMES
 from ...engine.messages import tr
 from ...engine.solutions.datum_names import datum_labels
 from ..run.base import Algorithm
+from ..run.parameters import number
 
 
 def frame(
@@ -24,16 +24,6 @@ def frame(
     return QgsProcessingParameterEnum(
         name, label, list(FRAMES), False, default, optional, usesStaticStrings=True
     )
-
-
-def number(
-    name: str, label: str, default: float | None = None, minimum: float = 0.0
-) -> QgsProcessingParameterNumber:
-    """A decimal number, which is optional if it has no default."""
-    kind = QgsProcessingParameterNumber.Type.Double
-    parameter = QgsProcessingParameterNumber(name, label, kind, default, default is None, minimum)
-    parameter.setMetadata({"widget_wrapper": {"decimals": 4}})
-    return parameter
 
 
 def input_file(name: str, label: str, optional: bool = False) -> QgsProcessingParameterFile:

@@ -3,23 +3,25 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from itertools import chain
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
-from qgis.core import QgsCoordinateReferenceSystem, QgsFields
+from qgis.core import QgsCoordinateReferenceSystem, QgsFields, QgsGeometry, QgsPoint, QgsWkbTypes
 
 from ...engine.ellipsoid import GRS80
 from ...engine.frames import Frame
 from ...engine.solutions.catalogue import Catalogue
-from ...workflows.station_table import POSITION, VELOCITY, Stations
+from ...workflows.station_table import POSITION, VELOCITY
 from ..layers import styles
-from ..layers.station_table import write_stations
+from ..layers.columns import write_columns
 from ..layers.table import LayerTable
 from ..run.outputs import Style
 
 if TYPE_CHECKING:
     from ..run.job import Job
 
+_VECTORS = VELOCITY, *([f"s_{axis}" for axis in axes] for axes in (POSITION, VELOCITY))
 _ADDED = ("frame", "epoch", "lat", "lon", "h_ell")
 # Longitude, latitude and height. In Slovakia, ETRS89 means ETRF2000.
 _EPSG = {
@@ -67,33 +69,27 @@ def write_catalogue(
 
     The other fields of the table `carried`, whose rows are the stations, follow.
     """
-    vectors = stations.velocities, stations.sigmas, stations.velocity_sigmas
+    columns: dict[str, Any] = {"point": stations.names, **dict(zip(POSITION, stations.xyz.T))}
+    for fields, values in zip(
+        _VECTORS, (stations.velocities, stations.sigmas, stations.velocity_sigmas)
+    ):
+        if not np.isnan(values).all():
+            columns.update(zip(fields, values.T))
     lon, lat, height = GRS80.to_geodetic(*stations.xyz.T)
     frames = [frame.name if frame else ""] * len(stations)
-    columns = dict(zip(_ADDED, (frames, stations.epochs, lat, lon, height)))
+    columns.update(zip(_ADDED, (frames, stations.epochs, lat, lon, height)))
     like = _other_fields(carried) if carried else QgsFields()
     if carried:
         columns.update((name, carried.values(name)) for name in like.names())
-    write_stations(
-        job,
-        "OUTPUT",
-        Stations(
-            list(stations.names),
-            stations.xyz,
-            *(None if np.isnan(values).all() else values for values in vectors),
-        ),
-        {**columns, **extra},
-        title=title,
-        style=style,
-        layer_crs=frame_crs(frame),
-        like=like,
-    )
+    points = [None if np.isnan(p[0]) else QgsGeometry(QgsPoint(*p)) for p in zip(lon, lat, height)]
+    layout = QgsWkbTypes.Type.PointZ, QgsCoordinateReferenceSystem(frame_crs(frame))
+    columns.update(extra)
+    write_columns(job, "OUTPUT", columns, points, *layout, title=title, style=style, like=like)
 
 
 def _other_fields(table: LayerTable) -> QgsFields:
     """The fields of an input that are not written anew."""
-    vectors = [*POSITION, *VELOCITY]
-    own = ["point", *vectors, *(f"s_{axis}" for axis in vectors), *_ADDED]
+    own = chain(["point"], POSITION, *_VECTORS, _ADDED)
     replaced, fields = {table.find(name) for name in own}, QgsFields()
     for field in table.source.fields():
         if field.name() not in replaced:

@@ -10,9 +10,13 @@ from qgis.core import (
     QgsProcessingParameterFeatureSource,
 )
 
-from jtsk_toolbox.algorithms.layers.station_table import read_stations, write_stations
+from jtsk_toolbox.algorithms.layers.table import LayerTable
 from jtsk_toolbox.algorithms.layers.table_algorithm import TableAlgorithm
 from jtsk_toolbox.algorithms.run.base import Group
+from jtsk_toolbox.algorithms.stations.inputs import station_system
+from jtsk_toolbox.algorithms.stations.station_layer import write_catalogue
+from jtsk_toolbox.engine.solutions.catalogue import Catalogue
+from jtsk_toolbox.workflows.station_table import read_stations
 from qgis_support import as_layer, column, coordinates, make_layer, points_layer
 from support import TRNAVA
 
@@ -29,9 +33,11 @@ class Copy(TableAlgorithm):
         self.add(QgsProcessingParameterFeatureSink("OUTPUT", "Copy"), "")
 
     def execute(self, job):
-        stations = read_stations(job, "INPUT")
+        table = LayerTable(job, "INPUT")
+        stations = read_stations(table, job.monitor, lambda: station_system(table))
         count = len(stations.names)
-        write_stations(job, "OUTPUT", stations, {"days": np.arange(count), "ok": [True] * count})
+        extra = {"days": np.arange(count), "ok": [True] * count}
+        write_catalogue(job, Catalogue.of(epochs=2020, **stations._asdict()), None, extra, title="")
         return {}
 
 
