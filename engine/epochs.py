@@ -31,5 +31,10 @@ def date_text(epoch: float) -> str:
     return to_datetime(epoch).date().isoformat()
 
 
+def last_day(end: float) -> str:
+    """The date on which data end. Those that end at midnight end on the day before."""
+    return date_text(end - DAY / 1440)
+
+
 def _days(year: int) -> int:
     return 366 if calendar.isleap(year) else 365

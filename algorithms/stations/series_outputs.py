@@ -8,13 +8,13 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from qgis.core import QgsCoordinateReferenceSystem, QgsWkbTypes
 
-from ...engine.epochs import date_text
+from ...engine.epochs import date_text, last_day
 from ...engine.errors import InputError
 from ...engine.messages import listed, tr
 from ...engine.series.model import RELIABLE_YEARS
 from ...engine.series.trajectory import Trajectory, latest_positions
 from ...formats.sinex.discontinuities import discontinuity_lines
-from ...workflows.stations.multiyear import MultiYearResult, last_day
+from ...workflows.stations.multiyear import MultiYearResult
 from ...workflows.stations.timeseries import SeriesAnalysis
 from ...workflows.stations.trajectories import SOLVED, counts, discontinuities
 from ..layers import styles
@@ -40,11 +40,8 @@ def write_velocities(job: Job, analysis: SeriesAnalysis) -> None:
 
 def write_segments(job: Job, result: MultiYearResult) -> None:
     """OUTPUT of multiyear: a row for each station and time between its steps."""
-    stations, tie, fits = (
-        result.solution.stations,
-        result.solution.tie,
-        result.solution.trajectories,
-    )
+    solution = result.solution
+    stations, tie, fits = solution.stations, solution.tie, solution.trajectories
     owners = [fit for fit in fits for _ in range(fit.model.position_count)]
     roles = {n: "reference" if used else "excluded" for n, used in zip(tie.names, tie.is_used)}
     columns = {

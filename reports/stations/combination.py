@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from ...engine.epochs import DAY, date_text
+from ...engine.epochs import DAY, date_text, last_day
 from ...engine.messages import tr
 from ...engine.solutions.campaign import Combined
 from ...engine.solutions.datum_names import datum_labels
@@ -38,7 +38,7 @@ def combination_facts(combined: Combined) -> Facts:
     days = days_covered((session.start, session.end) for session in stack.sessions)
     facts: list[tuple[str, object]] = [
         (tr("Solutions"), len(stack.sessions)),
-        (tr("Period"), f"{date_text(stack.start)} – {date_text(stack.end - DAY / 1440)}"),
+        (tr("Period"), f"{date_text(stack.start)} – {last_day(stack.end)}"),
         (tr("Days of data"), f"{days:g}"),
         (tr("Frame and mean epoch"), f"{campaign.frame.name}, {stack.epoch:.4f}"),
         (tr("Reference coordinates"), campaign.source),

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...engine.epochs import DAY, date_text
+from ...engine.epochs import date_text, last_day
 from ...engine.errors import InputError
 from ...engine.frames import ETRF2000, Frame, check_epoch
 from ...engine.messages import listed, tr
@@ -121,11 +121,6 @@ def compute_multiyear(
     return MultiYearResult(
         result, settings.frame, label, solutions.paths, solutions.sites, facts, monitor.warnings[:]
     )
-
-
-def last_day(end: float) -> str:
-    """The date on which data end. Those that end at midnight end on the day before."""
-    return date_text(end - DAY / 1440)
 
 
 def _read(solutions: Solutions) -> list[Normals]:
