@@ -13,6 +13,7 @@ from qgis.core import (
 from ...engine.messages import tr
 from ..layers.table_algorithm import TableAlgorithm
 from ..run.base import Group
+from ..run.parameters import number
 from . import solution_parameters as shared
 
 if TYPE_CHECKING:
@@ -51,7 +52,7 @@ class ChangeFrame(TableAlgorithm):
             tr("The frame of the input. For true WGS 84, as from PPP, choose ITRF2020."),
         )
         self.add(
-            shared.number("SOURCE_EPOCH", tr("Source epoch")),
+            number("SOURCE_EPOCH", tr("Source epoch")),
             tr("A decimal year, such as 2024.5. It may stay empty if there is a field epoch."),
         )
         self.add(
@@ -59,7 +60,7 @@ class ChangeFrame(TableAlgorithm):
             tr("ETRF2000 is the frame of ETRS89 in Slovakia."),
         )
         self.add(
-            shared.number("TARGET_EPOCH", tr("Target epoch")),
+            number("TARGET_EPOCH", tr("Target epoch")),
             tr("Leave it empty to keep the epoch. SKPOS coordinates are at 2008.5."),
         )
         self.add(

@@ -12,8 +12,8 @@ from qgis.core import (
 )
 
 from ...engine.messages import tr
-from ..run import parameters
 from ..run.base import Algorithm, Group
+from ..run.parameters import add_jtsk_model, number
 from ..run.reports import add_report
 from . import solution_parameters as shared
 
@@ -47,12 +47,12 @@ class StationCoordinates(Algorithm):
         shared.add_reference(self)
         shared.add_source_frame(self)
         self.add(
-            shared.number("TARGET_EPOCH", tr("Target epoch"), 2008.5),
+            number("TARGET_EPOCH", tr("Target epoch"), 2008.5),
             tr("A decimal year. Slovakia's realisation of ETRS89 is kept at 2008.5."),
         )
         shared.add_constraints(self)
         shared.add_combination_limits(self, tr("A reference station over it is left out."))
-        parameters.add_jtsk_model(self)
+        add_jtsk_model(self)
         points = QgsProcessing.SourceType.TypeVectorPoint
         self.add(
             QgsProcessingParameterFeatureSink("OUTPUT", tr("Station coordinates"), points),
