@@ -30,7 +30,7 @@ def cell_text(value: Any) -> str:
     if value is None or (type(value).__name__ == "QVariant" and value.isNull()):
         return ""
     if isinstance(value, float):
-        return "" if math.isnan(value) else repr(value).removesuffix(".0")
+        return "" if math.isnan(value) else repr(float(value)).removesuffix(".0")
     return unicodedata.normalize("NFC", str(value).strip())
 
 
