@@ -76,6 +76,8 @@ def isolated(monkeypatch):
 @pytest.fixture
 def official_grids(monkeypatch):
     """Make the official grids the installed ones, and give their folder."""
+    if not find_spec("osgeo"):
+        pytest.skip("needs osgeo, which reads the official grids")
     folder = shared("grids")
     monkeypatch.setenv("JTSK_GRID_DIR", str(folder))
     return folder

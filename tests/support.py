@@ -2,6 +2,7 @@
 
 import csv
 import os
+from importlib.util import find_spec
 from pathlib import Path
 
 import numpy as np
@@ -9,6 +10,8 @@ import pytest
 
 ROOT = Path(__file__).resolve().parents[1]
 SHARED = ROOT.parent / "shared"
+# For tests in which a missing GDAL shows as a fallback or as our own error, not as a failed import.
+needs_gdal = pytest.mark.skipif(not find_spec("osgeo"), reason="needs osgeo")
 
 # Through ÚGKK's official service, as published with the PyPI package krovak03.
 TRNAVA = {

@@ -15,7 +15,7 @@ from jtsk_toolbox.api import (
     OutsideError,
     Transformer,
 )
-from support import TRNAVA, inland, metres_apart, oracle, reference_table, shared
+from support import TRNAVA, inland, metres_apart, needs_gdal, oracle, reference_table, shared
 
 pytestmark = pytest.mark.filterwarnings("ignore::jtsk_toolbox.api.JtskWarning")
 MM = 0.001
@@ -89,6 +89,7 @@ SYSTEMS = (5514, 5513, 2065, 5221, 4156, 4818, 8353, 8352, 8351, 4258, 4937, 493
 
 
 @pytest.mark.parametrize("model", ["official", "table"])
+@needs_gdal
 def test_any_to_any_closes_there_and_back(request, model):
     if model == "official":
         request.getfixturevalue("official_grids")
@@ -121,6 +122,7 @@ def test_any_to_any_closes_there_and_back(request, model):
         *((8351, code) for code in (8353, 8352)),
     ],
 )
+@needs_gdal
 def test_projections_and_axes_are_those_of_proj(base, code):
     lon, lat = inland(50)
     expected = pyproj.Transformer.from_crs(base, code, always_xy=True).transform(lon, lat)
@@ -196,9 +198,9 @@ def test_the_table_and_wgs84_are_warned_of_and_only_when_used():
         ((4937, 7423), {}, GridError, "DMQSK2014-E"),
         ((4937, 8360), {"target_height": "ellipsoidal"}, InputError, "are Bpv"),
         ((4258, 5514), {"target_height": "adriatic"}, InputError, "'bpv'"),
-        ((4258, 23700), {}, CrsError, "Hungarian Datum 1972"),
-        ((4258, 999_999), {}, CrsError, "does not know"),
-        ((4258, "/no/such/file.prj"), {}, CrsError, "does not know"),
+        pytest.param((4258, 23700), {}, CrsError, "Hungarian Datum 1972", marks=needs_gdal),
+        pytest.param((4258, 999_999), {}, CrsError, "does not know", marks=needs_gdal),
+        pytest.param((4258, "/no/such/file.prj"), {}, CrsError, "does not know", marks=needs_gdal),
     ],
 )
 def test_what_cannot_be_right_is_refused(arguments, options, error, words):
@@ -213,6 +215,7 @@ def test_geocentric_coordinates_need_a_third():
         Transformer.from_crs(4936, 4258).transform(4e6, 1.3e6)
 
 
+@needs_gdal
 def test_a_masked_height_is_missing_and_one_folder_needs_no_list():
     transformer = Transformer.from_crs(
         4258, 5514, target_height="bpv", grid_dirs=str(shared("grids"))

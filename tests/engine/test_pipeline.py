@@ -18,7 +18,7 @@ from jtsk_toolbox.engine.helmert import Helmert
 from jtsk_toolbox.engine.transformation import Transformation
 from jtsk_toolbox.grids.for_proj import proj_file
 from jtsk_toolbox.grids.installed import InstalledModels
-from support import inland, reference_table
+from support import inland, needs_gdal, reference_table
 
 CODES = (4258, 4936, 25834, 3857, 8351, 8353, 8352, 4156, 4818, 5514, 5513)
 DEGREES = (4258, 8351, 4156, 4818)
@@ -54,6 +54,7 @@ def assert_same(found, expected, code):
     np.testing.assert_allclose(found[2], expected[2], rtol=0, atol=5e-5)
 
 
+@needs_gdal
 def test_every_pair_of_systems_there_and_back(models, by_proj):
     for source, target in product(CODES, CODES):
         plan = Transformation(system(source), system(target), models, with_heights=True)
@@ -65,6 +66,7 @@ def test_every_pair_of_systems_there_and_back(models, by_proj):
 
 
 @pytest.mark.parametrize("pair", [(4258, 5514), (5514, 25834), (5514, 5514), (8353, 5513)])
+@needs_gdal
 def test_heights(models, by_proj, pair):
     kinds = list(Height)[:2] if models.uses_table else list(Height)
     plan_for = partial(Transformation, *map(system, pair), models, with_heights=True)
@@ -76,6 +78,7 @@ def test_heights(models, by_proj, pair):
 
 @pytest.mark.parametrize("pair", [(7912, 5514), (7789, 4936), (32634, 4258), (7912, 32634)])
 @pytest.mark.parametrize("target_height", [None, Height.ELLIPSOIDAL, Height.BPV])
+@needs_gdal
 def test_a_global_frame_at_an_epoch(by_proj, pair, target_height):
     models, (source, target) = InstalledModels(), (system(code, 2025.5) for code in pair)
     plan_for = partial(Transformation, models=models, with_heights=True)

@@ -11,7 +11,7 @@ from jtsk_toolbox.engine import krovak
 from jtsk_toolbox.grids import embedded, search
 from jtsk_toolbox.grids.catalogue import DVRM05, SHIFT
 from jtsk_toolbox.grids.reading import read_grid
-from support import inland, oracle, shared
+from support import inland, needs_gdal, oracle, shared
 
 pytestmark = pytest.mark.filterwarnings("error::jtsk_toolbox.api.JtskWarning")
 
@@ -71,6 +71,7 @@ def write_nadcon(folder):
 
 
 @pytest.mark.parametrize("suffix", [".tif", ".gsb", ".las"])
+@needs_gdal
 def test_every_format_of_the_shift_agrees_with_proj(tmp_path, suffix):
     if suffix == ".las":
         write_nadcon(tmp_path)
@@ -85,6 +86,7 @@ def test_every_format_of_the_shift_agrees_with_proj(tmp_path, suffix):
 
 
 @pytest.mark.parametrize("place", ["JTSK_GRID_DIR", "PROJ_DATA", "plugin"])
+@needs_gdal
 def test_the_places_that_are_searched(tmp_path, monkeypatch, place):
     shutil.copy(shared("grids") / SHIFT.geotiff, tmp_path / SHIFT.geotiff.upper())
     if place == "plugin":
@@ -96,6 +98,7 @@ def test_the_places_that_are_searched(tmp_path, monkeypatch, place):
 
 @pytest.mark.parametrize("damage", ["empty", "cut", "changed"])
 @pytest.mark.parametrize("name", [SHIFT.geotiff, SHIFT.file_name(".gsb"), DVRM05.file_name(".gtx")])
+@needs_gdal
 def test_a_damaged_grid_is_an_error_and_never_the_embedded_model(tmp_path, name, damage):
     content = b"" if damage == "empty" else bytearray((shared("grids") / name).read_bytes())
     if damage == "cut":

@@ -13,6 +13,7 @@ from jtsk_toolbox.formats.lists import findings, reading
 from jtsk_toolbox.formats.lists.layout import Options
 from jtsk_toolbox.formats.lists.lines import LineError, read_line
 from jtsk_toolbox.formats.lists.notation import Notation
+from support import needs_gdal
 
 YX = (535523.5, 1258746.25)
 DEGREES = (48.375, 17.5875)
@@ -122,7 +123,12 @@ def test_spellings_of_degrees(read, line):
             "A 4046000.1 1282000.2 4744000.3 x",
             ("A", (4046000.1, 1282000.2, 4744000.3), None, "x"),
         ),
-        (25834, "A 5363000.5 247000.5 183.5", ("A", (247000.5, 5363000.5), 183.5)),
+        pytest.param(
+            25834,
+            "A 5363000.5 247000.5 183.5",
+            ("A", (247000.5, 5363000.5), 183.5),
+            marks=needs_gdal,
+        ),
     ],
 )
 def test_columns(read, crs, text, row):
