@@ -13,7 +13,7 @@ from qgis.core import (
     QgsVectorLayer,
 )
 
-from jtsk_toolbox.algorithms.run.fields import make_fields
+from jtsk_toolbox.algorithms.layers.fields import make_fields
 
 
 class Log(QgsProcessingFeedback):

@@ -8,8 +8,9 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from qgis.core import QgsCoordinateReferenceSystem, QgsFields, QgsGeometry
 
-from ..run.fields import make_field
 from ..run.outputs import Style
+from .destinations import open_sink
+from .fields import make_field
 
 if TYPE_CHECKING:
     from ..run.job import Job
@@ -35,7 +36,7 @@ def write_columns(
     kept, fields = {field.name(): field for field in like or ()}, QgsFields()
     for column, values in columns.items():
         fields.append(kept[column] if column in kept else make_field(column, _kind(values)))
-    sink = job.outputs.sink(name, fields, wkb_type, layer_crs, title=title, style=style)
+    sink = open_sink(job, name, fields, wkb_type, layer_crs, title=title, style=style)
     for geometry, row in zip(geometries, zip(*lists)):
         job.monitor.progress()
         sink.add_row(geometry, row)

@@ -16,10 +16,11 @@ from ...engine.errors import InputError, OutsideError
 from ...engine.messages import tr
 from ...formats.wkb import Vertices
 from ...workflows.transform.operation import Operation, Outcome
-from ..run.fields import free_name, make_fields
 from ..run.job import Job
-from ..run.sinks import GeoPackageSink, Sink
 from ..run.storage import is_view
+from .destinations import open_sink
+from .fields import free_name, make_fields
+from .sinks import GeoPackageSink, Sink
 from .streams import FeatureStream, Stream, common_type, geometry_types
 from .table_stream import TableStream, plain_table
 
@@ -50,14 +51,16 @@ def transform_features(
         )
     is_shapefile = job.outputs.suffix("OUTPUT") == ".shp"
     names = _new_names(job, operation, fields.names(), 10 if is_shapefile else None)
-    output = job.outputs.sink(
+    output = open_sink(
+        job,
         "OUTPUT",
         make_fields(dict.fromkeys(names, float), fields),
         QgsWkbTypes.addZ(wkb_type) if operation.adds_z else wkb_type,
         target_crs,
         title=title,
     )
-    rejected = job.outputs.sink(
+    rejected = open_sink(
+        job,
         "REJECTED",
         make_fields({free_name("reason", fields.names()): str}, fields),
         wkb_type,

@@ -20,8 +20,8 @@ from ...formats.wkb import Vertices
 from ...grids.gdal_calls import gdal_failures
 from ...workflows.transform.operation import Operation, Outcome
 from ..run.job import Job
-from ..run.sinks import Sink
 from ..run.storage import is_untyped
+from .sinks import Sink
 
 # A batch ends at whichever comes first: some 100,000 vertices, or this many features.
 BATCH_BYTES = 2_000_000

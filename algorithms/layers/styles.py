@@ -1,4 +1,4 @@
-"""Looks for output layers, to be passed to `job.outputs.sink` as `style`."""
+"""Looks for output layers, to be passed to `open_sink` as `style`."""
 
 from __future__ import annotations
 

@@ -27,9 +27,9 @@ from ...formats.geopackage.rtree import quoted
 from ...formats.wkb import DamagedGeometry
 from ...workflows.transform.operation import Operation, Outcome
 from ..run.job import Job
-from ..run.sinks import GeoPackageSink
 from ..run.storage import source_parts, table_of
 from . import streams
+from .sinks import GeoPackageSink
 from .streams import Batch, all_features, broken_input
 
 _PLAIN_TYPES = range(1, 7)  # points, lines and polygons, single and multi

@@ -11,8 +11,8 @@ from qgis.core import QgsGeometry, QgsProviderRegistry, QgsVectorLayer
 from ...engine.messages import tr
 from ...formats.tables.text import TextTable
 from ...formats.text import SPACES
-from ..run.fields import make_field
 from ..run.job import Job
+from .fields import make_field
 from .table_algorithm import text_file
 
 

@@ -3,16 +3,12 @@
 from __future__ import annotations
 
 import os
-import re
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple, Protocol
 
 from qgis.core import (
-    QgsCoordinateReferenceSystem,
-    QgsDataSourceUri,
-    QgsFields,
     QgsMapLayer,
     QgsProcessingContext,
     QgsProcessingLayerPostProcessorInterface,
@@ -23,18 +19,9 @@ from qgis.core import (
 
 from ...engine.errors import InputError
 from ...engine.messages import tr
+from ...formats.geopackage.committing import commit_tables
 from ...formats.staging import StagedFile, cannot_write, family
 from .inputs import Inputs
-from .sinks import (
-    FileSink,
-    GeoPackageSink,
-    Layout,
-    MemorySink,
-    Sink,
-    SpooledSink,
-    TableSink,
-    commit_tables,
-)
 from .storage import file_of, is_view, table_of
 
 if TYPE_CHECKING:
@@ -58,17 +45,30 @@ class _Styler(QgsProcessingLayerPostProcessorInterface):
         layer.triggerRepaint()
 
 
-class _Place(NamedTuple):
+class Place(NamedTuple):
     """A file, or one table of it."""
 
     path: Path
     table: str = ""
 
-    def overlaps(self, other: _Place) -> bool:
+    def overlaps(self, other: Place) -> bool:
         if self.table and other.table and self.table.lower() != other.table.lower():
             return False
         ours, theirs = ({_identity(p) for p in family(place.path)} for place in (self, other))
         return bool(ours & theirs)
+
+
+class Pending(Protocol):
+    """A vector output that is being written."""
+
+    def close(self) -> None:
+        """Finish writing."""
+
+    def commit(self) -> str:
+        """Make it appear, and give the output's value."""
+
+    def discard(self) -> None:
+        """Take it back."""
 
 
 class Outputs:
@@ -76,46 +76,30 @@ class Outputs:
 
     def __init__(self, inputs: Inputs) -> None:
         self._inputs = inputs
-        self._sinks: dict[str, Sink] = {}
+        self._sinks: dict[str, Pending] = {}
+        self._tables: list[StagedFile] = []
         self._files: list[StagedFile] = []
-        self._places: list[_Place] = []
+        self._places: list[Place] = []
         self._looks: dict[str, tuple[str | None, Style | None]] = {}
         self.results: dict[str, Any] = {}
 
     def wanted(self, name: str) -> bool:
         """Whether the user asked for an optional output."""
-        return bool(self._destination(name))
+        return bool(self.destination(name))
 
     def suffix(self, name: str) -> str:
         """The suffix of an output's file, in lower case."""
-        return Path(self._destination(name)).suffix.lower()
+        return Path(self.destination(name)).suffix.lower()
 
-    def sink(
-        self,
-        name: str,
-        fields: QgsFields,
-        wkb_type: Any,
-        crs: QgsCoordinateReferenceSystem,
-        *,
-        title: str | None = None,
-        style: Style | None = None,
-    ) -> Sink:
-        """Open a vector output. One that is not wanted takes features and drops them.
-
-        `title` names a temporary layer in the project, and `style` is called when it is loaded.
-        """
-        destination = self._destination(name)
-        if not destination:
-            return Sink(Layout(fields, wkb_type, crs))
-        self._looks[name] = title, style
-        self._sinks[name] = self._open(name, destination, Layout(fields, wkb_type, crs))
-        return self._sinks[name]
+    def add(self, name: str, sink: Pending, title: str | None, style: Style | None) -> None:
+        """Commit a vector output with the others, or discard it with them."""
+        self._sinks[name], self._looks[name] = sink, (title, style)
 
     def file(
         self, name: str, *, title: str | None = None, style: Style | None = None
     ) -> Path | None:
         """Where to write a file or raster output, with any sidecars; None if it is not wanted."""
-        destination = self._destination(name)
+        destination = self.destination(name)
         if not destination:
             return None
         target = Path(destination)
@@ -124,7 +108,7 @@ class Outputs:
             target = target.with_name(f"{target.name}.{extension}")
         self._looks[name] = title, style
         self.results[name] = str(target)
-        return self._stage(_Place(target)).path
+        return self.stage(Place(target)).path
 
     def report(self, name: str, build: Callable[..., Report], *results: Any) -> None:
         """Write the page that `build` makes of `results`, if it is wanted."""
@@ -133,35 +117,8 @@ class Outputs:
             report.origin = f"jtsk:{self._inputs.algorithm.name()}"
             report.write(path)
 
-    def _open(self, name: str, destination: str, layout: Layout) -> Sink:
-        inputs, value = self._inputs, self._inputs.parameters.get(name)
-        is_definition = isinstance(value, QgsProcessingOutputLayerDefinition)
-        options = value.createOptions if is_definition else {}  # type: ignore[union-attr]
-        if is_definition and value.useRemapping():  # type: ignore[union-attr]
-            _check_appending(inputs, destination, layout)
-            return SpooledSink(layout, inputs, name)
-        if destination.startswith("memory:"):
-            return MemorySink(layout, inputs, name)
-        if destination.startswith("ogr:"):
-            uri = QgsDataSourceUri(destination[4:])
-            place = _Place(Path(uri.database() or destination[4:]), uri.table())
-            if place.table and place.path.suffix.lower() != ".gpkg":
-                self._claim(place)
-                return SpooledSink(layout, inputs, name)
-            if place.table:
-                staged = self._stage(place)
-                return TableSink(layout, inputs.monitor, staged, place.table, uri.geometryColumn())
-        elif re.match(r"\w{3,}:", destination):
-            return SpooledSink(layout, inputs, name)
-        else:
-            place = _Place(Path(destination))
-        # GDAL writes a Shapefile's suffix in lower case, whatever it is given.
-        suffix = {"": ".gpkg", ".shp": ".shp"}.get(place.path.suffix.lower(), place.path.suffix)
-        path = place.path.with_suffix(suffix)
-        kind = GeoPackageSink if path.suffix.lower() == ".gpkg" else FileSink
-        return kind(layout, inputs.monitor, self._stage(_Place(path)), str(path), options)
-
-    def _destination(self, name: str) -> str:
+    def destination(self, name: str) -> str:
+        """Where the user wants an output; empty if nowhere."""
         inputs = self._inputs
         definition = inputs.algorithm.parameterDefinition(name)
         if definition is None:
@@ -175,7 +132,8 @@ class Outputs:
             return str(definition.generateTemporaryDestination())
         return str(value) if value else ""
 
-    def _claim(self, place: _Place) -> None:
+    def claim(self, place: Place) -> None:
+        """Refuse a place that an input or another output has."""
         if any(place.overlaps(other) for other in self._input_places()):
             raise InputError(
                 tr(
@@ -190,26 +148,29 @@ class Outputs:
             )
         self._places.append(place)
 
-    def _stage(self, place: _Place) -> StagedFile:
-        self._claim(place)
+    def stage(self, place: Place) -> StagedFile:
+        """A file to write, which moves to its place, or into its GeoPackage, on success."""
+        self.claim(place)
         staged = StagedFile(place.path)
         self._files.append(staged)
+        if place.table:
+            self._tables.append(staged)
         return staged
 
-    def _input_places(self) -> Iterator[_Place]:
+    def _input_places(self) -> Iterator[Place]:
         inputs = self._inputs
         for definition in inputs.algorithm.parameterDefinitions():
             name, kind, layer = definition.name(), definition.type(), None
             if not inputs.is_set(name):
                 continue
             if kind in ("file", "multilayer"):
-                yield from map(_Place, inputs.paths(name))
+                yield from map(Place, inputs.paths(name))
             elif kind in ("source", "vector"):
                 layer = inputs.layer(name)
             elif kind == "raster":
                 layer = inputs.raster(name)
             if layer is not None and (path := file_of(layer)):
-                yield _Place(path, "" if is_view(layer) else table_of(layer))
+                yield Place(path, "" if is_view(layer) else table_of(layer))
 
     def __enter__(self) -> Outputs:
         return self
@@ -249,11 +210,11 @@ class Outputs:
             staged.check()
         self._inputs.monitor.progress(1.0)
         # Tables last: a file can be moved back, a committed transaction cannot.
-        tables = [sink for sink in self._sinks.values() if isinstance(sink, TableSink)]
         for staged in self._files:
-            if all(staged is not table.staged for table in tables):
+            if staged not in self._tables:
                 staged.commit()
-        commit_tables(tables, self._inputs.monitor)
+        monitor = self._inputs.monitor
+        commit_tables(self._tables, monitor.is_cancelled, monitor.progress)
         for name, sink in self._sinks.items():
             self.results[name] = sink.commit()
         for name, (title, style) in self._looks.items():
@@ -283,25 +244,6 @@ class Outputs:
             details.name = title
         if style:
             details.setPostProcessor(_Styler(style))
-
-
-def _check_appending(inputs: Inputs, destination: str, layout: Layout) -> None:
-    """QGIS would append the coordinates as they are, or move them by its own inexact operation."""
-    layer = QgsProcessingUtils.mapLayerFromString(destination.removeprefix("ogr:"), inputs.context)
-    if (
-        layer is not None
-        and layer.crs().isValid()
-        and layer.isSpatial()
-        and layer.crs() != layout.crs
-    ):
-        raise InputError(
-            tr(
-                "The layer to append to is in {theirs}, but the result is in {ours}. Choose its "
-                "CRS as the target, or write a new layer.",
-                theirs=layer.crs().authid() or layer.crs().description(),
-                ours=layout.crs.authid() or layout.crs.description(),
-            )
-        )
 
 
 def _identity(path: Path) -> object:

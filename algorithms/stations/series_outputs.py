@@ -18,13 +18,14 @@ from ...workflows.stations.multiyear import MultiYearResult
 from ...workflows.stations.timeseries import SeriesAnalysis
 from ...workflows.stations.trajectories import SOLVED, counts, discontinuities
 from ..layers import styles
-from ..run.fields import make_fields
+from ..layers.destinations import open_sink
+from ..layers.fields import make_fields
 from ..run.outputs import Style
 from .station_layer import local_columns, write_catalogue
 
 if TYPE_CHECKING:
+    from ..layers.sinks import Sink
     from ..run.job import Job
-    from ..run.sinks import Sink
 
 
 def write_velocities(job: Job, analysis: SeriesAnalysis) -> None:
@@ -109,7 +110,7 @@ def _arrows(fits: Sequence[Trajectory]) -> Style:
 def _table(job: Job, name: str, columns: dict[str, type], title: str) -> Sink:
     fields = make_fields({"point": str, "date": str, "epoch": float, **columns})
     nowhere = QgsWkbTypes.Type.NoGeometry, QgsCoordinateReferenceSystem()
-    return job.outputs.sink(name, fields, *nowhere, title=title)
+    return open_sink(job, name, fields, *nowhere, title=title)
 
 
 def _local(*prefixes: str) -> dict[str, type]:

@@ -16,7 +16,8 @@ from ...formats.lists.reading import BATCH, Rejected
 from ...formats.text import as_text
 from ...workflows.transform.lists import TransformedList
 from ..layers import styles
-from ..run.fields import free_name, make_fields
+from ..layers.destinations import open_sink
+from ..layers.fields import free_name, make_fields
 from ..run.job import Job
 
 _MOST_LABELLED = 10_000  # points; more would only slow the map down
@@ -30,7 +31,8 @@ def write_points(
     kinds = {name: float if isinstance(c, np.ndarray) else str for name, c in columns.items()}
     axes = _axes(job, result.points, kept)
     total = len(kept)
-    sink = job.outputs.sink(
+    sink = open_sink(
+        job,
         "OUTPUT",
         make_fields(kinds),
         QgsWkbTypes.Type.Point if len(axes) == 2 else QgsWkbTypes.Type.PointZ,
@@ -100,7 +102,8 @@ def _values(job: Job, output: str, column: np.ndarray | Sequence[str]) -> list[A
 
 def write_rejected(job: Job, rejected: list[Rejected], title: str) -> None:
     """REJECTED: the number, the text and the reason of each line."""
-    sink = job.outputs.sink(
+    sink = open_sink(
+        job,
         "REJECTED",
         make_fields({"line": int, "text": str, "reason": str}),
         QgsWkbTypes.Type.NoGeometry,

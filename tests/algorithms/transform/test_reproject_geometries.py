@@ -12,7 +12,7 @@ from qgis.core import (
 from qgis.PyQt.QtCore import QByteArray, QDate, QDateTime, QTime
 from qgis.PyQt.QtGui import QTransform
 
-from jtsk_toolbox.algorithms.run.fields import make_field
+from jtsk_toolbox.algorithms.layers.fields import make_field
 from qgis_support import as_layer, column, coordinates, make_layer, points_layer, run, save
 from support import inland, oracle
 

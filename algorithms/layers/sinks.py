@@ -4,8 +4,7 @@ from __future__ import annotations
 
 import sqlite3
 from collections.abc import Iterator, Sequence
-from contextlib import ExitStack, closing, contextmanager
-from pathlib import Path
+from contextlib import contextmanager
 from typing import Any, NamedTuple
 
 from qgis.core import (
@@ -21,14 +20,13 @@ from qgis.core import (
 
 from ...engine.errors import OutputError
 from ...engine.messages import tr
-from ...formats.geopackage.copying import copy_table
-from ...formats.geopackage.new_table import NewTable, connect, uri
+from ...formats.geopackage.new_table import NewTable
 from ...formats.staging import StagedFile, cannot_write
 from ...grids.gdal_calls import gdal_failures
 from ...workflows.monitor import Monitor
+from ..run.inputs import Inputs
 from .attributes import Attributes
 from .drivers import Driver, compound_definition
-from .inputs import Inputs
 
 
 class Layout(NamedTuple):
@@ -287,27 +285,3 @@ class TableSink(GeoPackageSink):
             "layerOptions": [f"GEOMETRY_NAME={geometry_column or 'geom'}"],
         }
         super().__init__(layout, monitor, staged, f"{staged.target}|layername={table}", options)
-
-
-def commit_tables(sinks: Sequence[TableSink], monitor: Monitor) -> None:
-    """Put tables in their GeoPackages, with one transaction for each file, all ended together."""
-    databases: dict[Path, sqlite3.Connection] = {}
-    with ExitStack() as stack:  # Closing without COMMIT takes everything back.
-        try:
-            for number, sink in enumerate(sinks):
-                target = sink.staged.target
-                if not (target.exists() and target.stat().st_size):
-                    sink.staged.commit()
-                    continue
-                if target not in databases:
-                    databases[target] = stack.enter_context(closing(connect(target, "rw")))
-                    databases[target].set_progress_handler(monitor.is_cancelled, 10_000)
-                    databases[target].execute("BEGIN")
-                staged = f"staged{number}"
-                databases[target].execute(f"ATTACH ? AS {staged}", [uri(sink.staged.path, "ro")])
-                copy_table(databases[target], staged)
-            for target in databases:
-                databases[target].execute("COMMIT")
-        except sqlite3.Error as error:
-            monitor.progress()
-            raise cannot_write(target, error) from error
