@@ -1,0 +1,1 @@
+"""Whole files, archives and folders, with nothing changed but their coordinates."""
