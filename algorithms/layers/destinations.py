@@ -12,10 +12,13 @@ from qgis.core import (
     QgsFields,
     QgsProcessingOutputLayerDefinition,
     QgsProcessingUtils,
+    QgsWkbTypes,
 )
 
 from ...engine.errors import InputError
+from ...engine.heights import Height
 from ...engine.messages import tr
+from ...formats.layers.record import Record
 from ..run.job import Job
 from ..run.outputs import Place, Style
 from .sinks import FileSink, GeoPackageSink, Layout, MemorySink, Sink, SpooledSink, TableSink
@@ -30,12 +33,20 @@ def open_sink(
     *,
     title: str | None = None,
     style: Style | None = None,
+    epoch: float | None = None,
+    z_kind: Height | None = None,
 ) -> Sink:
     """Open a vector output. One that is not wanted takes features and drops them.
 
     `title` names a temporary layer in the project, and `style` is called when it is loaded.
+    The output records `epoch`, or else its CRS's, and `z_kind`; `recorded` reads them back.
     """
-    layout, destination = Layout(fields, wkb_type, crs), job.outputs.destination(name)
+    crs = QgsCoordinateReferenceSystem(crs)
+    if epoch:
+        crs.setCoordinateEpoch(epoch)
+    epoch = crs.coordinateEpoch()
+    record = Record(epoch if epoch > 0 else None, z_kind if QgsWkbTypes.hasZ(wkb_type) else None)
+    layout, destination = Layout(fields, wkb_type, crs, record), job.outputs.destination(name)
     if not destination:
         return Sink(layout)
     sink = _open(job, name, destination, layout)

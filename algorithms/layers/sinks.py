@@ -21,12 +21,14 @@ from qgis.core import (
 from ...engine.errors import OutputError
 from ...engine.messages import tr
 from ...formats.geopackage.new_table import NewTable
+from ...formats.layers.record import Record, write_beside
 from ...formats.staging import StagedFile, cannot_write
 from ...grids.gdal_calls import gdal_failures
 from ...workflows.monitor import Monitor
 from ..run.inputs import Inputs
 from .attributes import Attributes
 from .drivers import Driver, compound_definition
+from .recorded import PROPERTY
 
 
 class Layout(NamedTuple):
@@ -35,6 +37,7 @@ class Layout(NamedTuple):
     fields: QgsFields
     wkb_type: Any
     crs: QgsCoordinateReferenceSystem
+    record: Record = Record()
 
     @property
     def is_mixed(self) -> bool:
@@ -86,11 +89,12 @@ class MemorySink(Sink):
         super().__init__(layout)
         self._inputs = inputs
         self._sink, self._id = inputs.algorithm.parameterAsSink(
-            inputs.parameters, name, inputs.context, *layout
+            inputs.parameters, name, inputs.context, *layout[:3]
         )
         layer = inputs.context.temporaryLayerStore().mapLayer(self._id)
-        if layer is not None and not layout.crs.isValid():  # QGIS 3.22 has put in EPSG:4326.
-            layer.setCrs(layout.crs)
+        if layer is not None and layer.providerType() == "memory":
+            layer.setCrs(layout.crs)  # QGIS drops its epoch, and 3.22 takes none for EPSG:4326.
+            layer.setCustomProperty(PROPERTY, layout.record.text())
 
     def _write(self, features: Sequence[QgsFeature]) -> None:
         if not self._sink.addFeatures(features, QgsFeatureSink.Flag.FastInsert):
@@ -150,7 +154,7 @@ class FileSink(Sink):
         super().__init__(layout)
         self.staged, self._monitor, self._result = staged, monitor, result
         self.driver = Driver.of(staged.target)
-        for warning in self.driver.review(*layout):
+        for warning in self.driver.review(*layout[:3]):
             monitor.warn(warning)
         self.holds_missing_z = self.driver.holds_missing_z
         self._attributes = Attributes(self.driver, layout.fields)
@@ -210,6 +214,7 @@ class FileSink(Sink):
     def close(self) -> None:
         self._close_writer()
         self.driver.verify(self.staged, self.count)
+        write_beside(self.staged.path, self.layout.record)
 
     def commit(self) -> str:
         return self._result
