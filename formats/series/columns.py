@@ -21,7 +21,7 @@ from . import times as series_times
 _LOCAL = (
     ("north", "n", "dn", "sever"),
     ("east", "e", "de", "vychod"),
-    ("up", "u", "du", "vyska", "dh", "height", "h"),
+    ("up", "u", "du", "vyska", "dh", "height", "h", "vertical"),
 )
 _GEOCENTRIC = (("x",), ("y",), ("z",))
 _GEODETIC = (("lon", "longitude"), ("lat", "latitude"), ("hell", "h", "height"))
@@ -85,7 +85,9 @@ class SeriesTable:
 
     def series(self, name: str, origin: np.ndarray | None = None, frame: str = "") -> list[Series]:
         """One series a station. The arguments stand in for what no column says."""
-        epochs, values, sigmas = self._epochs(), self._numbers(self._kind), self._sigmas()
+        epochs, values, sigmas = self._epochs(), self._numbers(self._kind), self._sigmas(_LOCAL)
+        are_local = sigmas is not None or self._kind is not _GEOCENTRIC
+        sigmas = sigmas if are_local else self._sigmas(_GEOCENTRIC)
         names = np.array([station_code(n) for n in self._texts(_STATION) or [name] * len(epochs)])
         self._refuse(names == "", tr("the station's name is missing. Fill it in."))
         frames = np.array(self._texts(("frame",)) or [frame] * len(epochs))
@@ -98,7 +100,7 @@ class SeriesTable:
                 series = Series(station, epochs[rows], values[rows], own, origin)
             else:
                 series = from_geocentric(station, epochs[rows], xyz[rows], own)
-                if self._kind is _GEODETIC:  # These sigmas are north, east and up already.
+                if are_local:
                     series = series._replace(sigmas=own)
             series = in_order(series._replace(frame=self._one_frame(station, frames[rows])))
             self._check_unit(series)
@@ -178,11 +180,10 @@ class SeriesTable:
         )
         return epochs
 
-    def _sigmas(self) -> np.ndarray | None:
+    def _sigmas(self, bases: Sequence[Sequence[str]]) -> np.ndarray | None:
         """Only their proportions matter, so a missing one is taken as the usual one."""
-        bases = _GEOCENTRIC if self._kind is _GEOCENTRIC else _LOCAL
-        prefixes = ("s", "sig", "sigma", "sd", "std")
-        axes = [[prefix + name for prefix in prefixes for name in axis] for axis in bases]
+        forms = ("s{}", "sig{}", "sigma{}", "sd{}", "std{}", "{}stddeviation")
+        axes = [[form.format(name) for form in forms for name in axis] for axis in bases]
         if not self._has_all(axes):
             return None
         sigmas = self._numbers(axes, may_lack=True)

@@ -12,13 +12,14 @@ from ..bernese.sta import is_sta, parse_sta
 from ..sinex import discontinuities
 from ..sinex.tms import is_tms, parse_tms
 from ..text import MEGABYTE, read_text
+from .ngl import is_ngl, parse_ngl
 from .text import parse_series_csv
 
 SERIES_LIMIT = 64 * MEGABYTE  # a million rows
 
 
 def read_series(path: Path) -> list[Series]:
-    """The series of a SINEX TMS or a CSV file, gzipped or not."""
+    """The series of a SINEX TMS, NGL, PBO or CSV file, gzipped or not."""
     content = read_text(path, limit=SERIES_LIMIT).content
     if content.startswith("%=SNX"):
         raise InputError(
@@ -28,7 +29,8 @@ def read_series(path: Path) -> list[Series]:
                 file=path.name,
             )
         )
-    return (parse_tms if is_tms(content) else parse_series_csv)(content, path.name)
+    parse = parse_tms if is_tms(content) else parse_ngl if is_ngl(content) else parse_series_csv
+    return parse(content, path.name)
 
 
 def read_history(paths: Iterable[Path]) -> History:

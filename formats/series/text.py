@@ -11,6 +11,7 @@ from ...engine.messages import tr
 from ...engine.series.series import Series
 from ..text import SEPARATORS, SPACES, split_line
 from .columns import Heading, SeriesTable, has_series
+from .pbo import read_title
 
 _COMMENTS = "#%*"
 _TITLE_LINES = 100  # that may stand above the headings
@@ -41,7 +42,9 @@ def parse_series_csv(content: str, file: str) -> list[Series]:
         rows.append((line, cells))
     name = re.sub(r"(\.[A-Za-z]\w*)?(\.gz)?$", "", file, count=1, flags=re.IGNORECASE)
     coded = re.match(r"([A-Z][A-Z0-9]{3})(?:\d\d[A-Z]{3})?[_.-]", name)  # as in ZIMM_2000-2024
-    return SeriesTable(file, headings, rows).series(coded[1] if coded else name)
+    station, origin, frame = read_title("\n".join(lines[:first]))
+    station = station or (coded[1] if coded else name)
+    return SeriesTable(file, headings, rows).series(station, origin, frame)
 
 
 def series_of_columns(columns: Mapping[str, Iterable[Any]], name: str) -> list[Series]:
