@@ -10,7 +10,7 @@ import math
 import re
 import zlib
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import NamedTuple
@@ -21,7 +21,7 @@ from ..engine.messages import tr
 MEGABYTE = 2**20
 SIZE_LIMIT = 256 * MEGABYTE
 SPACES = " "  # As a separator: any run of white space.
-SEPARATORS = ("\t", ";", "|", ",", SPACES)  # in the order of preference
+SEPARATORS = ("\t", ";", "|", "│", ",", SPACES)  # in the order of preference
 
 _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "UTF-32LE"),
@@ -33,6 +33,8 @@ _BYTE_ORDER_MARKS = (
 _CODE_PAGES = ("Windows-1250", "CP852", "ISO-8859-2")
 _LETTERS = "áäčďéěíĺľňóôöőŕřšťúůüűýž"
 _EXPECTED = frozenset(_LETTERS + _LETTERS.upper() + "°–„“”’´±§\xa0")
+_FRAMES = ("───", "═══")  # as DOS programs draw them around a table
+_PIECE = MEGABYTE // 4
 _ASCII = bytes(range(128))
 _NOT_TEXT = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"%PDF-", b"\x1f\x9d", b"{\\rtf")
 
@@ -114,16 +116,69 @@ def _check_size(path: Path, size: int, limit: int) -> None:
 
 def decode(data: bytes, name: str, encoding: str | None = None) -> Text:
     """Decode the bytes of the file `name`; without `encoding`, work it out."""
-    marked = _marked_encoding(data)
+    saved = _manner(data, lambda: data, name, encoding)
+    try:
+        content = data.decode(saved.encoding)
+    except UnicodeDecodeError as error:
+        raise _undecodable(name, saved.encoding, error, 0) from None
+    return saved._replace(content=plain(content))
+
+
+def manner_of(path: Path, encoding: str | None = None) -> Text:
+    """How a text file of any size is saved; the content is left empty."""
+
+    def letters() -> bytes:
+        found = b""
+        with opened(path) as file:
+            while len(found) < 4 * MEGABYTE and (data := file.read(_PIECE) + file.readline(_PIECE)):
+                found += b"" if data.isascii() else data
+        return found
+
+    with opened(path) as file:
+        start = file.read(_PIECE)
+    return _manner(start, letters, path.name, encoding)
+
+
+def pieces(path: Path, encoding: str) -> Iterator[str]:
+    """The very text of a file of any size, in pieces that end with a line unless it is huge."""
+    decoder, rest, count = codecs.getincrementaldecoder(encoding)(), "", 0
+    with opened(path) as file:
+        while True:
+            data = file.read(_PIECE)
+            try:
+                content = rest + decoder.decode(data, not data)
+            except UnicodeDecodeError as error:
+                count += _with_plain_ends(rest).count("\n")
+                raise _undecodable(path.name, encoding, error, count) from None
+            if not data:
+                yield content
+                return
+            end = content.rfind("\n") + 1 or content.rstrip("\r").rfind("\r") + 1
+            if end or len(content) > MEGABYTE:
+                end = end or len(content)
+                count += content.count("\n", 0, end) or content.count("\r", 0, end)
+                yield content[:end]
+            rest = content[end:]
+
+
+def plain(content: str) -> str:
+    """Decoded text with "\\n" for every line end, and without marks."""
+    # Joined files have marks inside, and DOS programs end a file with Ctrl+Z.
+    return _with_plain_ends(content).replace("\ufeff", "").rstrip("\x1a\0")
+
+
+def _manner(start: bytes, letters: Callable[[], bytes], name: str, encoding: str | None) -> Text:
+    """From the `start` of a file and, if need be, those of its parts that have `letters`."""
+    marked = _marked_encoding(start)
     if encoding == "UTF-16" and not (marked or "").startswith(encoding):
         encoding = "UTF-16LE"
     if encoding is None or (marked and marked.startswith(encoding.upper())):
-        encoding = marked or _code_page(data)
+        encoding = marked or _code_page(letters())
         is_guessed = encoding in _CODE_PAGES
     else:
         is_guessed = False
     is_wide = encoding.upper().startswith(("UTF-16", "UTF-32"))
-    if data.startswith(_NOT_TEXT) or (not is_wide and b"\0" in data[:1024].rstrip(b"\0")):
+    if start.startswith(_NOT_TEXT) or (not is_wide and b"\0" in start[:1024].rstrip(b"\0")):
         raise InputError(
             tr(
                 "{file} is not a text file in {encoding}: it is packed, or has zero bytes. "
@@ -132,23 +187,21 @@ def decode(data: bytes, name: str, encoding: str | None = None) -> Text:
                 encoding="UTF-8" if is_guessed else encoding,
             )
         )
-    try:
-        content = data.decode(encoding)
-    except UnicodeDecodeError as error:
-        before = _with_plain_ends(data[: error.start].decode(encoding, "replace"))
-        raise InputError(
-            tr(
-                "{file}, line {line}: this is not {encoding} text. The file is damaged, or has "
-                "another encoding or several; save it again as UTF-8.",
-                file=name,
-                line=before.count("\n") + 1,
-                encoding=encoding,
-            )
-        ) from None
-    line_end = "\r\n" if "\r\n" in content[:65536] else "\n"
-    # Joined files have marks inside, and DOS programs end a file with Ctrl+Z.
-    plain = _with_plain_ends(content).replace("\ufeff", "").rstrip("\x1a\0")
-    return Text(plain, encoding, is_guessed, line_end, content.startswith("\ufeff"))
+    top = start[:_PIECE].decode(encoding, "replace")
+    return Text("", encoding, is_guessed, "\r\n" if "\r\n" in top else "\n", top[:1] == "\ufeff")
+
+
+def _undecodable(name: str, encoding: str, error: UnicodeDecodeError, above: int) -> InputError:
+    before = _with_plain_ends(error.object[: error.start].decode(encoding, "replace"))
+    return InputError(
+        tr(
+            "{file}, line {line}: this is not {encoding} text. The file is damaged, or has "
+            "another encoding or several; save it again as UTF-8.",
+            file=name,
+            line=above + before.count("\n") + 1,
+            encoding=encoding,
+        )
+    )
 
 
 def _with_plain_ends(content: str) -> str:
@@ -177,6 +230,8 @@ def _code_page(data: bytes) -> str:
     faults = as_utf8.count("\ufffd") - data.count("\ufffd".encode())
     if not faults or sum(map(as_utf8.count, _EXPECTED)) > faults:
         return "UTF-8"
+    if any(frame.encode("CP852") in data for frame in _FRAMES):
+        return "CP852"
     counts = Counter(data.translate(None, _ASCII))
 
     def score(page: str) -> tuple[bool, int]:
@@ -243,3 +298,8 @@ def as_text(cell: str) -> str:
     """The cell, behind an apostrophe if a spreadsheet would take it for a formula."""
     is_formula = cell.lstrip().startswith(("=", "+", "-", "@")) and len(cell) > 1
     return f"'{cell}" if is_formula and parse_number(cell) is None else cell
+
+
+def unguarded(cell: str) -> str:
+    """The cell without the apostrophe that `as_text` gave it."""
+    return cell[1:] if cell[:1] == "'" and as_text(cell[1:]) == cell else cell

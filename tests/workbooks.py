@@ -11,7 +11,7 @@ _RELATIONS = "http://schemas.openxmlformats.org/officeDocument/2006/relationship
 def by_gdal(path, **sheets):
     """Each sheet is a header and rows; the first row's values give the columns' types."""
     ogr = pytest.importorskip("osgeo.ogr")
-    dataset = ogr.GetDriverByName("XLSX").CreateDataSource(str(path))
+    dataset = ogr.GetDriverByName(path.suffix[1:].upper()).CreateDataSource(str(path))
     for name, (header, *rows) in sheets.items():
         layer = dataset.CreateLayer(name)
         for label, value in zip(header, rows[0]):

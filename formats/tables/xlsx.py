@@ -7,7 +7,7 @@ import posixpath
 import re
 import zipfile
 import zlib
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from datetime import datetime, timedelta
 from xml.parsers import expat
 
@@ -29,6 +29,18 @@ _Element = tuple[str, dict[str, str], str, str]
 def is_zip(data: bytes) -> bool:
     """Whether the bytes are packed as a workbook is."""
     return data.startswith(b"PK\x03\x04")
+
+
+def no_sheet(file: str, sheet: str, names: Iterable[str]) -> InputError:
+    """The error for a sheet that a workbook does not have."""
+    return InputError(
+        tr(
+            "{file} has no sheet {sheet}. Choose one of: {names}.",
+            file=file,
+            sheet=sheet,
+            names=", ".join(names),
+        )
+    )
 
 
 class Workbook:
@@ -97,14 +109,7 @@ class Workbook:
     def rows(self, sheet: str) -> Iterator[tuple[int, list[str]]]:
         """The rows that have a value, each with its number."""
         if sheet not in self._parts:
-            raise InputError(
-                tr(
-                    "{file} has no sheet {sheet}. Choose one of: {names}.",
-                    file=self._name,
-                    sheet=sheet,
-                    names=", ".join(self._parts),
-                )
-            )
+            raise no_sheet(self._name, sheet, self._parts)
         try:
             yield from self._rows(self._parts[sheet])
         except InputError:

@@ -1,0 +1,92 @@
+"""Each table is typed here, so the expected cells are those that were typed."""
+
+import gzip
+
+import pytest
+from workbooks import by_gdal
+
+from jtsk_toolbox.engine.errors import InputError
+from jtsk_toolbox.formats import text
+from jtsk_toolbox.formats.tables.cells import read_cells
+
+KNOWN = {"číslo bodu", "bod", "y", "x", "z", "kód"}
+HEADER = ["Číslo bodu", "Y", "Z", "kód"]
+ROWS = [["A", "1.5", "100.25", "roh"], ["B", "2.5", "", "3"], ["C", "13.5", "7.00", "=x"]]
+
+
+def known(labels):
+    return sum(label.lower().partition(" [")[0] in KNOWN for label in labels)
+
+
+@pytest.fixture
+def read(tmp_path):
+    def read(content, encoding="utf-8"):
+        path = tmp_path / "table.txt"
+        path.write_bytes(content if isinstance(content, bytes) else content.encode(encoding))
+        return read_cells(path, known)
+
+    return read
+
+
+def rows(cells):
+    return [row for _, row in cells.rows()]
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "cp1250", "utf-16"])
+@pytest.mark.parametrize("separator", [";", ",", "\t", "|", " "])
+def test_a_protocol_of_two_pages(read, separator, encoding):
+    def line(cells):
+        if separator == " ":
+            return "{:<12}{:>6}{:>9}  {}".format(*cells)
+        return separator.join(cells).replace("=", "'=")
+
+    def page(number, *rows):
+        return [f"Zoznam súradníc, list {number}", "", line(HEADER), "-" * 30, *map(line, rows)]
+
+    lines = [*page(1, *ROWS[:2]), "# druhý deň", *page(2, ROWS[2]), "Počet bodov: 3"]
+    cells = read("\r\n".join(lines), encoding)
+    assert (cells.header, cells.header_line) == (HEADER, 3)
+    assert list(cells.rows()) == list(zip([5, 6, 12], ROWS))
+    assert "Line 13 is passed over: Počet bodov: 3" in cells.findings()
+    assert not list(cells.doubts())
+
+
+@pytest.mark.parametrize(
+    "content", ["bod,Y\nA,1.5\nB,2,5", "bod,Y,\nA,1.5,\nB,2,5", "bod    Y\nA    1.5\nB    2.5 3"]
+)
+def test_a_row_longer_than_its_header(read, content):
+    with pytest.raises(InputError, match="line 3: there are 3 cells under 2 headings"):
+        rows(read(content))
+
+
+def test_a_line_of_units_joins_the_header(read):
+    cells = read("bod;Y;Z\n;[m];mm\nA;1;2")
+    assert (cells.header, rows(cells)) == (["bod", "Y [m]", "Z [mm]"], [["A", "1", "2"]])
+
+
+def test_a_row_marked_as_a_comment_is_warned_of(read):
+    cells = read("# bod;Y\nA;1,5\n#B;2,5")
+    assert (cells.header, rows(cells)) == (["bod", "Y"], [["A", "1,5"]])
+    assert "the first is line 3" in next(cells.doubts())
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-16", "cp1250"])
+@pytest.mark.parametrize("end", ["\n", "\r\n", "\r"])
+def test_pieces_may_end_anywhere(read, monkeypatch, encoding, end):
+    monkeypatch.setattr(text, "_PIECE", 46)
+    lines = ["bod;kód", *(f'{i};"šachta{end}č. {i}"' for i in range(60))]
+    cells = read(gzip.compress(end.join(lines).encode(encoding)))
+    assert list(cells.rows()) == [(2 * i + 2, [str(i), f"šachta\nč. {i}"]) for i in range(60)]
+
+
+@pytest.mark.parametrize("suffix", ["xlsx", "ods"])
+def test_workbooks(tmp_path, suffix):
+    body = [("bod", "Y"), ("007", 1245848.672), ("Šaľa", 1.0)]
+    cells = read_cells(by_gdal(tmp_path / f"a.{suffix}", info=[("a",), ("b",)], body=body), known)
+    assert (cells.sheet, cells.header) == ("body", ["bod", "Y"])
+    assert list(cells.rows()) == [(2, ["007", "1245848.672"]), (3, ["Šaľa", "1"])]
+
+
+def test_a_damaged_xls(read):
+    with pytest.raises(InputError, match="cannot be read as an XLS workbook"):
+        read(b"\xd0\xcf\x11\xe0" + bytes(600))
