@@ -7,6 +7,7 @@ geometry.
 
 from __future__ import annotations
 
+import copy
 import struct
 from collections.abc import Sequence
 from typing import Any, TypeVar
@@ -17,8 +18,10 @@ _POINT, _LINE, _POLYGON, _ARC, _COMPOUND_CURVE, _CURVE_POLYGON, _TRIANGLE = 1, 2
 _MULTI_POINT, _MULTI_POLYGON = 4, 6
 _Z_FLAG, _M_FLAG = 0x80000000, 0x40000000  # the older way to mark Z and M
 _LAST_REPEATS = 1  # the vertex that closes a ring, or that the next segment starts with
+_RIGID = 2  # an arc or a triangle, which takes no further vertex
 _PADDING = 32  # so that looking ahead in an empty geometry stays inside the buffer
 _HEADER = struct.Struct("<BII")
+_NO_VALUE = (-9999.0, -32768.0, -99999.0)
 
 Codes = TypeVar("Codes", int, np.ndarray)
 
@@ -41,14 +44,15 @@ class Vertices:
         self._integers: np.ndarray = np.ndarray(length, "<u4", self._buffer, strides=(1,))
 
         try:
-            geometry, offset, count, stride, has_z, repeats = self._runs(np.flatnonzero(sizes))
+            geometry, offset, count, stride, has_z, marks = self._runs(np.flatnonzero(sizes))
         except (IndexError, RecursionError, struct.error):
             raise DamagedGeometry from None
         first = np.cumsum(count) - count
         self._offsets = np.repeat(offset - first * stride, count)
         self._offsets += np.arange(len(self._offsets)) * np.repeat(stride, count)
         self.has_z = np.repeat(has_z.astype(bool), count)
-        self._repeated = (first + count - 1)[(repeats == _LAST_REPEATS) & (count > 1)]
+        self._repeated = (first + count - 1)[(marks & _LAST_REPEATS > 0) & (count > 1)]
+        self._run_first, self._run_count, self._is_rigid = first, count, marks & _RIGID > 0
 
         self.counts = np.bincount(geometry, count, len(blobs)).astype(np.int64)  # a geometry
         self.first = np.cumsum(self.counts) - self.counts  # each geometry's first vertex
@@ -65,6 +69,49 @@ class Vertices:
         self._move(x, y, z)
         data = bytes(self._buffer)
         return [data[start:end] for start, end in zip(self._starts.tolist(), self._ends.tolist())]
+
+    @property
+    def has_rigid_parts(self) -> bool:
+        """Whether there are arcs or triangles, which `starts_edge` leaves out."""
+        return bool(self._is_rigid.any())
+
+    @property
+    def starts_edge(self) -> np.ndarray:
+        """For every vertex, whether a straight edge leads from it to the next."""
+        starts = np.repeat(~self._is_rigid, self._run_count)
+        starts[(self._run_first + self._run_count - 1)[self._run_count > 0]] = False
+        return starts
+
+    def with_more(self, edges: np.ndarray, shares: np.ndarray) -> Vertices:
+        """A copy with a vertex at each share of each edge, given by its first vertex.
+
+        Both ascend. Z and M are interpolated. If 1 − share is exact, the new vertex has the same
+        bits whichever way its edge runs.
+        """
+        start, end = self._offsets[edges], self._offsets[edges + 1]
+        places = np.arange(0, 32, 8)
+        is_held = places < (end - start)[:, None]
+        a, b = (self._doubles[at[:, None] + places][is_held] for at in (start, end))
+        widths = is_held.sum(axis=1)
+        share = np.repeat(shares, widths)
+        with np.errstate(all="ignore"):
+            values = np.where(a == b, a, a * (1 - share) + b * share)
+        # Beside a marker of no height or no measure, such as -9999, there is none either.
+        is_extra = np.broadcast_to(places > 8, is_held.shape)[is_held]
+        lower = np.minimum(a, b)
+        values = np.where(is_extra & np.isin(lower, _NO_VALUE), lower, values).astype("<f8")
+
+        buffer = np.frombuffer(self._buffer, np.uint8).copy()
+        runs = np.searchsorted(self._run_first + self._run_count, edges, side="right")
+        runs, added = np.unique(runs, return_counts=True)
+        count_at = self._offsets[self._run_first[runs]][:, None] + np.arange(-4, 0)
+        buffer[count_at] = (self._run_count[runs] + added).astype("<u4")[:, None].view(np.uint8)
+        data = np.insert(buffer, np.repeat(end, 8 * widths), values.view(np.uint8)).tobytes()
+        grown = np.bincount(self.owners(edges), end - start, len(self.counts)).astype(np.int64)
+        ends = (self._ends + np.cumsum(grown)).tolist()
+        denser = copy.copy(self)
+        Vertices.__init__(denser, [data[i:j] for i, j in zip([0, *ends], ends)])
+        return denser
 
     def owners(self, vertices: np.ndarray) -> np.ndarray:
         """The geometry of each vertex, both given by index."""
@@ -99,7 +146,7 @@ class Vertices:
         return self._starts[present]
 
     def _runs(self, present: np.ndarray) -> np.ndarray:
-        """Columns of geometry, byte offset, vertices, bytes a vertex, has Z, repeats: a run each.
+        """Columns of geometry, byte offset, vertices, bytes a vertex, has Z, marks: a run each.
 
         Geometries that are one run of vertices are read all at once; the rest are walked.
         """
@@ -144,12 +191,13 @@ class Vertices:
             return at + 5 + stride
         at += 9
         if kind in (_LINE, _ARC):
-            runs.append((geometry, at, count, stride, has_z, repeats))
+            runs.append((geometry, at, count, stride, has_z, repeats | _RIGID * (kind == _ARC)))
             return at + count * stride
         for index in range(count):
             if kind in (_POLYGON, _TRIANGLE):
                 (vertices,) = struct.unpack_from("<I", self._buffer, at)
-                runs.append((geometry, at + 4, vertices, stride, has_z, _LAST_REPEATS))
+                marks = _LAST_REPEATS | _RIGID * (kind == _TRIANGLE)
+                runs.append((geometry, at + 4, vertices, stride, has_z, marks))
                 at += 4 + vertices * stride
             elif kind == _COMPOUND_CURVE:
                 at = self._walk(

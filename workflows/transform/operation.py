@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ...engine.heights import Height
 from ...formats.wkb import Vertices
 from ..monitor import Monitor
 
@@ -19,6 +20,7 @@ class Outcome(NamedTuple):
     z: np.ndarray | None  # None leaves Z as it is
     columns: list[np.ndarray]  # a value a feature, for each new field; NaN is NULL
     reasons: dict[int, str]  # why a feature, by its index in the batch, is rejected
+    vertices: Vertices | None = None  # the batch's with more added, to which x, y and z then belong
 
 
 class Operation:
@@ -27,6 +29,7 @@ class Operation:
     new_fields: Sequence[tuple[str, str]] = ()  # of floats: a name and an ending such as "_min"
     input_field: str = ""  # the field whose values `apply` gets
     adds_z = False  # whether geometries without Z must get one
+    z_kind: Height | None = None  # what Z is afterwards, for the output to record
 
     def apply(self, vertices: Vertices, values: list[Any] | None) -> Outcome:
         """Transform one batch."""
