@@ -109,7 +109,8 @@ class Heading(NamedTuple):
 
     @property
     def _is_sigma(self) -> bool:
-        axes = "x y z dx dy dz vx vy vz east north up lat lon height".split()
+        axes = [kind + axis for kind in ("", "d", "v") for axis in "xyz"]
+        axes += ["east", "north", "up", "lat", "lon", "height"]
         return self.means(*(f"s_{axis}" for axis in axes))
 
     @property

@@ -69,8 +69,7 @@ TERMS = {
     "correlation": "correlation r corr|korelacia|korelace",
     "type": "type kind (typ|druh)(merania|mereni)?|velicina|observationtype",
     "value": "value val (merana|namerana|merena|namerena)?hodnota|meranie|mereni|observed",
-    "stdev": "stdev stddev|std|standarddeviation|str(edn[ai])?chyba"
-    "|sm(erodajna|erodatna)?odchylka",
+    "stdev": "stdev stddev|std|standarddeviation|str(edn[ai])?chyba|sm(erodajna|erodatna)?odchylka",
     "set": "set skupina|osnova|group|round",
     "length": "length (dlzka|delka)(oddielu|oddilu|useku|tahu|poradu)|sectionlength dlzka|delka",
     "from_dh": f"fromdh hi {_OF}{_INSTRUMENT}|{_INSTRUMENT}{_OF}|ih|vp|vs",
