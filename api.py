@@ -25,6 +25,7 @@ if TYPE_CHECKING:
     from .workflows.networks.scripts import adjust_network
     from .workflows.stations.frames import change_frame
     from .workflows.stations.timeseries import fit_series
+    from .workflows.transform.files.scripts import transform_file
 
 # The module of each name that is loaded on first use, so that importing this one stays quick.
 _LAZY: dict[str, str] = {
@@ -34,6 +35,7 @@ _LAZY: dict[str, str] = {
     "estimate_key": ".workflows.keys.scripts",
     "fit_series": ".workflows.stations.timeseries",
     "read_key": ".workflows.keys.scripts",
+    "transform_file": ".workflows.transform.files.scripts",
     "write_key": ".workflows.keys.scripts",
 }
 
@@ -54,6 +56,7 @@ __all__ = [
     "fit_series",
     "read_key",
     "system",
+    "transform_file",
     "write_key",
 ]
 

@@ -5,15 +5,23 @@ from __future__ import annotations
 from pathlib import Path
 
 from ....formats.moving import HEAD_BYTES, Format
+from ....formats.unmovable import is_litter
 
 # The first that recognises a file takes it, so those with a signature precede plain text.
 FORMATS: list[Format] = []
 
 
+def head_of(path: Path) -> bytes:
+    """The start of a file; nothing for a folder."""
+    if not path.is_file():
+        return b""
+    with path.open("rb") as file:
+        return file.read(HEAD_BYTES)
+
+
 def format_of(path: Path) -> Format | None:
     """The format of a file or folder, told by its content."""
-    head = b""
-    if path.is_file():
-        with path.open("rb") as file:
-            head = file.read(HEAD_BYTES)
+    head = head_of(path)
+    if is_litter(head):
+        return None
     return next((kind for kind in FORMATS if kind.recognises(path, head)), None)

@@ -1,0 +1,200 @@
+"""Each file of a folder or an archive to its format, and the rest copied."""
+
+from __future__ import annotations
+
+import os
+import shutil
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import NamedTuple
+
+from ....engine.errors import InputError, JtskError
+from ....engine.messages import tr
+from ....formats import archives
+from ....formats.moving import Format
+from ....formats.unmovable import is_litter, why_unmovable
+from ....grids.gdal_calls import has_gdal
+from ...monitor import Cancelled
+from .job import Job, Run, Span
+from .kinds import format_of, head_of
+from .settings import Fate
+
+_MOST_FOLDERS_DEEP = 50
+
+
+class Item(NamedTuple):
+    """A file with its sidecars, or a folder."""
+
+    path: Path
+    name: str  # for messages
+    format: Format | None
+    sidecars: list[Path]
+
+    @classmethod
+    def of(cls, path: Path, name: str) -> Item:
+        """What the content shows it to be."""
+        kind = None if archives.is_zip(path) else format_of(path)
+        return cls(path, name, kind, kind.sidecars(path) if kind else [])
+
+    @property
+    def size(self) -> int:
+        """Bytes, and a little for each file."""
+        files = self.path.rglob("*") if self.path.is_dir() else [self.path]
+        return sum(file.stat().st_size + 10_000 for file in files if file.is_file())
+
+
+def transform_item(run: Run, item: Item, target: Path, span: Span, depth: int = 0) -> Path:
+    """Write `target` in an empty folder, and give its path. `depth` counts archives around it."""
+    job = Job(run, item.name, item.path, target, span)
+    if item.format is None and item.path.is_dir():
+        run.is_container = True
+        _transform_folder(run, item, target, span, depth)
+    elif archives.is_zip(item.path) and not is_litter(head_of(item.path)):
+        run.is_container = True
+        _transform_archive(run, item, job, span, depth)
+    else:
+        with _named(item.name):
+            _transform_file(run, item, job)
+        run.files.append(job.result)
+    return job.target
+
+
+@contextmanager
+def _named(name: str) -> Iterator[None]:
+    """Put a file's name before its errors."""
+    try:
+        yield
+    except Cancelled:
+        raise
+    except JtskError as error:
+        raise type(error)(f"{name}: {error}") from None
+
+
+def _transform_file(run: Run, item: Item, job: Job) -> None:
+    kind, result, target = item.format, job.result, job.target
+    job.progress(0.0)
+    if kind is None:
+        unmovable = why_unmovable(item.path, head_of(item.path))
+        if unmovable:
+            result.format = unmovable[0]
+            job.cannot_move(tr("the whole file ({format})", format=unmovable[0]), unmovable[1])
+        elif not run.is_container:
+            raise InputError(
+                tr(
+                    "The file is of no format that can be transformed whole, or holds no "
+                    "coordinates. If QGIS opens it, use Reproject layer (jtsk:reproject)."
+                )
+            )
+        result.fate = Fate.LEFT if unmovable else Fate.COPIED
+        _copy(item, target, job)
+        return
+    result.format = kind.name
+    try:
+        if kind.needs_gdal and not has_gdal():
+            raise InputError(
+                tr(
+                    "The format {format} needs GDAL. Install GDAL's Python bindings, or run this "
+                    "in QGIS.",
+                    format=kind.name,
+                )
+            )
+        kind.transform(job)
+    except InputError as error:
+        if not (run.is_container and run.settings.keep_unmovable):
+            raise
+        shutil.rmtree(target.parent)
+        target.parent.mkdir()
+        job.target, result.fate, result.points, result.counts = target, Fate.LEFT, 0, {}
+        job.cannot_move(tr("the whole file ({format})", format=kind.name), str(error))
+        _copy(item, target, job)
+    else:
+        job.finish()
+
+
+def _copy(item: Item, target: Path, job: Job) -> None:
+    def copy(source: Path | str, destination: Path | str) -> None:
+        with open(source, "rb") as old, open(destination, "wb") as new:
+            archives.copy_stream(old, new, lambda size: job.progress())
+        status = os.stat(source)
+        os.utime(destination, ns=(status.st_atime_ns, status.st_mtime_ns))
+
+    if item.path.is_dir():
+        shutil.copytree(item.path, target, copy_function=copy)
+    else:
+        copy(item.path, target)
+    for sidecar in item.sidecars:
+        copy(sidecar, target.with_name(sidecar.name))
+
+
+def _items(run: Run, folder: Item) -> list[Item]:
+    items = []
+    for path in sorted(folder.path.iterdir()):
+        run.monitor.progress()
+        name = f"{folder.name}/{path.name}".lstrip("/")
+        is_loop = path.is_dir() and path.resolve() in (folder.path / "_").resolve().parents
+        if is_loop or name.count("/") > _MOST_FOLDERS_DEEP or not (path.is_file() or path.is_dir()):
+            raise InputError(
+                tr(
+                    "{name} is a broken or circular link, or no ordinary file. Take it out of "
+                    "the folder.",
+                    name=name,
+                )
+            )
+        items.append(Item.of(path, name))
+    taken = {sidecar for item in items for sidecar in item.sidecars}
+    return [item for item in items if item.path not in taken]
+
+
+def _transform_folder(run: Run, folder: Item, target: Path, span: Span, depth: int) -> None:
+    items = _items(run, folder)
+    sizes = [item.size for item in items]
+    total, done = max(sum(sizes), 1), 0
+    target.mkdir()
+    # A file is written alone, so that it can be taken back, and its new sidecars are known.
+    bench = target / f".{os.urandom(2).hex()}"
+    bench.mkdir()
+    for item, size in zip(items, sizes):
+        part = span.part(done / total, (done + size) / total)
+        transform_item(run, item, bench / item.path.name, part, depth)
+        for path in list(bench.iterdir()):
+            _place(path, target / path.name, item)
+        done += size
+    bench.rmdir()
+
+
+def _place(path: Path, place: Path, item: Item) -> None:
+    """Files of one name may share a sidecar, such as a .prj, if they agree on it."""
+    if not place.exists():
+        path.rename(place)
+    elif path.stat().st_size < 10**6 and path.read_bytes() == place.read_bytes():
+        path.unlink()
+    else:
+        raise InputError(
+            tr(
+                "{name}: two results would have the name {file}. Rename one of their inputs.",
+                name=item.name,
+                file=place.name,
+            )
+        )
+
+
+def _transform_archive(run: Run, item: Item, job: Job, span: Span, depth: int) -> None:
+    old, new = (job.target.with_name(f".{name}") for name in ("old", "new"))
+    with _named(item.name):
+        if depth >= archives.MOST_DEPTH:
+            raise InputError(
+                tr(
+                    "Archives lie more than {most} deep in one another. Unpack the outer ones.",
+                    most=archives.MOST_DEPTH,
+                )
+            )
+        archive = archives.Archive(item.path, run.unpacked)
+        run.unpacked += archive.size
+        old.mkdir()
+        archive.unpack(old, lambda fraction: job.progress(0.1 * fraction))
+    # The archive itself may be a folder of one format, as a File Geodatabase is.
+    transform_item(run, Item.of(old, item.name), new, span.part(0.1, 0.7), depth + 1)
+    shutil.rmtree(old)
+    archive.pack(new, job.target, lambda fraction: job.progress(0.7 + 0.3 * fraction))
+    shutil.rmtree(new)
