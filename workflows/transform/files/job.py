@@ -47,6 +47,7 @@ class Run:
     files: list[FileResult] = field(default_factory=list)
     is_container: bool = False
     unpacked: int = 0  # bytes, of all archives
+    told: set[str] = field(default_factory=set)  # warnings of systems and models, shown once
 
 
 class Job(Monitor):
@@ -58,6 +59,7 @@ class Job(Monitor):
         self.result = FileResult(name, notes=self.infos, warnings=self.warnings)
         self._run, self._span = run, span
         self._movers: dict[tuple[object, ...], PointMover] = {}
+        self._is_planning = False
 
     def source_crs(self, declared: str | None) -> str:
         """The CRS in which the file is taken to be; empty if nobody says."""
@@ -77,9 +79,8 @@ class Job(Monitor):
                 )
             )
             return declared
-        self.info(
-            tr("The input's own CRS, {own}, is overridden by {chosen}.", own=own[0], chosen=other[0])
-        )
+        old, new = own[0], other[0]
+        self.info(tr("The input's own CRS, {own}, is overridden by {chosen}.", own=old, chosen=new))
         return chosen
 
     def mover(
@@ -93,7 +94,10 @@ class Job(Monitor):
         known = declared, epoch, height
         if known not in self._movers:
             key = self.settings.key
-            route = plan_route(self.source_crs(declared), epoch, height, self.settings, self)
+            crs = self.source_crs(declared)
+            self._is_planning = True
+            route = plan_route(crs, epoch, height, self.settings, self)
+            self._is_planning = False
             is_plane_key = key is not None and key.model is KeyModel.PLANE
             self._movers[known] = PointMover(route, self, self._tally, is_plane_key)
         mover = self._movers[known]
@@ -144,6 +148,10 @@ class Job(Monitor):
 
     def show(self, text: str, *, is_warning: bool) -> None:
         monitor, name = self._run.monitor, self.result.name
+        if self._is_planning:
+            if text in self._run.told:
+                return
+            self._run.told.add(text)
         if not is_warning:
             monitor.info(f"{name}: {text}")
         elif len(self.warnings) <= _MOST_WARNINGS:
