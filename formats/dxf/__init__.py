@@ -1,0 +1,1 @@
+"""DXF drawings, edited in place: tags, what they mean, and the one object that moves them."""
