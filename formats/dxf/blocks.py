@@ -139,7 +139,13 @@ class Survey:
         is_wanted = owner != MODEL or block.kinds[kind] < 200 or block.kinds[kind] % 64 == 0
         if is_wanted and kind not in _NO_PLACE and 10 in record.codes:
             place = record.vector(record.find(10))
-            if 230 in record.codes and kind in (b"TEXT", b"LWPOLYLINE", b"ARC", b"CIRCLE", b"SOLID"):
+            if 230 in record.codes and kind in (
+                b"TEXT",
+                b"LWPOLYLINE",
+                b"ARC",
+                b"CIRCLE",
+                b"SOLID",
+            ):
                 place = record.extrusion().to_world(*place[:2], place[2] or record.number(38))
             block.note(complex(*place[:2]))
             if kind == b"LINE":

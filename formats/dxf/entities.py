@@ -234,14 +234,21 @@ _ATTRIBUTE = _meaning(
     length=(40,),
 )
 _DIMENSION = _meaning(
-    _dimension, True, spare_point=(14, 15), spare_plane_point=(11, 16), angle=(50,), back_angle=(51,)
+    _dimension,
+    True,
+    spare_point=(14, 15),
+    spare_plane_point=(11, 16),
+    angle=(50,),
+    back_angle=(51,),
 )
 _UNDERLAY = _meaning(_scaled, True, plane_point=(10,), angle=(50,), length=(41, 42, 43))
 MEANINGS = {
     **dict.fromkeys((b"LINE", b"3DLINE", b"POINT", b"3DFACE"), _meaning(point=(10, 11, 12, 13))),
     **dict.fromkeys((b"SOLID", b"TRACE"), _meaning(None, True, plane_point=(10, 11, 12, 13))),
     b"CIRCLE": _meaning(lambda item, _: curves.circle(item, *curves.required(item, 10, 40)), True),
-    b"ARC": _meaning(lambda item, _: curves.arc(item, *curves.required(item, 10, 40, 50, 51)), True),
+    b"ARC": _meaning(
+        lambda item, _: curves.arc(item, *curves.required(item, 10, 40, 50, 51)), True
+    ),
     b"ELLIPSE": _meaning(lambda item, _: curves.ellipse(item)),
     b"LWPOLYLINE": _meaning(None, True, plane_point=(10,), length=(40, 41, 43)),
     b"POLYLINE": _meaning(_polyline, True, length=(40, 41)),

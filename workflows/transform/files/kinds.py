@@ -4,11 +4,12 @@ from __future__ import annotations
 
 from pathlib import Path
 
+from ....formats.dxf import drawing
 from ....formats.moving import HEAD_BYTES, Format
 from ....formats.unmovable import is_litter
 
 # The first that recognises a file takes it, so those with a signature precede plain text.
-FORMATS: list[Format] = []
+FORMATS: list[Format] = [drawing.FORMAT]
 
 
 def head_of(path: Path) -> bytes:
