@@ -2,13 +2,24 @@
 
 from __future__ import annotations
 
-from typing import Any, NamedTuple
+from collections.abc import Callable
+from typing import Any, NamedTuple, Optional
 
-from qgis.core import QgsExpression, QgsExpressionContext, QgsExpressionFunction
+import qgis.core
+from qgis.core import (
+    QgsExpression,
+    QgsExpressionContext,
+    QgsExpressionFunction,
+    QgsFields,
+    QgsProject,
+    QgsVectorLayer,
+)
 
 from ..engine.errors import JtskError
 from ..engine.messages import tr
 from .provider import NAME
+
+_Answer = tuple[Optional[float], str]  # a value, and an error
 
 
 class _Help(NamedTuple):
@@ -90,11 +101,21 @@ def _html(name: str, text: _Help) -> str:
 _UNSET = "(default)"
 
 
+def _evaluate(name: str, given: dict[str, Any], context: QgsExpressionContext) -> _Answer:
+    from .expression_values import evaluate
+
+    try:
+        return evaluate(name, given, context), ""
+    except JtskError as error:
+        return None, str(error)
+
+
 class Function(QgsExpressionFunction):
-    """One function. `expression_values` computes it, and is imported on first use."""
+    """One function. It outlives this module, so it only passes calls on to the loaded plugin."""
 
     def __init__(self, name: str, text: _Help) -> None:
         self._arguments = list(_arguments(name))
+        self.evaluate: Callable[..., _Answer] | None = None
         parameters = [QgsExpressionFunction.Parameter(a, True, _UNSET) for a in self._arguments]
         super().__init__(name, parameters, NAME, _html(name, text), False, True)
 
@@ -104,32 +125,56 @@ class Function(QgsExpressionFunction):
     def referencedColumns(self, node: Any) -> set[str]:
         return set()
 
+    def isDeprecated(self) -> bool:
+        """Which hides it in the expression builder."""
+        return self.evaluate is None
+
     def func(
         self, values: list[Any], context: QgsExpressionContext | None, parent: Any, node: Any
     ) -> float | None:
-        from .expression_values import evaluate
-
-        pairs = zip(self._arguments, values)
+        pairs, evaluate = zip(self._arguments, values), self.evaluate
         given = {name: v for name, v in pairs if not (isinstance(v, str) and v == _UNSET)}
-        try:
-            return evaluate(self.name(), given, context or QgsExpressionContext())
-        except JtskError as error:
+        if evaluate is None:
+            value, error = None, tr("JTSK Toolbox is switched off. Enable it under Plugins.")
+        else:
+            value, error = evaluate(self.name(), given, context or QgsExpressionContext())
+        if error:
             parent.setEvalErrorString(f"{self.name()}: {error}")
-            return None
+        return value
 
 
-# QGIS only points to the functions, and would crash if they went with a dropped Plugin.
-_registered: list[Function] = []
+def _registered() -> dict[str, Function]:
+    """Our functions, kept where a reload of our modules does not reach.
+
+    A parsed expression knows a function by its place in QGIS's list. Taking one out would make
+    expressions call its neighbour, or crash, so ours stay until QGIS ends.
+    """
+    kept: dict[str, Function] = vars(qgis.core).setdefault("_jtsk_toolbox_functions", {})
+    return kept
 
 
-def register() -> None:
-    """Register the functions whose names are free."""
-    functions = (Function(name, text) for name, text in _helps().items())
-    _registered.extend(filter(QgsExpression.registerFunction, functions))
+def switch_on() -> None:
+    """Register the functions whose names are free, and let all of ours compute."""
+    functions = _registered()
+    for name, text in _helps().items():
+        if name not in functions and QgsExpression.registerFunction(new := Function(name, text)):
+            functions[name] = new
+        if name in functions:
+            functions[name].evaluate = _evaluate
+    _parse_virtual_fields()
 
 
-def unregister() -> None:
-    """Undo `register`."""
-    for function in _registered:
-        QgsExpression.unregisterFunction(function.name())
-    _registered.clear()
+def switch_off() -> None:
+    """Make the functions give an error."""
+    for function in _registered().values():
+        function.evaluate = None
+
+
+def _parse_virtual_fields() -> None:
+    """Anew, for they may date from before our functions, or from a release that took them out."""
+    for layer in QgsProject.instance().mapLayers().values():
+        if isinstance(layer, QgsVectorLayer):
+            fields = layer.fields()
+            for index in range(fields.count()):
+                if fields.fieldOrigin(index) == QgsFields.FieldOrigin.OriginExpression:
+                    layer.updateExpressionField(index, layer.expressionField(index))

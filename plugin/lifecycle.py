@@ -21,7 +21,7 @@ class Plugin:
             use_catalogue(translations.catalogue(translations.language()))
             self._provider = Provider()
             QgsApplication.processingRegistry().addProvider(self._provider)
-            expressions.register()
+            expressions.switch_on()
 
     def initGui(self) -> None:
         self.initProcessing()
@@ -32,6 +32,6 @@ class Plugin:
         if self._has_gui:
             translations.remove_option()
         if self._provider is not None:
-            expressions.unregister()
+            expressions.switch_off()
             QgsApplication.processingRegistry().removeProvider(self._provider)
         self._provider, self._has_gui = None, False

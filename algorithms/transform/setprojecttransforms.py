@@ -76,6 +76,8 @@ class SetProjectTransforms(Algorithm):
         QgsCoordinateTransform.invalidateCache()  # which remembers that a grid was missing
         project.setTransformContext(context)
         project.setDirty(True)
+        for layer in project.mapLayers().values():
+            layer.triggerRepaint()  # or the map keeps the pictures that it drew before
         job.context.setTransformContext(context)  # for the later steps of a model
         job.monitor.info(message)
         return {"PAIR_COUNT": count}

@@ -11,7 +11,7 @@ def present():
 
     return (
         QgsApplication.processingRegistry().providerById("jtsk") is not None,
-        QgsExpression.isFunctionName("jtsk_y"),
+        QgsExpression("jtsk_y(make_point(-500000, -1200000), 5514)").evaluate() == 500_000,
         "JTSK_LANGUAGE" in ProcessingConfig.settings,
     )
 
@@ -33,7 +33,6 @@ def test_reloading_with_each_choice_of_language(plugin):
         ProcessingConfig.setSettingValue("JTSK_LANGUAGE", choice)
         groups.append(reload(plugin))
     assert groups == ["Transformácie", "Transformations", "Transformations"]
-    assert QgsExpression("jtsk_y(make_point(-500000, -1200000), 5514)").evaluate() == 500_000
 
 
 SCRIPT = """
@@ -77,3 +76,45 @@ application.exitQgis()
 """
     result = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
     assert (result.returncode, result.stdout) == (0, "500000.0\n"), result.stderr
+
+
+VIRTUAL_FIELD = """
+import gc, os
+from qgis import utils
+from qgis.core import *
+from qgis.PyQt.QtCore import QVariant
+application = QgsApplication([], False)
+application.initQgis()
+utils.available_plugins.append("jtsk_toolbox")
+
+def load():
+    utils.loadPlugin("jtsk_toolbox")
+    utils.startProcessingPlugin("jtsk_toolbox")
+    utils.active_plugins[:] = ["jtsk_toolbox"]
+
+def show():
+    gc.collect()
+    print(next(layer.getFeatures())["x"] or None, parsed.evaluate() or None)
+
+layer = QgsVectorLayer("Point?crs=EPSG:5514", "points", "memory")
+feature = QgsFeature()
+feature.setGeometry(QgsGeometry.fromWkt("Point(-500000 -1200000)"))
+layer.dataProvider().addFeatures([feature])
+layer.addExpressionField("jtsk_x()", QgsField("x", QVariant.Double))
+QgsProject.instance().addMapLayer(layer)
+load()
+parsed = QgsExpression("jtsk_x(make_point(-500000, -1200000), 5514)")
+other = qgsfunction(args="auto", group="Custom")(lambda feature, parent: 1)
+for _ in range(2):
+    show()
+    utils.unloadPlugin("jtsk_toolbox")
+    show()
+    load()
+print(end="", flush=True)
+os._exit(0)
+"""
+
+
+def test_parsed_expressions_outlive_a_reload_and_give_null_after_an_unload():
+    result = subprocess.run([sys.executable, "-c", VIRTUAL_FIELD], capture_output=True, text=True)
+    assert result.stdout == "1200000.0 1200000.0\nNone None\n" * 2, result.stderr
