@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from typing import Any
 
 import numpy as np
 
@@ -46,6 +47,18 @@ def parse_usual_angles(column: str, hemisphere: str) -> np.ndarray:
     usual = rf"(\d+)(?:° ?| )([0-5]?\d)(?:{_MINUTE} ?| )([0-5]?\d(?:\.\d+)?){_SECOND}?{hemisphere}?"
     rows = re.findall(rf"^(?:{usual}$|.*)", column, re.MULTILINE | re.ASCII)
     return np.array([int(d) + int(m) / 60 + float(s) / 3600 if d else np.nan for d, m, s in rows])
+
+
+def unpacked(packed: Any, scale: float = 10_000) -> Any:
+    """Degrees from numbers or arrays in DD.MMSS, or in DDMMSS with a `scale` of 1.
+
+    NaN where the minutes or the seconds are 60 or more.
+    """
+    # Rounded first, since 48.35 is 48.34999… in binary.
+    degrees, rest = np.divmod(np.round(np.abs(packed) * scale, 8), 10_000)
+    minutes, seconds = np.divmod(rest, 100)
+    angle = np.copysign(degrees + minutes / 60 + seconds / 3600, packed)
+    return np.where((minutes < 60) & (seconds < 60), angle, np.nan)[()]
 
 
 def sexagesimal(angles: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:

@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from itertools import compress
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import numpy as np
@@ -11,10 +10,9 @@ from qgis.core import QgsCoordinateReferenceSystem, QgsFeature, QgsGeometry, Qgs
 
 from ...engine.heights import Height
 from ...engine.messages import tr
-from ...engine.transformation import Points
-from ...formats.lists.reading import BATCH, Rejected
+from ...formats.lists.reading import Rejected
 from ...formats.text import as_text
-from ...workflows.transform.lists import TransformedList
+from ...workflows.transform.lists import Part, TransformedList
 from ..layers import styles
 from ..layers.destinations import open_sink
 from ..layers.fields import free_name, make_fields
@@ -27,26 +25,26 @@ def write_points(
     job: Job, result: TransformedList, crs: QgsCoordinateReferenceSystem, title: str
 ) -> None:
     """OUTPUT: the name, the coordinates as a list has them, the heights, and further columns."""
-    columns, kept = _columns(job, result), result.results.kept
+    first = next(result.parts())
+    columns = _columns(job, result, first)
     kinds = {name: float if isinstance(c, np.ndarray) else str for name, c in columns.items()}
-    axes = _axes(job, result.points, kept)
-    total = len(kept)
+    count, total = _count_axes(job, result, first), result.point_count
     sink = open_sink(
         job,
         "OUTPUT",
         make_fields(kinds),
-        QgsWkbTypes.Type.Point if len(axes) == 2 else QgsWkbTypes.Type.PointZ,
+        QgsWkbTypes.Type.Point if count == 2 else QgsWkbTypes.Type.PointZ,
         crs,
         title=title,
         style=styles.label if total <= _MOST_LABELLED else None,
     )
-    for start in range(0, total, BATCH):
-        job.monitor.progress(0.7 + 0.28 * start / total)
-        part = slice(start, start + BATCH)
-        places = zip(*(axis[part].tolist() for axis in axes))
-        rows = zip(*(_values(job, "OUTPUT", column[part]) for column in columns.values()))
+    for part in result.parts():
+        job.monitor.progress(0.7 + 0.28 * sink.count / max(total, 1))
+        places = zip(*(axis.tolist() for axis in part.axes[:count]))
+        columns = _columns(job, result, part)
+        rows = zip(*(_values(job, "OUTPUT", column) for column in columns.values()))
         features = []
-        for place, row in compress(zip(places, rows), kept[part].tolist()):
+        for place, row in zip(places, rows):
             feature = QgsFeature(sink.layout.fields)
             feature.setGeometry(QgsGeometry(QgsPoint(*place, wkbType=sink.layout.wkb_type)))
             feature.setAttributes(list(row))
@@ -54,25 +52,21 @@ def write_points(
         sink.add(features)
 
 
-def _axes(job: Job, points: Points, kept: np.ndarray) -> list[np.ndarray]:
-    """x, y and Z. A missing height is NaN, for which most formats would drop or refuse a point."""
-    if points.z is None:
-        return [points.x, points.y]
-    takes_nan = job.outputs.suffix("OUTPUT") in ("", ".gpkg")
-    if takes_nan or not np.isnan(points.z[kept]).any():
-        return [points.x, points.y, points.z]
+def _count_axes(job: Job, result: TransformedList, part: Part) -> int:
+    """3 with Z. A missing height is NaN, for which most formats would drop or refuse a point."""
+    if not result.lacks_heights or job.outputs.suffix("OUTPUT") in ("", ".gpkg"):
+        return len(part.axes)
     job.monitor.info(
         tr("Some points have no height, so this file gets heights as fields only, without Z.")
     )
-    return [points.x, points.y]
+    return 2
 
 
-def _columns(job: Job, result: TransformedList) -> dict[str, Any]:
-    listed, results = result.listed, result.results
-    layout, notation = listed.plan.layout, results.notation
-    further = dict(listed.texts)
+def _columns(job: Job, result: TransformedList, part: Part) -> dict[str, Any]:
+    layout, results, notation = result.plan.layout, part.results, part.results.notation
+    further = dict(results.texts)
     names = further.pop(layout.name, None) if layout.name is not None else None
-    columns: dict[str, Any] = {"point": names or [""] * len(results.kept)}
+    columns: dict[str, Any] = {"point": names or [""] * len(part.lines)}
     limit = 10 if job.outputs.suffix("OUTPUT") == ".shp" else None
 
     def add(name: str, values: Any) -> None:
@@ -80,7 +74,7 @@ def _columns(job: Job, result: TransformedList) -> dict[str, Any]:
 
     for name, values in zip(notation.names, results.coordinates):
         add(name, values.round(notation.decimals))
-    for kind, values in result.points.heights.items():
+    for kind, values in part.heights.items():
         is_written = kind is results.height_kind and results.heights is not None
         name = (job.string("BPV_FIELD").strip() if kind is Height.BPV else "") or kind.field
         add(name, results.heights if is_written else values)
@@ -100,7 +94,7 @@ def _values(job: Job, output: str, column: np.ndarray | Sequence[str]) -> list[A
     return [cell or None for cell in cells]
 
 
-def write_rejected(job: Job, rejected: list[Rejected], title: str) -> None:
+def write_rejected(job: Job, rejected: Iterable[Rejected], title: str) -> None:
     """REJECTED: the number, the text and the reason of each line."""
     sink = open_sink(
         job,
@@ -110,8 +104,6 @@ def write_rejected(job: Job, rejected: list[Rejected], title: str) -> None:
         QgsCoordinateReferenceSystem(),
         title=title,
     )
-    texts = _values(job, "REJECTED", [line.text for line in rejected])
-    reasons = _values(job, "REJECTED", [line.reason for line in rejected])
-    for line, text, reason in zip(rejected, texts, reasons):
+    for line, text, reason in rejected:
         job.monitor.progress()
-        sink.add_row(None, [line.line, text, reason])
+        sink.add_row(None, [line, *_values(job, "REJECTED", [text, reason])])

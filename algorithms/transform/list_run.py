@@ -39,10 +39,10 @@ def run(job: Job) -> dict[str, Any]:
         save_list(list_path, result, job.monitor)
     if job.outputs.wanted("OUTPUT"):
         write_points(job, result, target_crs, f"{path.stem} ({target.datum.value})")
-    write_rejected(job, result.rejected, tr("{layer} (rejected)", layer=path.stem))
+    write_rejected(job, result.rejected(), tr("{layer} (rejected)", layer=path.stem))
     return {
         "TRANSFORMED_COUNT": result.point_count,
-        "REJECTED_COUNT": len(result.rejected),
+        "REJECTED_COUNT": result.rejected_count,
         "OPERATION": result.transformation.describe(),
     }
 

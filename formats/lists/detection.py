@@ -6,19 +6,21 @@ import math
 import re
 from bisect import bisect_right
 from collections import Counter
+from collections.abc import Iterable
 from statistics import mode
 from typing import NamedTuple
 
 from ...engine.errors import InputError
 from ...engine.messages import tr
 from ...engine.systems import BY_EPSG, Datum
+from ..tables.remarks import is_blank
+from ..tables.source import Source
 from ..text import SEPARATORS, SPACES
 from . import heading
 from .dialect import Dialect, Place, columns_of, count_decimals, filled, has_decimals, shifted
 from .height_column import find_heights
 from .layout import Layout, Options, example_columns, parse_columns
 from .notation import Notation
-from .source import Source
 from .titles import Heading, find_heading, name_shape
 
 
@@ -67,7 +69,20 @@ class _Point(NamedTuple):
     places: list[Place]
 
 
-def detect(source: Source, notation: Notation, options: Options) -> Plan:
+def plan_list(file: str, sources: Iterable[Source], notation: Notation, options: Options) -> Plan:
+    """The plan for the first of a file's sources that has points. Raises InputError."""
+    errors = []
+    for source in sources:
+        try:
+            return _detect(source, notation, options)
+        except NoPointsError as error:
+            errors.append((source.length, error))
+    if not errors:
+        raise NoPointsError.empty(file)
+    raise max(errors, key=lambda entry: entry[0])[1]
+
+
+def _detect(source: Source, notation: Notation, options: Options) -> Plan:
     """The plan for a source. Raises NoPointsError if nothing in it is a point of the notation."""
     given = parse_columns(options.columns, notation) if options.columns.strip() else None
     if options.title_lines:
@@ -75,12 +90,14 @@ def detect(source: Source, notation: Notation, options: Options) -> Plan:
     dialect, points = _best_dialect(source, notation, options)
     if not points and not (given and source.sample(options.title_lines or 0)):
         raise _no_points(source, notation, options)
-    lines, numbers = dialect.records(source.lines, source.numbers)
-    source = source._replace(lines=lines, numbers=numbers)
+    source = source.joined(dialect.separator)
+    lines = source.lines
 
     place = given.place if given else _usual_place(points, dialect)
     shapes = {name_shape(point.cells) for point in points}
     top = find_heading(lines, dialect, place, shapes, options)
+    if all(map(is_blank, [*lines[top.start :], *source.spread])):
+        raise NoPointsError.empty(source.file)
     labels = [] if top.header is None else dialect.split(lines[top.header])
     if dialect.is_spaced:
         place, labels = _spaced_columns(place, labels, keep=given is not None)
@@ -94,7 +111,7 @@ def detect(source: Source, notation: Notation, options: Options) -> Plan:
     else:
         layout = Layout(place, labels=labels)
         if not notation.system.geocentric:
-            height, doubts = find_heights(lines, rows, dialect, layout, options.height_kind)
+            height, doubts = find_heights(source, rows, dialect, layout, options.height_kind)
             layout = layout._replace(height=height)
         layout = layout._replace(name=_name_column(layout, rows))
     if layout.height is not None and layout.height_kind is None:
@@ -271,7 +288,10 @@ def _no_points(source: Source, notation: Notation, options: Options) -> NoPoints
                     code=code,
                 )
             )
-    line = max(sample[:50], key=lambda line: min(sum(map(str.isdigit, line)), 10))
+    line = max(
+        source.lines[options.title_lines or 0 :][:200] or source.lines,
+        key=lambda line: min(sum(map(str.isdigit, line)), 10),
+    )
     return NoPointsError(
         tr(
             "No line of {file} holds a point in Slovakia in {crs}; line {line} reads “{text}”. "

@@ -26,7 +26,6 @@ _THOUSANDS = re.compile(rf"{_GAP}(?<=\d.)(?=\d{{3}}(?!\d))")
 _NOT_PLAIN = re.compile(r"[^0-9.+\n-]")
 _PLAIN = re.compile(r"[+-]?[0-9]+\.?[0-9]*")
 _EXPONENT = re.compile(r"\d(?:[.,](\d*))?[eE]\+?(\d{1,2})$")
-_BREAKS = 20  # The most line breaks in one quoted cell.
 
 
 def has_decimals(cell: str) -> bool:
@@ -74,30 +73,6 @@ class Dialect:
         if self.is_spaced:
             line = " ".join(self.closed_up(line).split())
         return split_line(line, self.separator)
-
-    def records(self, lines: list[str], numbers: Sequence[int]) -> tuple[list[str], Sequence[int]]:
-        """The lines with their numbers, joined where a quoted cell has line breaks."""
-        if self.is_spaced or not any('"' in line for line in lines):
-            return lines, numbers
-        gap = re.escape(self.separator)
-        opens = re.compile(rf'(?:^|{gap})"((?:[^"]|"")*)$')
-        closes = re.compile(rf'((?:[^"]|"")*)"(?={gap}|$)', re.MULTILINE)
-        # A stray quote must not swallow the points below it.
-        coordinates = re.compile(rf"\d\D{{0,3}}{gap} *[−-]?\d\d")
-        joined, kept, index = [], [], 0
-        while index < len(lines):
-            line = lines[index]
-            kept.append(numbers[index])
-            index += 1
-            while '"' in line and line.count('"') % 2 and (start := opens.search(line)):
-                rest = closes.match("\n".join(lines[index : index + _BREAKS]))
-                if not rest or coordinates.search(f"{start[1]}\n{rest[1]}"):
-                    break
-                count = rest[1].count("\n") + 1
-                line = "\n".join([line, *lines[index : index + count]])
-                index += count
-            joined.append(line)
-        return joined, kept
 
     def number(self, cell: str) -> float:
         """The number in a cell, or NaN."""

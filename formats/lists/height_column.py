@@ -10,6 +10,7 @@ from statistics import median
 from ...engine.heights import Height
 from ...engine.messages import tr
 from ...engine.systems import System
+from ..tables.source import Source
 from . import heading
 from .dialect import LOWLAND, SUMMIT, Dialect, Place, columns_of, filled, has_decimals
 from .layout import Layout
@@ -19,7 +20,7 @@ _MEANT_AS_HEIGHT = re.compile(r"[−+-]?\d[\w\s]{0,4}(?:[.,]\d{3})?[.,]\d\w* ?m?
 
 
 def find_heights(
-    lines: list[str], rows: list[list[str]], dialect: Dialect, layout: Layout, kind: Height | None
+    source: Source, rows: list[list[str]], dialect: Dialect, layout: Layout, kind: Height | None
 ) -> tuple[int | None, list[str]]:
     """The column, and what users should check. `rows` are the cells of a sample of the points.
 
@@ -37,7 +38,7 @@ def find_heights(
     is_shifted = dialect.is_spaced and _are_likely(filled(rows, taken[-1] + 1), dialect)
     if likely or (labelled and not is_shifted):
         return _best_labelled(likely or labelled, layout, kind, dialect.notation.system)
-    return _by_values(lines, rows, dialect, layout)
+    return _by_values(source, rows, dialect, layout)
 
 
 def _best_labelled(
@@ -69,13 +70,13 @@ def _best_labelled(
 
 
 def _by_values(
-    lines: list[str], rows: list[list[str]], dialect: Dialect, layout: Layout
+    source: Source, rows: list[list[str]], dialect: Dialect, layout: Layout
 ) -> tuple[int | None, list[str]]:
     taken = columns_of(layout.place)
     after = range(taken[-1] + 1, max(map(len, rows), default=0))
     columns = {column: filled(rows, column) for column in after}
     if not columns.get(after.start):
-        columns = {**columns, after.start: _rare_cells(lines, dialect, layout.place)}
+        columns = {**columns, after.start: _rare_cells(source, dialect, layout.place)}
     other_sets = {i for place in dialect.places(rows[0]) for i in columns_of(place)} if rows else ()
     used = sorted(column for column, cells in columns.items() if cells)
     for column in used:
@@ -131,11 +132,12 @@ def _are_decimal_heights(cells: list[str], dialect: Dialect) -> bool:
     return is_likely or (bool(decimal) and 2 * len(numeric) >= len(cells))
 
 
-def _rare_cells(lines: list[str], dialect: Dialect, place: Place) -> list[str]:
+def _rare_cells(source: Source, dialect: Dialect, place: Place) -> list[str]:
     """Cells after the coordinates from the whole list, for when the sample has none."""
     column, separator = columns_of(place)[-1] + 1, None if dialect.is_spaced else dialect.separator
     longer = (
         dialect.split(line)
+        for lines, _ in source.blocks()
         for line in lines
         if len(cells := line.split(separator)) > column and cells[column].strip()
     )

@@ -1,29 +1,25 @@
-"""All points of a list. Ordinary lines are read by the column, and the others one by one."""
+"""A list in batches. Ordinary lines are read by the column, and the others one by one."""
 
 from __future__ import annotations
 
 import re
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Iterator, Sequence
 from itertools import compress, zip_longest
-from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 
 from ...engine.transformation import is_height
-from ..text import as_text
-from .detection import NoPointsError, Plan, detect
+from ..tables.remarks import is_blank, is_comment
+from ..text import unguarded
+from .detection import Plan
 from .dialect import LOWLAND, count_decimals
-from .layout import Options
 from .lines import NO_HEIGHT, LineError, is_code, read_line
-from .notation import Notation
-from .source import sources
-from .titles import has_coordinate, is_blank, is_comment
+from .titles import has_coordinate
 
 Progress = Callable[[float], object]
 
-BATCH = 5_000  # lines
 # What may be coordinates among the words of a code.
 _TWO_NUMBERS = re.compile(r"\d\S*\s+\S*\d")
 _LONG_NUMBER = re.compile(r"\d{3}\D?\d{3}")
@@ -37,87 +33,48 @@ class Rejected(NamedTuple):
     reason: str
 
 
-class PointList(NamedTuple):
-    """The points of a list, by column, and what became of its other lines."""
+class Batch(NamedTuple):
+    """The points of some lines, by column, and what became of the other lines."""
 
-    plan: Plan
-    indices: np.ndarray  # of each point's line in the plan's source
+    lines: np.ndarray  # the number of each point's line
+    typed: list[str]  # its text
     coordinates: list[np.ndarray]  # in the order of the notation
     heights: np.ndarray | None  # NaN where a point has none
     texts: dict[int, list[str]]  # the names and further columns, by their index
     rejected: list[Rejected]
-    counts: Counter[str]  # of lines that are "blank", "comment", "header", "swapped" or "quoted"
-    empty_columns: list[int]
+    passed: list[tuple[int, str]]  # page headers and footers
+    counts: Counter[str]  # of lines: "blank", "comment", "header", "remark", "swapped", "quoted"
 
-    def line(self, point: int) -> int:
-        """The number of a point's line."""
-        return self.plan.source.numbers[int(self.indices[point])]
+    def column(self, index: int) -> list[str]:
+        """The cells of a further column, which these lines need not have."""
+        return self.texts.get(index) or [""] * len(self.lines)
 
     def reject(self, point: int, reason: str) -> Rejected:
         """The line of a point that turned out to be of no use."""
-        return Rejected(self.line(point), self.plan.source.lines[self.indices[point]], reason)
+        return Rejected(int(self.lines[point]), self.typed[point], reason)
 
 
-def read_list(
-    path: Path, notation: Notation, options: Options, progress: Progress = lambda _: None
-) -> PointList:
-    """Read a text file, or the first sheet of a workbook that has points. Raises InputError."""
-    errors = []
-    for source in sources(path, options.encoding, options.sheet, lambda: progress(0)):
-        try:
-            return _Reader(detect(source, notation, options)).read(progress)
-        except NoPointsError as error:
-            errors.append((len(source.lines), error))
-    if not errors:
-        raise NoPointsError.empty(path.name)
-    raise max(errors, key=lambda entry: entry[0])[1]
-
-
-class _Batch(NamedTuple):
-    indices: np.ndarray
-    values: np.ndarray  # a row for each coordinate, and one for the heights
-    texts: dict[int, list[str]]
+def read_batches(plan: Plan, progress: Progress = lambda _: None) -> Iterator[Batch]:
+    """All lines below the titles and the header."""
+    done = 0
+    for lines, numbers in plan.source.below(plan.heading.start):
+        progress(done / plan.source.length)
+        done += len(lines)
+        yield _Reader(plan).read(lines, numbers)
 
 
 class _Reader:
+    """Reads one batch."""
+
     def __init__(self, plan: Plan) -> None:
         self._plan = plan
         self._rejected: list[Rejected] = []
+        self._passed: list[tuple[int, str]] = []
         self._counts: Counter[str] = Counter()
         gap = r"\s" if plan.dialect.is_spaced else rf"{re.escape(plan.dialect.separator)}\s*"
         self._opening_quote = re.compile(rf'^\s*"|{gap}"')
 
-    def read(self, progress: Progress) -> PointList:
-        plan = self._plan
-        lines, layout = plan.source.lines, plan.layout
-        self._counts["blank"] = sum(map(is_blank, lines[: plan.heading.start]))
-        batches = []
-        for start in range(plan.heading.start, len(lines), BATCH):
-            batches.append(self._read_batch(start, lines[start : start + BATCH]))
-            progress(start / len(lines))
-        if not self._rejected and not any(len(batch.indices) for batch in batches):
-            raise NoPointsError.empty(plan.source.file)
-
-        columns = {column for batch in batches for column in batch.texts}
-        texts: dict[int, list[str]] = {}
-        for column in sorted(columns | set(range(len(layout.labels))) - set(layout.numeric)):
-            texts[column] = []
-            for batch in batches:
-                texts[column] += batch.texts.get(column) or [""] * len(batch.indices)
-        empty = [i for i, cells in texts.items() if not (layout.label(i) or any(cells))]
-        *coordinates, heights = np.concatenate([batch.values for batch in batches], axis=1)
-        return PointList(
-            plan,
-            np.concatenate([batch.indices for batch in batches]),
-            coordinates,
-            None if layout.height is None else heights,
-            {column: cells for column, cells in texts.items() if column not in empty},
-            self._rejected,
-            self._counts,
-            [] if plan.dialect.is_spaced else empty,
-        )
-
-    def _read_batch(self, start: int, lines: list[str]) -> _Batch:
+    def read(self, lines: list[str], numbers: Sequence[int]) -> Batch:
         plan = self._plan
         rows, is_odd = (self._split_at_spaces if plan.dialect.is_spaced else self._split)(lines)
         columns = [list(map(str.strip, cells)) for cells in zip_longest(*rows, fillvalue="")]
@@ -131,7 +88,7 @@ class _Reader:
             try:
                 point = read_line(lines[row], plan)
             except LineError as error:
-                self._set_aside(start + row, str(error))
+                self._set_aside(numbers[row], lines[row], str(error))
                 continue
             is_point[row] = True
             values[:, row] = [*point.coordinates, point.height]
@@ -146,7 +103,19 @@ class _Reader:
             for column, cells in enumerate(columns)
             if column not in numeric
         }
-        return _Batch(start + np.flatnonzero(is_point), values[:, is_point], texts)
+        *axes, heights = values[:, is_point]
+        is_run = numbers[-1] - numbers[0] == len(numbers) - 1
+        numbered = np.arange(numbers[0], numbers[-1] + 1) if is_run else np.array(numbers)
+        return Batch(
+            numbered[is_point],
+            list(compress(lines, kept)),
+            axes,
+            None if plan.layout.height is None else heights,
+            texts,
+            self._rejected,
+            self._passed,
+            self._counts,
+        )
 
     def _split(self, lines: list[str]) -> tuple[list[list[str]], np.ndarray]:
         """The cells of each line, and which lines may hold more than their cells show."""
@@ -237,10 +206,9 @@ class _Reader:
                     is_odd[row] = count_decimals(cells[row]) < plan.habits.height_decimals
         return heights
 
-    def _set_aside(self, index: int, reason: str) -> None:
+    def _set_aside(self, number: int, line: str, reason: str) -> None:
         """Count a line that was never meant as a point, and reject any other."""
         source, dialect, top = self._plan.source, self._plan.dialect, self._plan.heading
-        line = source.lines[index]
         if is_blank(line):
             self._counts["blank"] += 1
         elif top.header is not None and line.split() == source.lines[top.header].split():
@@ -248,11 +216,9 @@ class _Reader:
         elif is_comment(line) and not has_coordinate(dialect.split(line), dialect):
             self._counts["comment"] += 1
         else:
-            self._rejected.append(Rejected(source.numbers[index], line, reason))
+            self._rejected.append(Rejected(number, line, reason))
 
 
 def _unguarded(cells: list[str]) -> list[str]:
     """The cells without the apostrophes that only keep a spreadsheet from calculating them."""
-    if "'" not in "".join(cells):
-        return cells
-    return [cell[1:] if cell[:1] == "'" and as_text(cell[1:]) == cell else cell for cell in cells]
+    return list(map(unguarded, cells)) if "'" in "".join(cells) else cells

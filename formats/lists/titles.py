@@ -7,14 +7,13 @@ import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from ..tables.remarks import is_blank, is_comment, is_units
 from .dialect import Dialect, Place, columns_of, has_decimals
 from .heading import names_axis
 from .layout import Options
 
 _MOST_TITLES = 200
-_RULE = re.compile(r"""[\s;,|"_=*+~─═-]*""")
 _TWO_COORDINATES = re.compile(r"\d{5}(?:[.,]\d+)?[\s;,|−-]+\d{6}|\d[.,]\d{5}.*\d[.,]\d{5}")
-_UNIT = re.compile(r"""\[.*\]|\(.*\)|m|deg|min|sec|[°'"′″]""")
 
 
 class Heading(NamedTuple):
@@ -23,16 +22,6 @@ class Heading(NamedTuple):
     titles: list[int]
     header: int | None
     start: int  # of the lines that must be points
-
-
-def is_blank(line: str) -> bool:
-    """Whether a line holds nothing but separators or a rule."""
-    return bool(_RULE.fullmatch(line))
-
-
-def is_comment(line: str) -> bool:
-    """Whether a line is marked as a comment."""
-    return line.lstrip(' \t"').startswith(("#", "//"))
 
 
 def has_coordinate(cells: Sequence[str], dialect: Dialect) -> bool:
@@ -99,13 +88,9 @@ def find_heading(
         return Heading(titles, None, max([first, *(index + 1 for index in titles)]))
     titles += [index for index in candidates if index < header]
     below = next((index for index in above if index > header), None)
-    if below is not None and _is_units(above[below]):
+    if below is not None and is_units(above[below]):
         return Heading([*titles, below], header, below + 1)
     return Heading(titles, header, header + 1)
-
-
-def _is_units(cells: Sequence[str]) -> bool:
-    return sum(bool(_UNIT.fullmatch(cell)) for cell in cells) >= max(2, sum(map(bool, cells)) - 2)
 
 
 def _header(
@@ -117,7 +102,7 @@ def _header(
         cells = rows[index]
         if not dialect.is_spaced:
             cells = [cells[axis[0]] for axis in place if axis[0] < len(cells) and cells[axis[0]]]
-            if len(cells) == len(place) and not _is_units(cells):
+            if len(cells) == len(place) and not is_units(cells):
                 labelled = index
         if sum(map(names_axis, cells)) >= 2:
             named = index

@@ -3,9 +3,8 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from enum import Enum
-from itertools import compress
 from pathlib import Path
 from typing import NamedTuple
 
@@ -16,7 +15,7 @@ from ..angles import sexagesimal
 from ..text import SPACES, Text, as_text, in_quotes
 from .layout import Options
 from .notation import Notation
-from .reading import BATCH, PointList, Progress
+from .tally import Tally
 
 _WIDEST_PADDING = 24
 
@@ -40,15 +39,15 @@ class Style(NamedTuple):
     quotes_spaces: bool = False  # whether, between spaces, a text of several words is quoted
 
     @classmethod
-    def following(cls, points: PointList, options: Options, angles: Angles | None) -> Style:
+    def following(cls, tally: Tally, options: Options, angles: Angles | None) -> Style:
         """That of the list that was read. A workbook gives what Excel saves in Slovakia."""
-        source, dialect, _, layout, habits, _ = points.plan
+        source, dialect, _, layout, habits, *_ = tally.plan
         if angles is None and habits.is_sexagesimal:
             angles = Angles.COLUMNS if len(layout.place[0]) > 1 else Angles.MARKS
         angles = angles or Angles.DECIMAL
         if source.sheet is None:
             is_aligned = dialect.is_spaced and habits.is_aligned
-            is_quoted = points.counts["quoted"] > 0
+            is_quoted = tally.counts["quoted"] > 0
             return cls(
                 dialect.separator, habits.decimal, angles, source.saved, is_aligned, is_quoted
             )
@@ -58,25 +57,20 @@ class Style(NamedTuple):
 
 
 class Results(NamedTuple):
-    """The new coordinates of all points of a list, of which only `kept` are written."""
+    """Some points of a list, with their new coordinates."""
 
     notation: Notation
     coordinates: Sequence[np.ndarray]
     heights: np.ndarray | None
     height_kind: Height
-    kept: np.ndarray
+    texts: dict[int, list[str]]  # a column for each of the tally's widths
 
 
-def write_list(
-    path: Path, points: PointList, results: Results, style: Style, progress: Progress
-) -> None:
+def write_list(path: Path, tally: Tally, parts: Iterable[Results], style: Style) -> None:
     """Write the list with its new coordinates and height in the place of the old coordinates."""
-    layout, first = points.plan.layout, points.plan.layout.place[0][0]
-    before = sum(column < first for column in points.texts)
-    widths = [
-        min(max(map(len, [layout.label(column), *cells])), _WIDEST_PADDING)
-        for column, cells in (points.texts.items() if style.is_aligned else ())
-    ]
+    layout, first = tally.plan.layout, tally.plan.layout.place[0][0]
+    before = sum(column < first for column in tally.widths)
+    widths = [min(width, _WIDEST_PADDING) for width in tally.widths.values()]
 
     def lines(texts: list[list[str]], numbers: list[list[str]]) -> str:
         texts = [_texts(cells, style) for cells in texts]
@@ -86,15 +80,11 @@ def write_list(
 
     with path.open("w", encoding=style.saved.encoding, newline=style.saved.line_end) as file:
         file.write("\ufeff" if style.saved.has_mark else "")
-        if points.plan.heading.header is not None:
-            labels = [[layout.label(column)] for column in points.texts]
-            file.write(lines(labels, [[label] for label in _labels(results, style)]))
-        for start in range(0, len(results.kept), BATCH):
-            progress(start / len(results.kept))
-            part = slice(start, start + BATCH)
-            kept = results.kept[part].tolist()
-            texts = [list(compress(cells[part], kept)) for cells in points.texts.values()]
-            file.write(lines(texts, list(_numbers(results, part, style))))
+        for index, results in enumerate(parts):
+            if index == 0 and tally.plan.heading.header is not None:
+                labels = [[layout.label(column)] for column in tally.widths]
+                file.write(lines(labels, [[label] for label in _labels(results, style)]))
+            file.write(lines(list(results.texts.values()), list(_numbers(results, style))))
 
 
 def _labels(results: Results, style: Style) -> list[str]:
@@ -102,17 +92,16 @@ def _labels(results: Results, style: Style) -> list[str]:
     if results.notation.is_angular and style.angles is Angles.COLUMNS:
         labels = [f"{axis}_{part}" for axis in labels for part in ("deg", "min", "sec")]
     labels += [] if results.heights is None else [results.height_kind.field]
-    if style.is_aligned and results.kept.any():
-        first = int(results.kept.argmax())
-        numbers = _numbers(results, slice(first, first + 1), style)
-        return [label.rjust(len(number)) for label, [number] in zip(labels, numbers)]
+    if style.is_aligned and len(results.coordinates[0]):
+        return [
+            label.rjust(len(cells[0])) for label, cells in zip(labels, _numbers(results, style))
+        ]
     return labels
 
 
-def _numbers(results: Results, part: slice, style: Style) -> Iterator[list[str]]:
-    notation, kept = results.notation, results.kept[part]
-    for axis, hemisphere in zip(results.coordinates, "NE "):
-        values = axis[part][kept]
+def _numbers(results: Results, style: Style) -> Iterator[list[str]]:
+    notation = results.notation
+    for values, hemisphere in zip(results.coordinates, "NE "):
         if not notation.is_angular or style.angles is Angles.DECIMAL:
             yield _printed(f"%.{notation.decimals}f", [values], style)
         elif style.angles is Angles.MARKS:
@@ -121,8 +110,7 @@ def _numbers(results: Results, part: slice, style: Style) -> Iterator[list[str]]
             for pattern, column in zip(("%d", "%02d", "%09.6f"), sexagesimal(values)):
                 yield _printed(pattern, [column], style)
     if results.heights is not None:
-        heights = results.heights[part][kept]
-        heights = np.where(np.abs(heights) < 0.0005, 0.0, heights)  # never -0.000
+        heights = np.where(np.abs(results.heights) < 0.0005, 0.0, results.heights)  # never -0.000
         cells = _printed("%8.3f" if style.is_aligned else "%.3f", [heights], style)
         for row in np.flatnonzero(np.isnan(heights)).tolist():
             cells[row] = " " * 8 if style.is_aligned else ""

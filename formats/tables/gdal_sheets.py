@@ -9,6 +9,7 @@ from typing import Any
 
 from ...engine.errors import InputError
 from ...engine.messages import tr
+from ...grids.gdal_calls import gdal_failures, gdal_option, has_gdal
 from ..text import MEGABYTE
 from .xlsx import no_sheet
 
@@ -28,7 +29,7 @@ class Workbook:
     """A workbook, with no row taken as a header and no column given a type."""
 
     def __init__(self, path: Path, driver: str, tick: Callable[[], object]) -> None:
-        self._name, self._tick = path.name, tick
+        self._name = path.name
         self._sheets = _read(path, driver, tick) if path.stat().st_size <= SIZE_LIMIT else None
         if not self._sheets:
             raise InputError(
@@ -52,26 +53,17 @@ class Workbook:
 def _read(
     path: Path, driver: str, tick: Callable[[], object]
 ) -> dict[str, list[tuple[int, list[str]]]] | None:
-    try:
-        from osgeo import gdal  # Text and XLSX must be read without it.
-    except ImportError:
+    if not has_gdal():
         return None
-    settings = {f"OGR_{driver}_HEADERS": "DISABLE", f"OGR_{driver}_FIELD_TYPES": "STRING"}
-    before = {name: gdal.GetThreadLocalConfigOption(name, None) for name in settings}
-    for name, value in settings.items():
-        gdal.SetThreadLocalConfigOption(name, value)
-    gdal.PushErrorHandler("CPLQuietErrorHandler")
-    try:
+    from osgeo import gdal  # Text and XLSX must be read without it.
+
+    headers = gdal_option(f"OGR_{driver}_HEADERS", "DISABLE")
+    with gdal_failures() as failures, headers, gdal_option(f"OGR_{driver}_FIELD_TYPES", "STRING"):
         dataset = gdal.OpenEx(str(path), gdal.OF_VECTOR, [driver])
         layers = [dataset.GetLayer(i) for i in range(dataset.GetLayerCount())] if dataset else []
-        return {layer.GetName(): list(_rows(layer, tick)) for layer in layers}
-    except RuntimeError:
-        return None
-    finally:
-        dataset = layers = None  # type: ignore[assignment]
-        gdal.PopErrorHandler()
-        for name, value in before.items():
-            gdal.SetThreadLocalConfigOption(name, value)
+        sheets = {layer.GetName(): list(_rows(layer, tick)) for layer in layers}
+        return None if failures else sheets
+    return None
 
 
 def _rows(layer: Any, tick: Callable[[], object]) -> Iterator[tuple[int, list[str]]]:

@@ -153,7 +153,8 @@ def _joined(blocks: Iterable[Block], separator: str) -> Iterator[Block]:
         lines, numbers = [*held[0], *lines], [*held[1], *numbers]
         joined, kept, end = _join(lines, numbers, separator, len(lines) - _BREAKS)
         held = lines[end:], numbers[end:]
-        yield joined, kept
+        if joined:
+            yield joined, kept
     yield _join(*held, separator, len(held[0]))[:2]
 
 

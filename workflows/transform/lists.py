@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+from itertools import compress, islice
 from pathlib import Path
 from typing import NamedTuple
 
@@ -11,13 +13,17 @@ from ...engine.diagnosis import explain
 from ...engine.errors import InputError
 from ...engine.heights import Height
 from ...engine.messages import tr
-from ...engine.transformation import Points, Transformation
+from ...engine.transformation import Transformation
 from ...formats.lists import findings
+from ...formats.lists.detection import Plan, plan_list
 from ...formats.lists.heading import height_kind
 from ...formats.lists.layout import Options
 from ...formats.lists.notation import Notation
-from ...formats.lists.reading import PointList, Rejected, read_list
+from ...formats.lists.reading import Batch, Rejected, read_batches
+from ...formats.lists.tally import Lines, Tally
 from ...formats.lists.writing import Angles, Results, Style, write_list
+from ...formats.spool import Spool
+from ...formats.tables.source import sources
 from ...grids import embedded
 from ..monitor import Monitor
 from .request import Request
@@ -25,20 +31,72 @@ from .request import Request
 _NAMED_LINES = 5
 
 
-class TransformedList(NamedTuple):
-    """A list as it was read, and what became of its points."""
+class Part(NamedTuple):
+    """Some of the points that were transformed, in the order of their lines."""
 
-    listed: PointList
-    transformation: Transformation
-    points: Points  # as geometries hold them
+    lines: np.ndarray
+    given: list[np.ndarray]  # x, y and perhaps z, as geometries in the source CRS hold them
+    axes: list[np.ndarray]  # the same in the target CRS
+    heights: dict[Height, np.ndarray]  # of each kind that was computed
     results: Results  # as a list holds them
-    style: Style
-    rejected: list[Rejected]
 
-    @property
-    def point_count(self) -> int:
-        """How many points were transformed."""
-        return int(np.count_nonzero(self.results.kept))
+
+class TransformedList:
+    """What became of a list. Its points wait on the disk, so it may be of any length."""
+
+    style: Style
+
+    def __init__(self, plan: Plan, transformation: Transformation) -> None:
+        self.plan, self.transformation, self.tally = plan, transformation, Tally(plan)
+        self.point_count = self.rejected_count = 0
+        self.abroad, self.lacks_heights = Lines(), False
+        self._points, self._rejected = Spool(), Spool()
+
+    def add(self, batch: Batch) -> None:
+        """Transform a batch, and put its points and its rejected lines aside."""
+        self.tally.add(batch)
+        given = [*self.plan.dialect.notation.to_system(batch.coordinates)]
+        given += [] if batch.heights is None else [batch.heights]
+        points = self.transformation.apply(*given)
+        kept, failed = ~points.failed, np.flatnonzero(points.failed)
+        reasons = explain(self.transformation, *(a[failed] for a in given)) if failed.size else []
+        if rejected := sorted([*batch.rejected, *map(batch.reject, failed.tolist(), reasons)]):
+            self._rejected.add(rejected)
+        is_inside = embedded.border().contains(*self.transformation.source.locate(*given))
+        self.abroad.add(batch.lines[kept & ~is_inside])
+        self.point_count += int(np.count_nonzero(kept))
+        self.rejected_count += len(rejected)
+        self.lacks_heights |= points.z is not None and bool(np.isnan(points.z[kept]).any())
+        axes = [axis for axis in (points.x, points.y, points.z) if axis is not None]
+        texts = [
+            (column, list(compress(cells, kept.tolist())) if failed.size else cells)
+            for column, cells in batch.texts.items()
+        ]
+        arrays = [batch.lines, *given, *axes, *points.heights.values()]
+        self._points.add(
+            [texts, len(given), len(axes), [kind.name for kind in points.heights]],
+            [array[kept] for array in arrays],
+        )
+
+    def parts(self) -> Iterator[Part]:
+        """All points, in one part at least."""
+        target = self.transformation.target
+        notation = Notation.of(target)
+        for (texts, given, new, kinds), (lines, *arrays) in self._points:
+            axes, columns = arrays[given : given + new], dict(texts)
+            results = Results(
+                notation,
+                notation.from_system(axes),
+                None if target.geocentric or new < 3 else axes[2],
+                self.transformation.target_height or target.default_height,
+                {column: columns.get(column) or [""] * len(lines) for column in self.tally.widths},
+            )
+            heights = {Height[kind]: values for kind, values in zip(kinds, arrays[given + new :])}
+            yield Part(lines, arrays[:given], axes, heights, results)
+
+    def rejected(self) -> Iterator[Rejected]:
+        """The lines that gave no point, in their order."""
+        return (Rejected(*line) for lines, _ in self._rejected for line in lines)
 
 
 def transform_list(
@@ -50,68 +108,71 @@ def transform_list(
     angles: Angles | None = None,
     may_reject: bool = False,
 ) -> TransformedList:
-    """Read a text file or a workbook and transform its points. Progress goes up to 0.4.
+    """Read a text file or a workbook and transform its points. Progress goes up to 0.5.
 
     A line that gives no point is an InputError, unless `may_reject`.
     """
-    source, target = request.source, request.target
     options = options._replace(height_kind=request.source_height)
-    listed = read_list(path, Notation.of(source), options, lambda f: monitor.progress(0.4 * f))
-    for finding in findings.findings(listed):
+    found = sources(path, options.encoding, options.sheet, monitor.progress)
+    plan = plan_list(path.name, found, Notation.of(request.source), options)
+    result = TransformedList(plan, _transformation(plan, request))
+    for batch in read_batches(plan, lambda fraction: monitor.progress(0.5 * fraction)):
+        result.add(batch)
+    result.style = Style.following(result.tally, options, angles)
+    for finding in findings.findings(result.tally):
         monitor.info(finding)
-    for doubt in findings.doubts(listed):
+    for doubt in findings.doubts(result.tally):
         monitor.warn(doubt)
-
-    transformation = _plan(listed, request, monitor)
-    given = [*listed.plan.dialect.notation.to_system(listed.coordinates)]
-    given += [] if listed.heights is None else [listed.heights]
-    points = transformation.apply(*given)
-    kept, failed = ~points.failed, np.flatnonzero(points.failed)
-    reasons = explain(transformation, *(axis[failed] for axis in given))
-    rejected = sorted([*listed.rejected, *map(listed.reject, failed.tolist(), reasons)])
-    notation = Notation.of(target)
-    results = Results(
-        notation,
-        notation.from_system([a for a in (points.x, points.y, points.z) if a is not None]),
-        None if target.geocentric else points.z,
-        transformation.target_height or target.default_height,
-        kept,
-    )
-    style = Style.following(listed, options, angles)
-    result = TransformedList(listed, transformation, points, results, style, rejected)
+    _tell_steps(plan, result.transformation, request, monitor)
     _tell_rejected(result, may_reject, monitor)
-    _tell_abroad(listed, kept & ~embedded.border().contains(*source.locate(*given)), monitor)
+    _tell_abroad(result.abroad, monitor)
     return result
 
 
 def save_list(path: Path, result: TransformedList, monitor: Monitor) -> None:
     """Write the new list in the manner of the old one. Progress goes from 0.5 to 0.7."""
-    write_list(
-        path, result.listed, result.results, result.style, lambda f: monitor.progress(0.5 + 0.2 * f)
+
+    def parts() -> Iterator[Results]:
+        for part in result.parts():
+            yield part.results
+            if len(part.lines):
+                monitor.progress(0.5 + 0.2 * min(part.lines[-1] / result.plan.source.length, 1))
+
+    write_list(path, result.tally, parts(), result.style)
+
+
+def _heights(plan: Plan, request: Request) -> tuple[Height, Height]:
+    """The kinds of the source and target heights."""
+    return (
+        request.source_height or plan.layout.height_kind or request.source.default_height,
+        request.target_height or request.target.default_height,
     )
 
 
-def _plan(listed: PointList, request: Request, monitor: Monitor) -> Transformation:
-    """The transformation. A list cannot hold two heights, so its own is always converted."""
-    source, target, models, chosen, _ = request
-    labelled = listed.plan.layout.height_kind
-    source_height = chosen or labelled or source.default_height
-    target_height = request.target_height or target.default_height
-    transformation = Transformation(
-        source,
-        target,
-        models,
-        with_heights=listed.heights is not None,
+def _transformation(plan: Plan, request: Request) -> Transformation:
+    """A list cannot hold two heights, so its own is always converted."""
+    source_height, target_height = _heights(plan, request)
+    return Transformation(
+        request.source,
+        request.target,
+        request.models,
+        with_heights=plan.layout.height is not None,
         source_height=source_height,
         target_height=target_height,
         also=[Height.BPV, source_height],
     )
+
+
+def _tell_steps(
+    plan: Plan, transformation: Transformation, request: Request, monitor: Monitor
+) -> None:
+    source_height, target_height = _heights(plan, request)
     monitor.info(transformation.describe())
     for warning in transformation.warnings:
         monitor.warn(warning)
     if not transformation.with_heights:
         monitor.info(tr("The list has no heights."))
-        return transformation
+        return
     monitor.info(
         tr(
             "Heights are taken as {source}, and written as {target}.",
@@ -119,7 +180,7 @@ def _plan(listed: PointList, request: Request, monitor: Monitor) -> Transformati
             target=target_height.label,
         )
     )
-    declared = labelled or height_kind(findings.titles(listed))
+    declared = plan.layout.height_kind or height_kind(findings.titles(plan))
     if declared and declared is not source_height:
         monitor.warn(
             tr(
@@ -129,25 +190,24 @@ def _plan(listed: PointList, request: Request, monitor: Monitor) -> Transformati
                 asked=source_height.label,
             )
         )
-    return transformation
 
 
 def _tell_rejected(result: TransformedList, may_reject: bool, monitor: Monitor) -> None:
     """Name the first rejected lines, and stop unless they have an output."""
-    listed, rejected = result.listed, result.rejected
+    rejected = list(islice(result.rejected(), _NAMED_LINES))
     if not rejected:
         return
     parts = [
         tr(
             "{file}: {failed} of {total} lines cannot be transformed.",
-            file=listed.plan.source.file,
-            failed=len(rejected),
-            total=len(rejected) + result.point_count,
+            file=result.plan.source.file,
+            failed=result.rejected_count,
+            total=result.rejected_count + result.point_count,
         )
     ]
-    for line, _, reason in rejected[:_NAMED_LINES]:
+    for line, _, reason in rejected:
         parts.append(tr("Line {line}: {reason}", line=line, reason=reason))
-    if listed.rejected and len(listed.indices) and listed.rejected[0].line < listed.line(0):
+    if rejected[0].line < result.tally.points.first:
         parts.append(tr("If lines above the first point are titles, set Title lines."))
     if may_reject:
         monitor.warn("\n".join([*parts, tr("They are in the Rejected output.")]))
@@ -158,13 +218,13 @@ def _tell_rejected(result: TransformedList, may_reject: bool, monitor: Monitor) 
     raise InputError("\n".join(parts))
 
 
-def _tell_abroad(listed: PointList, abroad: np.ndarray, monitor: Monitor) -> None:
-    if abroad.any():
+def _tell_abroad(abroad: Lines, monitor: Monitor) -> None:
+    if abroad:
         monitor.warn(
             tr(
                 "Points that lie abroad, outside Slovakia, where the Slovak models mean nothing: "
                 "{count}, the first on line {line}. Check them and the source CRS.",
-                count=np.count_nonzero(abroad),
-                line=listed.line(int(abroad.argmax())),
+                count=abroad.count,
+                line=abroad.first,
             )
         )

@@ -44,16 +44,16 @@ def test_every_line_is_a_point_or_has_a_reason(transform):
         transform(given)
     done = transform(given, may_reject=True)
     assert (done.text, done.result.point_count) == (f"1 {JTSK03}\n", 1)
-    assert [line.line for line in done.result.rejected] == [3, 4]
-    points = done.result.points
-    assert (points.x[0], points.y[0]) == pytest.approx(TRNAVA["jtsk03"], abs=0.001)
+    assert [line.line for line in done.result.rejected()] == [3, 4]
+    x, y, _ = next(done.result.parts()).axes
+    assert (x[0], y[0]) == pytest.approx(TRNAVA["jtsk03"], abs=0.001)
 
 
 @pytest.mark.parametrize(("kind", "column"), [(None, 3), (Height.BPV, 4)])
 def test_the_source_heights_choose_their_column(transform, kind, column):
     done = transform(f"bod B L h_ell H_bpv\nA {ETRS} 140.300\n", height=kind)
-    assert done.result.listed.plan.layout.height == column
-    assert done.result.results.heights == pytest.approx([TRNAVA["H_bpv"]], abs=0.001)
+    assert done.result.plan.layout.height == column
+    assert next(done.result.parts()).results.heights == pytest.approx([TRNAVA["H_bpv"]], abs=0.001)
 
 
 @pytest.mark.parametrize("name", ["etrs_dms.csv", "etrs_dms_columns.txt"])
