@@ -11,7 +11,7 @@ import numpy as np
 from ..engine.epochs import DAY
 from ..engine.errors import InputError
 from ..engine.frames import find_frame
-from ..engine.messages import tr
+from ..engine.messages import listed, tr
 from ..engine.solutions.catalogue import Catalogue
 from ..engine.solutions.sessions import mixed_frames, nothing_shared
 from ..engine.solutions.solution import Solution
@@ -29,8 +29,8 @@ def read_session(path: Path) -> Solution:
     stations = Catalogue.of(
         crd.names, crd.values, crd.epoch, starts=crd.epoch - DAY / 2, ends=crd.epoch + DAY / 2
     )
-    estimated = stations.take(crd.flagged) if crd.flagged.any() else stations
-    return Solution.of(path.name, estimated, frame=crd.frame)
+    estimated = stations.take(~np.isin(crd.names, bernese.unflagged(crd.flags)))
+    return Solution.of(path.name, estimated, frame=crd.frame, flags=crd.flags)
 
 
 def read_coordinates(
@@ -53,13 +53,27 @@ def read_coordinates(
         return solution
     crd = bernese.parse_crd(content, path.name)
     stations = Catalogue.of(crd.names, crd.values, crd.epoch)
+    warnings = _unflagged(crd, path.name, crd.names)
     if velocities:
         vel = bernese.parse_vel(read_text(velocities).content, velocities.name)
         _check_pair(crd, vel, path.name, velocities.name)
         known = dict(zip(vel.names, vel.values))
         rates = np.array([known.get(name, np.full(3, np.nan)) for name in crd.names])
         stations = replace(stations, velocities=rates)
-    return Solution.of(path.name, stations, frame=crd.frame)
+        warnings += _unflagged(vel, velocities.name, crd.names)
+    return Solution.of(path.name, stations, frame=crd.frame, flags=crd.flags, warnings=warnings)
+
+
+def _unflagged(table: bernese.BerneseTable, file: str, wanted: list[str]) -> tuple[str, ...]:
+    if not (names := [name for name in bernese.unflagged(table.flags) if name in wanted]):
+        return ()
+    warning = tr(
+        "In {file} only some stations have a flag. These have none, so Bernese did not estimate "
+        "them, and their values may be rough or of another epoch: {stations}.",
+        file=file,
+        stations=listed(names),
+    )
+    return (warning,)
 
 
 def read_station_list(path: Path) -> list[str]:

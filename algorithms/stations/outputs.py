@@ -27,6 +27,8 @@ def write_loaded(job: Job, file: Coordinates) -> None:
     columns: dict[str, Any] = {"solution": stations.numbers}
     for name, times in (("data_start", stations.starts), ("data_end", stations.ends)):
         columns[name] = ["" if np.isnan(time) else date_text(time) for time in times]
+    if file.flags:
+        columns["flag"] = [file.flags[name] for name in stations.names]
     write_catalogue(job, stations, file.frame, columns, title=file.file)
 
 

@@ -12,7 +12,7 @@ from .catalogue import Catalogue
 from .combination import Combination, Stack
 from .comparison import Comparison, compare, exceeds
 from .operative import Result, is_operative
-from .solution import Site
+from .sites import Site
 
 
 class Settings(NamedTuple):

@@ -19,7 +19,8 @@ from .catalogue import Catalogue
 from .datum import minimum_constraints, similarity_design, to_local
 from .normals import Normals, not_definite
 from .sessions import days_covered
-from .solution import Matrix, Site, Solution
+from .sites import Site
+from .solution import Matrix, Solution
 
 MAX_STATIONS = 1000
 MAX_BYTES = 2**30  # of all sessions' normal matrices

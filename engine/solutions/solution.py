@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .catalogue import Catalogue
+from .sites import Site
 
 POSITION, VELOCITY = ("STAX", "STAY", "STAZ"), ("VELX", "VELY", "VELZ")
 
@@ -38,14 +39,6 @@ class Matrix(NamedTuple):
     is_information: bool = False
 
 
-class Site(NamedTuple):
-    """What is known of a site besides its coordinates."""
-
-    domes: str = ""
-    description: str = ""
-    antennas: frozenset[str] = frozenset()  # type and radome, of all that it had
-
-
 @dataclass(frozen=True, eq=False)
 class Solution:
     """Parameters, with their estimates or their normal equations or both.
@@ -70,6 +63,8 @@ class Solution:
     spans: Mapping[tuple[str, str, str], tuple[float, float]] = field(default_factory=dict)
     sites: Mapping[str, Site] = field(default_factory=dict)
     statistics: Mapping[str, float] = field(default_factory=dict)  # by SINEX's keywords
+    flags: Mapping[str, str] = field(default_factory=dict)  # of a CRD file's stations
+    warnings: tuple[str, ...] = ()  # about the file
 
     @classmethod
     def of(cls, name: str, stations: Catalogue, **more: Any) -> Solution:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections import Counter
+from collections.abc import Mapping
 from datetime import datetime
 from typing import NamedTuple
 
@@ -32,7 +33,12 @@ class BerneseTable(NamedTuple):
     epoch: float  # NaN in a VEL file
     names: list[str]
     values: np.ndarray
-    flagged: np.ndarray  # in a solution, the stations without a flag were not estimated
+    flags: dict[str, str]  # by name; in a solution, a station without one was not estimated
+
+
+def unflagged(flags: Mapping[str, str]) -> list[str]:
+    """The stations without a flag, if others have one. A list that people typed has none."""
+    return [name for name, flag in flags.items() if not flag] if any(flags.values()) else []
 
 
 def kind_of(content: str) -> str:
@@ -92,12 +98,13 @@ def _table(content: str, file: str, kind: str) -> tuple[BerneseTable, list[int]]
         seen.add(name)
     codes = Counter(map(station_code, full))
     datum = _DATUM.search(content[: heading.start()])
+    names = [station_code(name) if codes[station_code(name)] == 1 else name for name in full]
     table = BerneseTable(
         datum[1].strip() if datum else "",
         np.nan,
-        [station_code(name) if codes[station_code(name)] == 1 else name for name in full],
+        names,
         np.array([row.group(2, 3, 4) for row in rows.values()], dtype=float),
-        np.array([bool((row[5] or "")[:9].strip()) for row in rows.values()]),
+        {name: (row[5] or "")[:9].strip() for name, row in zip(names, rows.values())},
     )
     return table, list(rows)
 

@@ -52,10 +52,7 @@ class Block(NamedTuple):
 
 
 def split_blocks(content: str, file: str) -> tuple[str, dict[str, Block]]:
-    """The header line, which is empty if there is none, and the blocks by name.
-
-    A file that begins with %=SNX must end with %ENDSNX.
-    """
+    """The header line, which is empty if there is none, and the blocks by name."""
     text = "\n" + content
     header, ended = "", False
     blocks: dict[str, Block] = {}
@@ -83,12 +80,8 @@ def split_blocks(content: str, file: str) -> tuple[str, dict[str, Block]]:
             opened, body = Block(file, name, tuple(options), line, ""), match.end() + 1
         elif name.strip("-"):
             raise damaged(file, line, tr("the block {block} was never opened", block=name))
-    if opened or (header.startswith("%=SNX") and not ended):
-        problem = (
-            tr("the file ends inside the block {block}", block=opened.name)
-            if opened
-            else tr("the file ends without %ENDSNX")
-        )
+    if opened:
+        problem = tr("the file ends inside the block {block}", block=opened.name)
         raise damaged(file, text.rstrip().count("\n"), problem)
     return header, blocks
 

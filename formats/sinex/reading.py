@@ -14,10 +14,12 @@ from ...engine.errors import InputError
 from ...engine.frames import find_frame
 from ...engine.messages import tr
 from ...engine.solutions.catalogue import is_near_ground
-from ...engine.solutions.solution import POSITION, VELOCITY, Matrix, Parameter, Site, Solution
+from ...engine.solutions.solution import POSITION, VELOCITY, Matrix, Parameter, Solution
 from ..text import read_text
 from .blocks import Block, damaged, parse_time, split_blocks
+from .equipment import read_sites
 from .matrices import read_matrix
+from .scaling import gives_sigmas, ties_lack_factor
 
 _STATION_KINDS = POSITION + VELOCITY
 # Index, type, site, point, number, epoch, unit, constraint, value and sigma.
@@ -81,9 +83,23 @@ def parse_sinex(content: str, file: str, *, with_matrices: bool = True) -> Solut
         end,
         _frame(blocks, file, main),
         spans=_spans(blocks.get("SOLUTION/EPOCHS")),
-        sites=_sites(blocks),
+        sites=read_sites(blocks, start, end),
+        warnings=_ending(content, file),
         **parts,
     )
+
+
+def _ending(content: str, file: str) -> tuple[str, ...]:
+    """People cut the matrices off by hand, and the last line with them."""
+    last = content.rfind("\n%")
+    if content[last : last + 5].upper() == "\n%END":
+        return ()
+    warning = tr(
+        "{file} ends without %ENDSNX. Its blocks are whole and are read, but further ones may be "
+        "missing: unless it was shortened on purpose, get it again.",
+        file=file,
+    )
+    return (warning,)
 
 
 def _vector(block: Block | None) -> _Vector | None:
@@ -189,11 +205,7 @@ def _matrices(
     apriori: _Vector | None,
     factor: float,
 ) -> dict[str, Matrix]:
-    """The matrices of the estimates and the constraints. Covariances hold `factor` already.
-
-    The specification calls INFO both the normal matrix, which lacks the factor, and the inverse
-    of COVA, which has it. The sigmas beside the first INFO matrix tell which the file means.
-    """
+    """The matrices of the estimates and the constraints. Covariances hold `factor` already."""
     parts: dict[str, Matrix] = {}
     divisor = None
     for part, name, vector in (
@@ -210,9 +222,19 @@ def _matrices(
                 problem = tr("the matrix lacks parameter {index}", index=vector.indices[row])
                 raise damaged(block.file, block.line, problem)
         if is_information:
-            divisor = divisor or (1.0 if _is_scaled(values, sigmas, factor) else factor)
+            if divisor is None:  # The first INFO matrix tells what the file means by it.
+                lacks = not gives_sigmas(values, sigmas, factor)
+                if not lacks and "matrix" in parts:  # The a-priori sigmas may lack it as well.
+                    lacks = ties_lack_factor(values, parts["matrix"].values, factor, usual=True)
+                divisor = factor if lacks else 1.0
             values /= divisor
         parts[part] = Matrix(values, is_information)
+    if apriori and factor != 1 and list(parts) == ["matrix"] and divisor is None:
+        variances = np.append(apriori.sigmas, 0.0)[_order(apriori, main)] ** 2
+        ties = np.diag(1 / np.where(variances > 0, variances, np.inf))
+        is_bernese = "FILE/REFERENCE" in blocks and "BERN" in blocks["FILE/REFERENCE"].text.upper()
+        if ties.any() and ties_lack_factor(ties, parts["matrix"].values, factor, is_bernese):
+            parts["constraints"] = Matrix(np.diag(variances * factor))
     return parts
 
 
@@ -220,17 +242,6 @@ def _is_information(block: Block) -> bool:
     if not {"COVA", "CORR", "INFO"} & set(block.options):
         raise damaged(block.file, block.line, tr("the matrix is none of COVA, CORR and INFO"))
     return "INFO" in block.options
-
-
-def _is_scaled(weights: np.ndarray, sigmas: np.ndarray, factor: float) -> bool:
-    """Whether the inverse of `weights` gives `sigmas` without the help of `factor`."""
-    rows = np.flatnonzero(sigmas)
-    if factor == 1 or not rows.size:
-        return False
-    weights = weights[np.ix_(rows, rows)] * np.outer(sigmas[rows], sigmas[rows])
-    variances = np.linalg.pinv(weights, hermitian=True).diagonal()
-    ratio = float(np.median(variances))
-    return abs(ratio - 1) < abs(ratio * factor - 1)
 
 
 def _data_span(header: str, main: _Vector, file: str) -> tuple[float, float]:
@@ -274,20 +285,6 @@ def _spans(block: Block | None) -> dict[tuple[str, str, str], tuple[float, float
         number = number.strip().lstrip("0") or number.strip()
         spans[site.strip().upper(), point.strip(), number] = start, end
     return spans
-
-
-def _sites(blocks: Mapping[str, Block]) -> dict[str, Site]:
-    def rows(name: str) -> list[tuple[str, str]]:
-        found = blocks[name].rows() if name in blocks else ()
-        return [(row[1:5].strip().upper(), row) for _, row in found]
-
-    sites: dict[str, Site] = {}
-    for code, row in rows("SITE/ID"):
-        sites.setdefault(code, Site(row[9:18] if row[9:18].isalnum() else "", row[21:43].strip()))
-    for code, row in rows("SITE/ANTENNA"):
-        site, antenna = sites.get(code, Site()), " ".join(row[42:62].split())
-        sites[code] = site._replace(antennas=site.antennas | {antenna})
-    return sites
 
 
 def _statistics(block: Block | None) -> dict[str, float]:

@@ -15,9 +15,11 @@ from ...engine.ellipsoid import GRS80
 from ...engine.errors import InputError
 from ...engine.messages import tr
 from ...engine.solutions.catalogue import Discontinuity
-from ...engine.solutions.solution import Matrix, Site, Solution
+from ...engine.solutions.sites import Site
+from ...engine.solutions.solution import Matrix, Solution
 from .blocks import block_lines, time_text
 from .discontinuities import discontinuity_lines
+from .equipment import equipment_lines
 from .matrices import as_correlations, matrix_rows
 
 _AGENCY = "---"  # SINEX's mark for a field without information
@@ -100,6 +102,7 @@ def _sites(solution: Solution) -> Iterator[str]:
         "CODE PT __DOMES__ T _STATION DESCRIPTION__ APPROX_LON_ APPROX_LAT_ _APP_H_",
         places.values(),
     )
+    yield from equipment_lines(solution)
     yield from block_lines(
         "SOLUTION/EPOCHS", "CODE PT SOLN T _DATA_START_ __DATA_END__ _MEAN_EPOCH_", spans
     )

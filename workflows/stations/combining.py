@@ -64,6 +64,7 @@ def read_campaign(
         source, known = file.file, file.in_frame(monitor, frame).valid_at(stack.epoch)
     names = usable_references(monitor, listed_names, list(known.names), stack.names)
     if file:
+        file.check_datum(monitor, names)
         _check_velocities(file.file, known.select(names), file.frame or frame, stack.epoch, monitor)
     known, files = known.moved(frame, frame, stack.epoch), list(map(str, solutions.paths))
     return Campaign(

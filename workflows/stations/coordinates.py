@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
@@ -14,6 +14,7 @@ from ...engine.frames import Frame, find_frame, is_in_europe, velocities_contrad
 from ...engine.messages import listed, tr
 from ...engine.solutions.catalogue import Catalogue
 from ...engine.solutions.datum import FEWEST_REFERENCES
+from ...formats.bernese.coordinates import unflagged
 from ...formats.solution_files import read_coordinates
 from ..monitor import Monitor
 from .solutions import own_frame
@@ -33,6 +34,20 @@ class Coordinates(NamedTuple):
     file: str
     stations: Catalogue
     frame: Frame | None
+    flags: Mapping[str, str]  # by name, if it is a CRD file
+
+    def check_datum(self, monitor: Monitor, names: Sequence[str]) -> None:
+        """Warn if any of the reference stations `names` was never estimated."""
+        if rough := [name for name in unflagged(self.flags) if name in names]:
+            monitor.warn(
+                tr(
+                    "These reference stations have no flag in {file}, and the whole result is as "
+                    "far off as they are: {stations}. Unless you know their coordinates to be "
+                    "good, list only flagged stations as the reference stations.",
+                    file=self.file,
+                    stations=listed(rough),
+                )
+            )
 
     def in_frame(self, monitor: Monitor, target: Frame, *, strict: bool = True) -> Catalogue:
         """The stations in `target`, at their own epochs; the log says what that took.
@@ -77,6 +92,8 @@ def read_file(file: CoordinateFile, monitor: Monitor, *, needs_frame: bool = Tru
     """The stations of a file. Without `needs_frame`, a frame not known here is no error."""
     path, velocities, chosen = file
     solution = read_coordinates(path, velocities, monitor.progress)
+    for warning in solution.warnings:
+        monitor.warn(warning)
     if solution.estimates is None:
         monitor.warn(
             tr(
@@ -96,7 +113,7 @@ def read_file(file: CoordinateFile, monitor: Monitor, *, needs_frame: bool = Tru
         )
     if needs_frame and not chosen:
         own = own_frame(solution)
-    return Coordinates(path.name, solution.stations, chosen or own)
+    return Coordinates(path.name, solution.stations, chosen or own, solution.flags)
 
 
 def load_stations(source: CoordinateFile, monitor: Monitor) -> Coordinates:

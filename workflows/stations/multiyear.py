@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
@@ -20,7 +21,8 @@ from ...engine.series.tie import VELOCITY_LIMIT
 from ...engine.series.trajectory import Options
 from ...engine.solutions.datum_names import datum_labels
 from ...engine.solutions.normals import Normals, free_normals
-from ...engine.solutions.solution import Matrix, Site, Solution
+from ...engine.solutions.sites import Site
+from ...engine.solutions.solution import Matrix, Solution
 from ...formats.sinex.writing import write_sinex
 from ...formats.solution_files import read_station_list
 from ...reports.stations.parts import Facts
@@ -58,11 +60,12 @@ class MultiYearResult(NamedTuple):
     def write_sinex(self, path: Path) -> None:
         """Coordinates and velocities, with their covariance and the discontinuities."""
         stations, matrix = self.solution.stations, Matrix(self.solution.covariance)
+        solution = Solution.of(
+            path.name, stations, frame=self.frame.name, matrix=matrix, sites=self.sites
+        )
         write_sinex(
             path,
-            Solution.of(
-                path.name, stations, frame=self.frame.name, matrix=matrix, sites=self.sites
-            ),
+            replace(solution, apriori=solution.estimates),  # They meet the minimum constraints.
             description="Multi-year solution with minimum constraints",
             discontinuities=discontinuities(self.solution.trajectories),
         )
@@ -95,6 +98,7 @@ def compute_multiyear(
     network = Network(normals, size, *frames, progress(_READ, _REDUCED))
     known = file.in_frame(monitor, solutions.frame)
     names = usable_references(monitor, chosen, list(known.names), network.names)
+    file.check_datum(monitor, names)
     result = solve_multiyear(
         network,
         known.take(np.isin(known.names, names)).moved(*frames),

@@ -10,7 +10,8 @@ from ...engine.frames import Frame, find_frame
 from ...engine.messages import listed, tr
 from ...engine.solutions.normals import keeps_constraints
 from ...engine.solutions.sessions import Session, check_connected, check_distinct, mixed_frames
-from ...engine.solutions.solution import Site, Solution
+from ...engine.solutions.sites import Site, joined
+from ...engine.solutions.solution import Solution
 from ...formats.solution_files import read_session
 from ..monitor import Monitor
 
@@ -36,7 +37,8 @@ class Solutions:
     def __iter__(self) -> Iterator[Solution]:
         monitor, default = self._monitor, self.frame
         first: tuple[str, Frame] | None = None
-        sessions, bare, held = [], [], []
+        sessions, sites, bare, held = [], [], [], []
+        named: set[str] = set()
         for done, path in enumerate(self.paths):
             monitor.progress(self._share * done / len(self.paths))
             solution = read_session(path)
@@ -47,9 +49,10 @@ class Solutions:
             self.frame = first[1]
             stations = frozenset(solution.stations.names)
             sessions.append(Session(solution.name, solution.start, solution.end, stations))
-            for code, site in solution.sites.items():
-                antennas = site.antennas | self.sites.get(code, site).antennas
-                self.sites[code] = site._replace(antennas=antennas)
+            sites.append(solution.sites)
+            named.update(solution.flags)
+            for warning in solution.warnings:
+                monitor.warn(warning)
             if keeps_constraints(solution):
                 held.append(solution.name)
             if solution.matrix is None and solution.normal_matrix is None:
@@ -57,6 +60,15 @@ class Solutions:
             yield solution
         check_connected(sessions)
         check_distinct(sessions)
+        self.sites = joined(sites)
+        if unflagged := named.difference(*(session.stations for session in sessions)):
+            monitor.warn(
+                tr(
+                    "These stations have a flag in none of the CRD files, so Bernese did not "
+                    "estimate them, and they are left out: {stations}.",
+                    stations=listed(sorted(unflagged)),
+                )
+            )
         if not self.frame.matches(default):
             monitor.warn(
                 tr(

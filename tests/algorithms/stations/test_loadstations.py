@@ -44,6 +44,7 @@ def test_crd_with_vel():
     first = (EXAMPLE / "REFERENCE.VEL").read_text().splitlines()[6].split()[2:5]
     assert vectors(output, ["VX", "VY", "VZ"])[0].tolist() == list(map(float, first))
     assert set(column(output, "epoch")) == {2008.5}
+    assert set(column(output, "flag")) == {"A"}
 
 
 def test_a_frame_that_is_not_known_is_warned_of_and_can_be_set(tmp_path):

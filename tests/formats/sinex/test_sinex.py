@@ -14,7 +14,8 @@ from station_support import EXAMPLE, MARCH
 from jtsk_toolbox.engine import epochs
 from jtsk_toolbox.engine.errors import InputError
 from jtsk_toolbox.engine.solutions.catalogue import Discontinuity
-from jtsk_toolbox.engine.solutions.solution import Matrix, Site
+from jtsk_toolbox.engine.solutions.sites import Site
+from jtsk_toolbox.engine.solutions.solution import Matrix
 from jtsk_toolbox.formats.sinex.blocks import parse_time, time_text
 from jtsk_toolbox.formats.sinex.discontinuities import read_discontinuities
 from jtsk_toolbox.formats.sinex.reading import parse_sinex, read_sinex
@@ -102,15 +103,6 @@ def test_weights_are_right_with_and_without_the_variance_factor(factor):
     assert found.constraints.values == pytest.approx(ties, rel=1e-6, abs=1e-6)
 
 
-@pytest.mark.parametrize("factor", [1.0, 3.0])
-def test_weights_of_constraints_beside_a_covariance_follow_their_sigmas(factor):
-    statistics = "+SOLUTION/STATISTICS\n VARIANCE FACTOR 3.0\n-SOLUTION/STATISTICS\n%ENDSNX"
-    ties = np.diag(parse_sinex(DAY, "x").apriori_sigmas ** -2)
-    text = with_matrix(DAY, "MATRIX_APRIORI", "L INFO", ties * factor)
-    found = parse_sinex(text.replace("%ENDSNX", statistics), "x")
-    assert found.constraints.values == pytest.approx(ties)
-
-
 @pytest.mark.parametrize("with_estimates", [True, False])
 def test_normal_equations_as_bernese_writes_them(tmp_path, with_estimates):
     """Without a variance factor, and with the statistics of the sample F1_231600.SNX."""
@@ -168,9 +160,15 @@ def test_a_priori_values_are_matched_by_name_and_not_by_index():
 
 @given(st.integers(80, len(DAY) - 8))
 def test_a_file_cut_off_anywhere_is_named_with_its_last_line(length):
-    with pytest.raises(InputError, match=r"day\.snx, line (\d+)") as error:
-        parse_sinex(DAY[:length], "day.snx")
-    assert f"line {DAY[:length].rstrip().count(chr(10)) + 1}:" in str(error.value)
+    try:
+        (said,) = parse_sinex(DAY[:length], "day.snx").warnings
+    except InputError as error:
+        said = str(error)
+    text = DAY[:length].rstrip()
+    if re.search(r"\n-\S+/\S+.*(\n%.*)?$", text) and "line" not in said:  # between two blocks
+        assert re.match(r"day\.snx (ends without %ENDSNX|has neither estimates)", said)
+    else:
+        assert f"day.snx, line {text.count(chr(10)) + 1}:" in said
 
 
 @given(st.integers(0, len(DAY) - 1), st.sampled_from(["x", " ", "\n", "", "-", "9", "é", "nan"]))
