@@ -18,8 +18,9 @@ from ..formats.tables.table import Table
 from ..grids.installed import InstalledModels
 from .monitor import Monitor
 
-NAME_FIELDS = ("point", "station", "name", "site", "bod", "id")
 POSITION, VELOCITY = ("X", "Y", "Z"), ("VX", "VY", "VZ")
+# What our own station tables hold besides: an algorithm that has no use for it need not warn.
+STATION_FIELDS = ("epoch", "lat", "lon", "h_ell", *VELOCITY, *(f"s_{v}" for v in VELOCITY))
 Refuse = Callable[[np.ndarray, str], None]  # as `Table.refuse`
 
 
@@ -62,7 +63,7 @@ def read_stations(
 
 def read_names(table: Table, *, unique: bool = True) -> list[str]:
     """The field `point`, filled in, and with `unique` free of repeats."""
-    names = table.names(*NAME_FIELDS)
+    names = table.names("point")
     repeated = [name for name, count in Counter(names).items() if count > 1]
     if unique and repeated:
         raise InputError(
@@ -73,6 +74,19 @@ def read_names(table: Table, *, unique: bool = True) -> list[str]:
             )
         )
     return names
+
+
+def choose_set(table: Table, wanted: str) -> None:
+    """Of several sets of X and Y: a geocentric one, and then the one headed `wanted`, or bare."""
+    sets = {
+        label: np.column_stack([table.peek(field) for field in fields])
+        for label, fields in {**table.sets("x", "y"), **table.sets("x", "y", "z")}.items()
+    }
+    moving = [k for k, xyz in sets.items() if len(np.unique(xyz, axis=0)) > 1] or list(sets)
+    labels = [k for k in moving if sets[k].shape[1] == 3 and is_on_earth(sets[k]).any()] or moving
+    labels = [k for k in labels if k == wanted.lower()] or [k for k in labels if not k] or labels
+    if len(sets) > 1 and len(labels) == 1:
+        table.chosen_set = labels[0]
 
 
 def geocentric_fields(table: Table) -> np.ndarray | None:
@@ -132,7 +146,9 @@ def _from_geometry(
         if named and (named is Height.ELLIPSOIDAL or not z_is_ellipsoidal):
             kind, origin, z = named, named.field, table.numbers(named.field)
         table.refuse(
-            ~is_height(z), tr("the point has no height. Give it Z, or a field h_ell or H_bpv.")
+            ~is_height(z),
+            tr("the point has no height. Give it Z, or a field h_ell or H_bpv."),
+            is_missing=True,
         )
         monitor.info(
             tr(

@@ -6,39 +6,58 @@ from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
-from qgis.core import QgsGeometry, QgsWkbTypes
+from qgis.core import QgsField, QgsGeometry, QgsWkbTypes
 
 from ...engine.errors import InputError
 from ...engine.messages import tr
 from ...formats.tables.table import MAX_ROWS, Table, cell_text
-from ...formats.tables.text import check_rows
+from ...formats.tables.text import check_rows, filled_rows
 from ..run.job import Job
 from .streams import all_features
-from .text_table import read_as_text
-
-
-def _read_features(job: Job, parameter: str) -> tuple[Any, Iterator[tuple[list[Any], QgsGeometry]]]:
-    source = job.source(parameter)
-    return source, ((feature.attributes(), feature.geometry()) for feature in all_features(source))
+from .table_file import table_file
 
 
 class LayerTable(Table):
-    """All rows of the feature source in a parameter, with their geometries, but no blank ones."""
+    """All rows of the feature source in a parameter, with their geometries, but no blank ones.
+
+    A source that is a whole text file or sheet is read by our reader, not by QGIS's.
+    """
 
     def __init__(self, job: Job, parameter: str, max_rows: int = MAX_ROWS) -> None:
-        self.source, rows = read_as_text(job, parameter) or _read_features(job, parameter)
         title = job.algorithm.parameterDefinition(parameter).description()
-        self.has_geometry = self.source.wkbType() != QgsWkbTypes.Type.NoGeometry
         self.geometries: list[QgsGeometry] = []
-        kept = []
-        for number, (values, geometry) in enumerate(rows, 1):
-            check_rows(title, self.source.featureCount() if number == 1 else number, max_rows)
+        file = table_file(job, parameter)
+        if file and file.is_whole:
+            cells = file.cells
+            super().__init__(title, cells.header, filled_rows(title, cells.rows(), max_rows), cells)
+            self.source = file.stand_in(self)
+            self.geometries = file.geometries(self)
+        else:
+            for _ in file.cells.rows() if file and file.cells.separator == "," else ():
+                pass  # QGIS would drop the decimals of a row with more cells than its header.
+            self.source = job.source(parameter)
+            check_rows(title, self.source.featureCount(), max_rows)
+            super().__init__(
+                title, self.source.fields().names(), self._features(job, title, max_rows)
+            )
+        self.has_geometry = self.source.wkbType() != QgsWkbTypes.Type.NoGeometry
+
+    def _features(self, job: Job, title: str, max_rows: int) -> Iterator[tuple[int, list[Any]]]:
+        for number, feature in enumerate(all_features(self.source), 1):
+            check_rows(title, number, max_rows)
             if number % 1000 == 0:
                 job.monitor.progress()
+            values, geometry = feature.attributes(), feature.geometry()
             if not geometry.isNull() or any(map(cell_text, values)):
-                kept.append((number, values))
                 self.geometries.append(geometry)
-        super().__init__(title, self.source.fields().names(), kept)
+                yield number, values
+
+    def attributes(self, field: QgsField) -> list[Any]:
+        """A column in the type of its field in `source`."""
+        if not (self.cells and field.isNumeric()):
+            return self.values(field.name())
+        numbers = self.peek(field.name()).tolist()
+        return [None if np.isnan(n) else int(n) if n.is_integer() else n for n in numbers]
 
     def vertices(self) -> np.ndarray:
         """x, y and z of each row's one point, shape (rows, 3); NaN where there is none."""

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 from pathlib import Path
 from typing import Any
 
@@ -9,9 +10,12 @@ from qgis.core import QgsProcessingContext, QgsVectorLayer
 
 from ..run.base import Algorithm
 
+_TEXTS = (".csv", ".tsv", ".txt", ".dat", ".prn", ".stx", ".asc", ".xyz", ".pts", ".sur")
+_ENDINGS = (*_TEXTS, ".xlsx", ".xlsm", ".ods", ".xls")
+
 
 class TableAlgorithm(Algorithm):
-    """It lets text files through that QGIS cannot open, since `Table` reads them itself."""
+    """It lets files through that QGIS cannot open, since `Table` reads them itself."""
 
     def checkParameterValues(
         self, parameters: dict[str, Any], context: QgsProcessingContext
@@ -19,12 +23,12 @@ class TableAlgorithm(Algorithm):
         stand_ins = {
             parameter.name(): QgsVectorLayer("None", "table", "memory")
             for parameter in self.parameterDefinitions()
-            if parameter.type() == "source" and text_file(parameters.get(parameter.name()))
+            if parameter.type() == "source" and table_path(parameters.get(parameter.name()))
         }
         return super().checkParameterValues({**parameters, **stand_ins}, context)
 
 
-def text_file(value: Any) -> Path | None:
-    """The text file that a parameter's value names, if it does."""
-    is_text = isinstance(value, str) and value.lower().endswith((".csv", ".tsv", ".txt"))
-    return Path(value) if is_text and Path(value).is_file() else None
+def table_path(value: Any) -> Path | None:
+    """The text file or workbook that a parameter's value names, if it does."""
+    is_table = isinstance(value, str) and value.lower().removesuffix(".gz").endswith(_ENDINGS)
+    return Path(value) if is_table and os.path.isfile(value) else None

@@ -108,8 +108,11 @@ class AdjustNetwork(TableAlgorithm):
             ),
         )
         self.add(
-            choice("ANGLE_UNIT", tr("Unit of angles"), [tr("gons"), tr("degrees")]),
-            tr("Of the table of observations. Its stdev is then in cc, or in seconds."),
+            choice("ANGLE_UNIT", tr("Unit of angles"), [tr("gons"), tr("degrees"), "DDD.MMSS"]),
+            tr(
+                "Of the table of observations, unless its heading names one, as value [deg] does. "
+                "Its stdev is then in cc, or in seconds. In DDD.MMSS, 12.5930 is 12°59′30″."
+            ),
         )
         parameters.add_frame(self)
 

@@ -60,10 +60,11 @@ def options(job: Job) -> Options:
     return Options(
         Mode(job.enum("MODE")),
         Control(job.enum("CONTROL")),
-        job.enum("ANGLE_UNIT") == 1,
+        job.enum("ANGLE_UNIT") > 0,
         AXES[job.enum("LOCAL_AXES")],
         job.enum("SIGMA0_KIND") == 1,
         leave_out=job.boolean("LEAVE_OUT"),
+        packed=job.enum("ANGLE_UNIT") == 2,
         **numbers,
     )
 

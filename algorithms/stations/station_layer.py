@@ -22,7 +22,8 @@ if TYPE_CHECKING:
     from ..run.job import Job
 
 _VECTORS = VELOCITY, *([f"s_{axis}" for axis in axes] for axes in (POSITION, VELOCITY))
-_ADDED = ("frame", "epoch", "lat", "lon", "h_ell")
+_DERIVED = ("lat", "lon", "h_ell")
+_ADDED = ("frame", "epoch", *_DERIVED)
 # Longitude, latitude and height. In Slovakia, ETRS89 means ETRF2000.
 _EPSG = {
     "ETRF2000": 4937,
@@ -80,7 +81,7 @@ def write_catalogue(
     columns.update(zip(_ADDED, (frames, stations.epochs, lat, lon, height)))
     like = _other_fields(carried) if carried else QgsFields()
     if carried:
-        columns.update((name, carried.values(name)) for name in like.names())
+        columns.update((field.name(), carried.attributes(field)) for field in like)
     points = [None if np.isnan(p[0]) else QgsGeometry(QgsPoint(*p)) for p in zip(lon, lat, height)]
     layout = QgsWkbTypes.Type.PointZ, QgsCoordinateReferenceSystem(frame_crs(frame))
     columns.update(extra)
@@ -89,8 +90,13 @@ def write_catalogue(
 
 def _other_fields(table: LayerTable) -> QgsFields:
     """The fields of an input that are not written anew."""
-    own = chain(["point"], POSITION, *_VECTORS, _ADDED)
-    replaced, fields = {table.find(name) for name in own}, QgsFields()
+    own = ["point", *POSITION, *chain(*_VECTORS), *_ADDED]
+    replaced, fields = (
+        {*own, *(table.find(name) for name in own if name not in _DERIVED)},
+        QgsFields(),
+    )
+    # One letter, such as B or L, may be anything.
+    replaced.update(field for field in table.meaning(*_DERIVED) if len(field) > 1)
     for field in table.source.fields():
         if field.name() not in replaced:
             fields.append(field)

@@ -23,6 +23,8 @@ DEGREES = {
 }
 PACKED = ("dd.mmss", "ddmmss")
 
+_AXES = [kind + axis for kind in ("", "d", "v") for axis in "xyz"]
+_SIGMAS = [f"s_{axis}" for axis in (*_AXES, "east", "north", "up", "lat", "lon", "height")]
 _LONGEST = 120  # characters; a longer text is no heading
 _SYMBOLS = str.maketrans(
     {"δ": "d", "∆": "d", "σ": "sigma ", "φ": " lat ", "λ": " lon ", "˚": "°", "”": '"'}
@@ -75,13 +77,10 @@ class Heading(NamedTuple):
         Besides the vocabulary's terms there are s_TERM for a sigma and c_xy and the like for a
         covariance. Any other name stands for itself.
         """
-        if term == "height" and self.height_kind:
-            return None
-        is_foreign = self.remark and re.search(rf"^({AUXILIARY})", self.remark)
         for place, pattern in enumerate(_patterns(term)):
-            for level, key in enumerate(self.keys[: 2 if is_foreign else 3]):
+            for level, key in enumerate(self._own_keys):
                 if pattern.fullmatch(key):
-                    return place, level
+                    return None if term == "height" and self.height_kind else (place, level)
         return None
 
     def means(self, *terms: str) -> bool:
@@ -96,22 +95,25 @@ class Heading(NamedTuple):
         return self.means(*terms) or any(p.fullmatch(run) for p in patterns for run in runs)
 
     @property
+    def qualifier(self) -> str:
+        """What tells it from the same axis of another set: its system, or else its remark."""
+        return self.system or self.remark
+
+    @property
     def is_understood(self) -> bool:
         """Whether it spells any term at all."""
-        pairs = [f"c_{a}{b}" for a in "xyz" for b in "xyz"]
-        return self.means(*TERMS, *pairs) or self._is_sigma
+        return any(map(_any_term().fullmatch, self._own_keys))
+
+    @property
+    def _own_keys(self) -> tuple[str, ...]:
+        """Without its remark "Z (base)" would pass for the point's own Z."""
+        return self.keys[:2] if self.remark and re.match(AUXILIARY, self.remark) else self.keys
 
     @property
     def is_auxiliary(self) -> bool:
         """Whether it is about a base station, an antenna, a target or an accuracy."""
         is_said = any(re.fullmatch(AUXILIARY, word) for word in self.words)
-        return is_said or self._is_sigma or self.means("dx", "dy", "dz", "dh")
-
-    @property
-    def _is_sigma(self) -> bool:
-        axes = [kind + axis for kind in ("", "d", "v") for axis in "xyz"]
-        axes += ["east", "north", "up", "lat", "lon", "height"]
-        return self.means(*(f"s_{axis}" for axis in axes))
+        return is_said or self.means(*_SIGMAS, "dx", "dy", "dz", "dh")
 
     @property
     def height_kind(self) -> Height | None:
@@ -167,8 +169,14 @@ def _spellings(term: str) -> list[str]:
         either = "|".join(_spellings(rest))
         return [f"s(?:{either})", f"{SIGMA}(?:{either})", f"(?:{either})(?![sm]$){SIGMA}"]
     if kind == "c" and re.fullmatch("[xyz]{2}", rest):
-        return [f"c{rest}", f"{COVARIANCE}d?{rest[0]}d?{rest[1]}"]
+        return [f"c{rest}", f"cov{rest}", f"{COVARIANCE}d?{rest[0]}d?{rest[1]}"]
     return [re.escape(Heading.of(term).keys[0]) or "(?!)"]
+
+
+@cache
+def _any_term() -> re.Pattern[str]:
+    terms = [*TERMS, *_SIGMAS, *(f"c_{a}{b}" for a in "xyz" for b in "xyz")]
+    return re.compile("|".join(spelling for term in terms for spelling in _spellings(term)))
 
 
 @cache

@@ -6,23 +6,28 @@ import math
 import re
 import unicodedata
 from collections.abc import Callable, Iterable, Sequence
-from typing import Any
+from typing import Any, Protocol
 
 import numpy as np
 
 from ...engine.errors import InputError
 from ...engine.messages import listed, tr
 from ..text import parse_number
+from .cells import Cells
+from .header import Header
+from .headings import METRES
 
 MAX_ROWS = 1_000_000
-_OTHER_UNIT = re.compile(r"[\[(] *(mm|cm|km|cc|mgon|″|\")", re.IGNORECASE)
+_WITH_UNIT = re.compile(r"(.*\d) ?([cmk]?m)")
 
 
-def _key(name: str) -> str:
-    """A field's name without letter case, spaces, underscores and a unit in brackets."""
-    for bracket in "[(":
-        name = name.partition(bracket)[0]
-    return "".join(letter for letter in name.casefold() if letter.isalnum())
+class Log(Protocol):
+    """Where a table says how it was read."""
+
+    @property
+    def info(self) -> Callable[[str], None]: ...
+    @property
+    def warn(self) -> Callable[[str], None]: ...
 
 
 def cell_text(value: Any) -> str:
@@ -34,7 +39,7 @@ def cell_text(value: Any) -> str:
     return unicodedata.normalize("NFC", str(value).strip())
 
 
-class Table:
+class Table(Header):
     """Rows of values under their fields.
 
     A column is asked for by one or more names, of which the first that exists is taken.
@@ -47,14 +52,16 @@ class Table:
         title: str,
         fields: Sequence[str],
         rows: Iterable[tuple[int, list[Any]]],
+        cells: Cells | None = None,
     ) -> None:
-        """`title` names the table in messages. Each row comes with its number."""
-        self.title, self.fields = title, list(fields)
+        """Each row comes with its number, which is that of its line if it is from `cells`."""
+        super().__init__(title, fields)
+        self.cells = cells
         self._rows: list[list[Any]] = []
-        self._numbers: list[int] = []
+        self.row_numbers: list[int] = []
         self._read: set[str] = set()
         for number, values in rows:
-            self._numbers.append(number)
+            self.row_numbers.append(number)
             self._rows.append(values)
         if not self._rows:
             raise InputError(
@@ -65,33 +72,27 @@ class Table:
         return len(self._rows)
 
     def where(self, row: int) -> str:
-        """The table and the number of a row, for a message."""
-        return tr("{table}, row {row}", table=self.title, row=self._numbers[row])
+        """The table and a row, counted as QGIS shows it; under titles or in a sheet, its line."""
+        number, cells = self.row_numbers[row], self.cells
+        if cells and (cells.header_line > 1 or cells.sheet is not None):
+            return tr("{table}, line {line}", table=self.title, line=number)
+        return tr("{table}, row {row}", table=self.title, row=number - bool(cells))
 
-    def find(self, *names: str) -> str | None:
-        """The field that has one of the names; an exact match wins over one in another case."""
-        for name in names:
-            if name in self.fields:
-                return name
-            for field in self.fields:
-                if _key(field) == _key(name):
-                    return field
-        return None
+    def peek(self, field: str) -> np.ndarray:
+        """What is a number in a column, else NaN, without counting it as used."""
+        return np.array(list(map(parse_number, self._texts(self.fields.index(field)))), float)
 
-    def require(self, *names: str) -> str:
-        """As `find`, but a missing field is an error."""
-        field = self.find(*names)
-        if field is None:
-            raise InputError(
-                tr(
-                    "{table}: the field {name} is missing; there are only {fields}. Rename a "
-                    "field, or check the delimiter and the header row of the file.",
-                    table=self.title,
-                    name=names[0],
-                    fields=", ".join(self.fields) or "–",
-                )
-            )
-        return field
+    def is_numeric(self, field: str) -> bool:
+        """Whether a column holds nothing but numbers and NULL."""
+        texts = self._texts(self.fields.index(field))
+        return all(parse_number(text) is not None for text in texts if text)
+
+    def _texts(self, column: int) -> list[str]:
+        return [cell_text(row[column]) for row in self._rows]
+
+    def _are_equal(self, first: int, second: int) -> bool:
+        is_one_unit = self.headings[first].units == self.headings[second].units
+        return is_one_unit and self._texts(first) == self._texts(second)
 
     def values(self, field: str) -> list[Any]:
         """The column of exactly this name, as its provider gave it."""
@@ -119,20 +120,30 @@ class Table:
         )
         return texts
 
-    def numbers(self, *names: str, in_metres: bool = True) -> np.ndarray:
-        """A column as floats; NaN for NULL, and throughout if there is no such field."""
-        field = self.find(*names) or ""
-        if in_metres and _OTHER_UNIT.search(field):
-            raise InputError(
-                tr(
-                    "{table}: the heading {field} names a unit that this field cannot have. "
-                    "Convert it: lengths are in metres.",
-                    table=self.title,
-                    field=field,
-                )
+    def numbers(self, *names: str, power: int = 1) -> np.ndarray:
+        """A column in metres to that power; NaN for NULL, and throughout if there is none."""
+        field = self.find(*names)
+        if field is None:
+            return np.full(len(self), np.nan)
+        heading = self.heading(field)
+        if heading.angle_unit or len(heading.units) > 1:
+            raise self.wrong_unit(field)
+        values = []
+        for row, text in enumerate(self.texts(field)):
+            own = _WITH_UNIT.fullmatch(text) if text.endswith("m") else None
+            text, unit = own.groups() if own else (text, heading.length_unit or "m")
+            values.append(self.number(row, text, (field,)) * METRES[unit] ** power)
+        return np.array(values)
+
+    def wrong_unit(self, field: str) -> InputError:
+        """The error for a heading whose unit does not suit its values."""
+        return InputError(
+            tr(
+                "{table}: the heading {field} names a unit that does not suit its values. "
+                "Correct the heading.",
+                table=self.title,
+                field=field,
             )
-        return np.array(
-            [self.number(row, text, names) for row, text in enumerate(self.texts(*names))]
         )
 
     def number(self, row: int, text: str, names: tuple[str, ...]) -> float:
@@ -151,34 +162,47 @@ class Table:
             )
         return value
 
-    def warn_of_unread(self, warn: Callable[[str], None], *harmless: str) -> None:
-        """Name the fields with numbers that nothing asked for, as they may be misnamed."""
-        known = self._read | {self.find(name) for name in ("fid", "id", *harmless)}
-        unread = [
+    def tell(self, log: Log, *harmless: str, is_quiet: bool = False) -> None:
+        """Once all is read: say which headings were used, and which numbers were not.
+
+        Unused numbers may be misnamed, and so are a warning, unless the table `is_quiet` or they
+        are `harmless` by name.
+        """
+        for finding in self.cells.findings() if self.cells else ():
+            log.info(finding)
+        for doubt in self.cells.doubts() if self.cells else ():
+            log.warn(doubt)
+        used = listed((field for field in self.fields if field in self._read), most=40)
+        log.info(tr("{table}: the columns used are {names}.", table=self.title, names=used or "–"))
+        unused = [
             field
-            for field in self.fields
-            if field not in known and any(map(parse_number, self.texts(field)))
+            for column, field in enumerate(self.fields)
+            if field not in self._read and any(map(parse_number, self._texts(column)))
         ]
-        if unread:
-            warn(
+        if unused:
+            known = self.meaning("row", "code", "note", "quality", "date", "time", *harmless)
+            (log.info if is_quiet or set(unused) <= set(known) else log.warn)(
                 tr(
                     "{table}: these fields hold numbers that are not used: {names}. If they "
                     "should be, rename them as the help says.",
                     table=self.title,
-                    names=listed(unread),
+                    names=listed(unused, most=40),
                 )
             )
 
-    def refuse(self, is_wrong: Any, problem: str) -> None:
-        """Raise an error that names the first row for which `is_wrong` is true, if any is."""
+    def refuse(self, is_wrong: Any, problem: str, *, is_missing: bool = False) -> None:
+        """Raise an error that names the first row for which `is_wrong` is true, if any is.
+
+        What `is_missing` may stand under a heading that was not understood, so those are named.
+        """
         wrong = np.flatnonzero(is_wrong)
         if wrong.size:
-            raise InputError(f"{self.where(int(wrong[0]))}: {problem}")
+            hint = self.not_understood() if is_missing else ""
+            raise InputError(f"{self.where(int(wrong[0]))}: {problem}{hint}")
 
     def sigmas(self, name: str) -> np.ndarray:
         """The standard deviations of the column `name`: the field s_name, or one like it."""
-        spellings = [f"{prefix}_{name}" for prefix in ("s", "sigma", "sig", "std", "sd")]
-        values = self.numbers(*spellings)
+        values = self.numbers(f"s_{name}")
         self.refuse(values < 0, tr("the sigma of {field} is negative. Correct it.", field=name))
         return values
 
@@ -191,8 +215,8 @@ class Table:
         result = np.zeros((len(self), len(axes), len(axes)))
         short = [axis.removeprefix("d") for axis in axes]
         for i, j in zip(*np.triu_indices(len(axes))):
-            pairs = (short[i] + short[j], short[j] + short[i], axes[i] + axes[j])
-            values = self.numbers(*(f"{p}_{pair}" for p in ("c", "cov", "q") for pair in pairs))
+            pairs = (f"c_{short[i]}{short[j]}", f"c_{short[j]}{short[i]}")
+            values = self.numbers(*pairs, power=2)
             if i == j:
                 sigmas = np.fmax(self.sigmas(axes[i]), self.sigmas(short[i]))
                 result[:, i, i] = np.where(np.isnan(values), sigmas**2, values)

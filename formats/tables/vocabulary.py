@@ -25,14 +25,14 @@ _SPEED = "(v|vel|velocity|rychlost)"
 _DIFFERENCE = "(d|delta|diff|rozdiel|rozdil|vector|vektor)"
 
 SIGMA = (
-    "(s|m|sig|sigma|std|sd|stdev|stddev|standarddeviation|rms|presnost|accuracy|precision"
+    "(s|m|sig|sigma|std|sd|stdev|stddev|stddeviation|standarddeviation|rms|presnost|accuracy|precision"
     "|str(edn[ai])?chyba|sm(erodajna|erodatna)?odchylka)"
 )
 COVARIANCE = "(c|cov|q|kov|covariance|kovariancia|kovariance)"
 
 TERMS = {
     # Points
-    "point": f"point bod|cb|{_NUMBER}{_POINT}|{_POINT}{_NUMBER} station name site"
+    "point": f"point {_NUMBER}{_POINT}|{_POINT}{_NUMBER}|cb station name site bod"
     f" stanic[ae]|{_NUMBER}stanice|(station|site){_NUMBER}|pt|pnt"
     " nazov|nazev|meno|jmeno|oznacenie|oznaceni id cislo",
     "row": "fid|ogcfid|objectid|id|pc|porc|poradovecislo|poradie|poradi|riadok|row|no|nr",
@@ -45,7 +45,7 @@ TERMS = {
     "z": "z",
     "east": "east|easting|vychod e de",
     "north": "north|northing|sever n dn",
-    "up": "up|hore u du",
+    "up": "up|hore|vertical u du",
     "lat": f"lat|latitude {_ZEM}sirka|fi|phi b",
     "lon": f"lon|long|lng|longitude {_ZEM}(dlzka|delka)|lambda|lam|la l",
     "height": f"h {_HEIGHT}(bodu)?",
@@ -70,6 +70,7 @@ TERMS = {
     "type": "type kind (typ|druh)(merania|mereni)?|velicina|observationtype",
     "value": "value val (merana|namerana|merena|namerena)?hodnota|meranie|mereni|observed",
     "stdev": "stdev stddev|std|standarddeviation|str(edn[ai])?chyba|sm(erodajna|erodatna)?odchylka",
+    "unit": "units?|jednotk[ay]",
     "set": "set skupina|osnova|group|round",
     "length": "length (dlzka|delka)(oddielu|oddilu|useku|tahu|poradu)|sectionlength dlzka|delka",
     "from_dh": f"fromdh hi {_OF}{_INSTRUMENT}|{_INSTRUMENT}{_OF}|ih|vp|vs",

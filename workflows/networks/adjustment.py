@@ -19,12 +19,13 @@ from ...formats.gama.reader import read_gama
 from ...formats.tables.table import Table
 from ...reports.networks.results import AdjustedNetwork
 from ..monitor import Monitor
+from ..station_table import STATION_FIELDS
 from .control import control_points
 from .frames import JTSK, Crs, Frames, announce
-from .observation_table import read_observations
+from .observation_table import read_observations, with_table_unit
 from .options import Control, Mode, Options
 from .point_table import PointTable, check_place, in_plane, is_in_krovak, plane_frame, read_points
-from .vector_tables import FROM, TO, read_vectors
+from .vector_tables import read_vectors
 
 
 class Sources(NamedTuple):
@@ -123,6 +124,7 @@ def _from_tables(
 ) -> _Survey:
     observations, blocks, mode = [], [], options.mode
     if sources.observations:
+        options = with_table_unit(sources.observations, options)
         observations = read_observations(sources.observations, options, monitor)
     if sources.baselines:
         blocks = _add_baselines(sources.baselines, observations, frames.on_bessel, monitor)
@@ -157,6 +159,9 @@ def _from_tables(
             tr("The covariances between points are used only for weighted control points.")
         )
     declared = control_points(points, options.control, between, observations, blocks)
+    points.table.tell(monitor, *STATION_FIELDS, is_quiet=points.table.has_geometry)
+    if between:
+        between.tell(monitor)
     measured = Network.of(declared, observations, blocks, axes)
     network, refraction = measured, options.refraction
     if mode is Mode.HEIGHTS:
@@ -180,14 +185,17 @@ def _from_tables(
 def _add_baselines(
     table: Table, observations: list[Observation], on_bessel: bool, monitor: Monitor
 ) -> list[Block]:
-    starts, ends = table.names(*FROM), table.names(*TO)
+    starts, ends = table.names("from"), table.names("to")
     vectors, covariances = read_vectors(table, on_bessel, monitor)
     table.refuse(
-        np.isnan(vectors[:, 0]), tr("the vector is incomplete. Give all of dX, dY and dZ.")
+        np.isnan(vectors[:, 0]),
+        tr("the vector is incomplete. Give all of dX, dY and dZ."),
+        is_missing=True,
     )
     table.refuse(
         np.isnan(covariances).any(axis=(1, 2)),
         tr("the vector has no sigmas. Give s_dX, s_dY and s_dZ in metres, or c_XX … c_ZZ in m²."),
+        is_missing=True,
     )
     blocks = []
     for row, (start, end) in enumerate(zip(starts, ends)):

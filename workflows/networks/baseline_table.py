@@ -12,7 +12,7 @@ from ...engine.messages import listed, tr
 from ...formats.tables.table import Table
 from ..monitor import Monitor
 from .point_table import PointTable
-from .vector_tables import FROM, TO, indices, read_vectors
+from .vector_tables import indices, read_vectors
 
 _MISMATCH = 10.0  # metres between a vector and its stations: more than a navigation solution is off
 
@@ -35,7 +35,7 @@ def read_baselines(
     monitor: Monitor,
 ) -> Baselines:
     """A row without a vector takes the difference of its stations, with their covariances."""
-    froms, tos = table.names(*FROM), table.names(*TO)
+    froms, tos = table.names("from"), table.names("to")
     vectors, of_vectors = read_vectors(table, on_bessel, monitor)
     is_pair = np.isnan(vectors[:, 0])
     places = dict(zip(points.names, points.xyz))
@@ -61,6 +61,8 @@ def read_baselines(
 
     own = np.concatenate([points.covariances, np.full((len(added), 3, 3), np.nan)])
     given, none = points.between(covariance_table), np.zeros((3, 3))
+    if covariance_table:
+        covariance_table.tell(monitor)
     between = np.array([given.get(pair, none) for pair in zip(start.tolist(), end.tolist())])
     covariances = np.zeros((len(table), 6, 6))
     covariances[:, :3, :3], covariances[:, 3:, 3:] = np.nan_to_num(own[start]), of_vectors

@@ -11,8 +11,8 @@ from ...formats.tables.table import Table
 from .options import Control
 from .point_table import PointTable
 
-_NO = ("", "0", "no", "false", "n", "nie")
-_YES = ("1", "yes", "true", "fixed", "fix", "áno", "ano")  # whatever coordinates the point has
+_NO = ("", "0", "no", "false", "n", "nie", "ne", "nepravda")
+_YES = ("1", "yes", "true", "fixed", "fix", "áno", "ano", "pravda")  # in all that it has
 _PARTS = {"xy": (True, False), "z": (False, True), "xyz": (True, True)}
 
 
@@ -48,7 +48,7 @@ def control_points(
 def _marked(points: PointTable) -> np.ndarray:
     """Which parts of which points are control."""
     table, given = points.table, ~np.isnan(points.xyz[:, 1:])
-    texts = [text.casefold() for text in table.texts("fix", "fixed", "control", "pevny")]
+    texts = [text.casefold() for text in table.texts("fix")]
     table.refuse(
         [text not in (*_NO, *_YES, *_PARTS) for text in texts],
         tr("fix must be xy, z, xyz, yes or empty. Correct it."),
@@ -62,6 +62,7 @@ def _marked(points: PointTable) -> np.ndarray:
     table.refuse(
         (marked & ~given).any(axis=1) | (np.isin(texts, _YES) & ~given.any(axis=1)),
         tr("the point is fixed in a coordinate that it lacks. Add it."),
+        is_missing=True,
     )
     return marked
 
@@ -77,6 +78,7 @@ def _weighted(points: PointTable, marked: np.ndarray) -> np.ndarray:
     points.table.refuse(
         marked.any(axis=1) & (not weighted.any()),
         tr("no control point has sigmas to be weighted by. Give s_x, s_y and s_z in metres."),
+        is_missing=True,
     )
     return weighted
 

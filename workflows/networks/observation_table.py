@@ -3,55 +3,55 @@
 from __future__ import annotations
 
 import math
-import unicodedata
 
 import numpy as np
 
 from ...engine.errors import InputError
 from ...engine.messages import tr
 from ...engine.network.faces import in_other_face
-from ...engine.network.model import ANGULAR, CC, GON, LENGTHS, MM, SECOND, Kind, Observation
-from ...formats.angles import parse_angle
+from ...engine.network.model import ANGULAR, CC, LENGTHS, MM, SECOND, Kind, Observation
+from ...formats.tables.headings import Heading
+from ...formats.tables.quantities import other_reading, quantities, stated_angle_unit
 from ...formats.tables.table import Table
-from ...formats.text import parse_number
 from ..monitor import Monitor
 from .options import Options
-from .vector_tables import FROM, TO
 
-# After our own name, those of Gama and of Slovak, as `_plain` leaves them.
-_NAMES = {
-    Kind.DIRECTION: "direction dir hz smer",
-    Kind.ANGLE: "angle uhol",
-    Kind.AZIMUTH: "azimuth azimut",
-    Kind.ZENITH: "zenith zangle zenithangle zenit zenitovyuhol",
-    Kind.DISTANCE: "distance hd horizontaldistance dlzka vodorovnadlzka",
-    Kind.SLOPE: "slope sdistance sd slopedistance sikmadlzka",
-    Kind.DH: "dh levelling leveling prevysenie",
-}
-_KINDS = {name: kind for kind, names in _NAMES.items() for name in names.split()}
-_VALUE = ("value", "val", "hodnota")
+# Each is the vocabulary's term of its name.
+_KINDS = (Kind.DIRECTION, Kind.ANGLE, Kind.AZIMUTH, Kind.ZENITH, Kind.DISTANCE, Kind.SLOPE, Kind.DH)
+
+
+def with_table_unit(table: Table, options: Options) -> Options:
+    """The options with the unit of angles that the table names, if it names one."""
+    unit = stated_angle_unit(table, table.require("value"))
+    if not unit:
+        return options._replace(in_degrees=options.in_degrees or options.packed)
+    return options._replace(in_degrees=unit not in ("gon", "mgon", "cc"))
 
 
 def read_observations(table: Table, options: Options, monitor: Monitor) -> list[Observation]:
     """The rows, in metres and degrees."""
     in_degrees = options.in_degrees
-    stations, targets = table.names(*FROM), table.names(*TO)
-    kinds = np.array(
-        [_kind(table, *cell) for cell in enumerate(table.names("type", "kind", "typ"))]
-    )
+    stations, targets = table.names("from"), table.names("to")
+    kinds = np.array([_kind(table, *cell) for cell in enumerate(table.names("type"))])
     is_angular = np.isin(kinds, ANGULAR)
-    units = np.where(is_angular, 1.0 if in_degrees else GON, 1.0)
-    values = _values(table, is_angular, in_degrees) * units
-    backsights = table.texts("back", "bs", "backsight")
+    unit = "gon" if not in_degrees else "dd.mmss" if options.packed else "deg"
+    field = table.require("value")
+    table.names(field)
+    values = quantities(table, field, is_angular, unit)
+    if doubt := other_reading(table, field, is_angular, unit):
+        monitor.warn(f"{doubt} " + tr("If that is meant, choose DDD.MMSS as the unit of angles."))
+    backsights = table.texts("back")
     table.refuse(
         (kinds == Kind.ANGLE) & ~np.array(backsights, dtype=bool),
         tr("an angle needs its backsight. Give it in the field back."),
+        is_missing=True,
     )
     fine_units = np.where(is_angular, SECOND if in_degrees else CC, MM)
-    sigmas = table.numbers("sigma") * units
-    sigmas = np.where(
-        np.isnan(sigmas), table.numbers("stdev", in_metres=False) * fine_units, sigmas
+    sigmas = quantities(table, table.find("sigma"), is_angular, unit, is_strict=True)
+    fine = quantities(
+        table, table.find("stdev"), is_angular, "sec" if in_degrees else "cc", "mm", is_strict=True
     )
+    sigmas = np.where(np.isnan(sigmas), fine, sigmas)
     if np.isnan(sigmas).any():
         monitor.info(
             tr("Observations with the default sigmas: {count}.", count=np.isnan(sigmas).sum())
@@ -59,9 +59,9 @@ def read_observations(table: Table, options: Options, monitor: Monitor) -> list[
         sigmas = np.where(
             np.isnan(sigmas), _defaults(options, table, kinds, values) * fine_units, sigmas
         )
-    lifts = np.nan_to_num([table.numbers("from_dh", "hi"), table.numbers("to_dh", "ht")]).T
-    sets = _sets(stations, table.texts("set", "skupina"), kinds)
-    table.warn_of_unread(monitor.warn, "length")
+    lifts = np.nan_to_num([table.numbers("from_dh"), table.numbers("to_dh")]).T
+    sets = _sets(stations, table.texts("set"), kinds)
+    table.tell(monitor, "length")
     observations = [
         Observation(
             Kind(kind),
@@ -87,35 +87,17 @@ def read_observations(table: Table, options: Options, monitor: Monitor) -> list[
     return observations
 
 
-def _plain(text: str) -> str:
-    return "".join(filter(str.isalnum, unicodedata.normalize("NFKD", text.casefold())))
-
-
 def _kind(table: Table, row: int, text: str) -> Kind:
-    if _plain(text) not in _KINDS:
-        raise InputError(
-            tr(
-                "{where}: “{text}” is no type of observation. Use one of: {names}.",
-                where=table.where(row),
-                text=text[:40],
-                names=", ".join(kind.name.lower() for kind in _NAMES),
-            )
+    for kind in _KINDS:
+        if Heading.of(text).means(kind.name.lower()) and not Heading.of(text).units:
+            return kind
+    raise InputError(
+        tr(
+            "{where}: “{text}” is no type of observation. Use one of: {names}.",
+            where=table.where(row),
+            text=text[:40],
+            names=", ".join(kind.name.lower() for kind in _KINDS),
         )
-    return _KINDS[_plain(text)]
-
-
-def _values(table: Table, is_angular: np.ndarray, in_degrees: bool) -> np.ndarray:
-    texts = table.names(*_VALUE)
-    dms = [
-        parse_angle(text) if angular and parse_number(text) is None else None
-        for text, angular in zip(texts, is_angular)
-    ]
-    table.refuse(
-        [degrees is not None and not in_degrees for degrees in dms],
-        tr("the angle is in degrees, minutes and seconds. Choose degrees as the unit of angles."),
-    )
-    return np.array(
-        [table.number(row, texts[row], _VALUE) if d is None else d for row, d in enumerate(dms)]
     )
 
 

@@ -46,7 +46,8 @@ class Control(IntEnum):
 
 
 class Options(NamedTuple):
-    """Each is the parameter of its name. A gama-local file takes only the last two."""
+    """Each is the parameter of its name. A gama-local file takes only `ellipse_scale`
+    and `leave_out`."""
 
     mode: Mode = Mode.AUTOMATIC
     control: Control = Control.FIXED
@@ -63,6 +64,7 @@ class Options(NamedTuple):
     mean_height: float | None = None
     ellipse_scale: float | None = None
     leave_out: bool = False
+    packed: bool = False  # degrees as DDD.MMSS
 
 
 # The options that are numbers, each with its least and its greatest value.

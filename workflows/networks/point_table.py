@@ -14,8 +14,8 @@ from ...engine.network.model import Axes
 from ...engine.systems import Datum, System
 from ...formats.tables.table import Table
 from ..monitor import Monitor
-from ..station_table import POSITION, is_on_earth, read_names, read_stations
-from .frames import JTSK, Crs, Frames, check_heights
+from ..station_table import POSITION, choose_set, is_on_earth, read_names, read_stations
+from .frames import JTSK, JTSK03, Crs, Frames, check_heights
 from .vector_tables import read_between, read_covariances
 
 
@@ -28,7 +28,7 @@ class PointTable(NamedTuple):
     own: np.ndarray  # the covariances, in the axes in which they were given
     turns: np.ndarray  # from those axes to the present ones
     is_geocentric: bool
-    is_layer: bool  # whether x and y come from geometries
+    is_layer: bool  # whether x is east and y north, as in geometries
     crs: Crs | None  # of x and y, if that is known
 
     @property
@@ -48,6 +48,7 @@ class PointTable(NamedTuple):
 def read_points(table: Table, own: Crs | None, frames: Frames, monitor: Monitor) -> PointTable:
     """Geocentric fields come first, then the geometry, in `own`, then the fields x, y and z."""
     names = read_names(table)
+    choose_set(table, frames.crs.plane.datum.value if frames.crs and frames.crs.plane else "")
     fields = np.column_stack([table.numbers(axis.lower()) for axis in POSITION])
     spread = read_covariances(table, *POSITION), np.tile(np.eye(3), (len(table), 1, 1))
     vertices = table.vertices()
@@ -75,14 +76,23 @@ def read_points(table: Table, own: Crs | None, frames: Frames, monitor: Monitor)
         return PointTable(table, names, xyz, *spread, True, False, None)
     if own and own.plane and not np.nan_to_num(vertices[:, 2]).any():
         vertices[:, 2] = np.nan  # a layer without heights, saved with Z
-    heights = table.numbers("H_bpv", "z", "H")
+    has_z = not np.isnan(vertices[:, 2]).all()  # Then a field "height" is rather a pillar's.
+    heights = table.numbers("H_bpv", "z", "H" if has_z else "height")
     xy = vertices[:, :2] if is_layer else fields[:, :2]
+    if not is_layer and np.isnan(xy).all() and table.find("east") and table.find("north"):
+        xy = np.column_stack([table.numbers("east"), table.numbers("north")])
+        # Controllers call the positive Y and X of S-JTSK so, too.
+        xy, is_layer, own = (xy[:, ::-1], False, None) if is_in_krovak(xy) else (xy, True, None)
+    crs = own if is_layer else None
+    if not (crs or is_layer) and (field := table.find("x")):
+        crs = JTSK03 if table.heading(field).system == "jtsk03" else None
     table.refuse(
         np.isnan(xy[:, 0]) != np.isnan(xy[:, 1]),
         tr("x and y come only together. Give both, or neither."),
+        is_missing=True,
     )
     xyz = np.column_stack([xy, np.where(np.isnan(heights), vertices[:, 2], heights)])
-    return PointTable(table, names, xyz, *spread, False, is_layer, own if is_layer else None)
+    return PointTable(table, names, xyz, *spread, False, is_layer, crs)
 
 
 def is_in_krovak(west_south: np.ndarray) -> bool:
@@ -120,7 +130,7 @@ def plane_frame(
 def _krovak_axes(points: PointTable) -> Axes | None:
     """The axes in which x and y are S-JTSK. A layer with a CRS has that one's."""
     xy = points.xyz[:, :2]
-    if points.crs:
+    if points.crs and points.is_layer:
         return None
     if is_in_krovak(xy) or is_in_krovak(-xy[:, ::-1]):
         raise InputError(
@@ -160,7 +170,9 @@ def in_plane(points: PointTable, frame: BesselFrame, monitor: Monitor) -> PointT
 def in_space(points: PointTable, frame: BesselFrame) -> PointTable:
     """The points and their covariances in geocentric coordinates."""
     points.table.refuse(
-        np.isnan(points.xyz).any(axis=1), tr("the point needs all three coordinates. Add them.")
+        np.isnan(points.xyz).any(axis=1),
+        tr("the point needs all three coordinates. Add them."),
+        is_missing=True,
     )
     if points.is_geocentric:
         return points

@@ -10,6 +10,7 @@ from ...engine.messages import tr
 from ...formats.tables.table import Table
 from ...reports.networks.results import ReducedBaselines
 from ..monitor import Monitor
+from ..station_table import STATION_FIELDS
 from .baseline_table import read_baselines
 from .frames import Crs, Frames, announce, check_heights
 from .point_table import in_space, plane_frame, read_points
@@ -36,6 +37,7 @@ def reduce_to_plane(
     frame, crs = frames.to(frames.crs or own_crs, monitor)
     announce(frame, monitor)
     points = in_space(points, own_frame)
+    stations.tell(monitor, "fix", *STATION_FIELDS, is_quiet=stations.has_geometry)
     lines = read_baselines(baselines, points, covariances, frames.on_bessel, monitor)
     starts, ends = frame.to_plane(lines.starts), frame.to_plane(lines.starts + lines.vectors)
     heights = np.concatenate([starts[:, 2], ends[:, 2]])

@@ -13,7 +13,6 @@ from ...formats.tables.table import Table
 from ...reports.networks.results import BESSEL
 from ..monitor import Monitor
 
-FROM, TO = ("from", "station", "z_bodu", "stanovisko"), ("to", "target", "na_bod", "ciel", "cieľ")
 COMPONENTS = ("dX", "dY", "dZ")
 
 
@@ -24,14 +23,14 @@ def read_vectors(table: Table, on_bessel: bool, monitor: Monitor) -> tuple[np.nd
     table.refuse(
         missing.any(axis=1) & ~missing.all(axis=1),
         tr("the vector is incomplete. Give all of dX, dY and dZ."),
+        is_missing=True,
     )
     table.refuse(
         [text == BESSEL and not on_bessel for text in table.texts("datum")],
         tr("the vector is already on Bessel. Choose that as the datum."),
     )
     covariances = read_covariances(table, *COMPONENTS)
-    if not (missing.all() or table.find("plane_xy")):  # Reduced baselines have many more fields.
-        table.warn_of_unread(monitor.warn)
+    table.tell(monitor, is_quiet="plane_xy" in table.fields)  # Reduced baselines have many more.
     return vectors, covariances
 
 
@@ -64,12 +63,13 @@ def read_between(
     table: Table, names: Sequence[str], own: np.ndarray
 ) -> dict[tuple[int, int], np.ndarray]:
     """Covariances by the indices of two points in either order; `own` are their own matrices."""
-    starts, ends = (indices(table, table.names(*field), names) for field in (FROM, TO))
-    cells = np.array([[table.numbers(f"c_{a}{b}", f"cov_{a}{b}") for b in "XYZ"] for a in "XYZ"])
-    coefficients = table.numbers("correlation", "r")
+    starts, ends = (indices(table, table.names(field), names) for field in ("from", "to"))
+    cells = np.array([[table.numbers(f"c_{a}{b}", power=2) for b in "XYZ"] for a in "XYZ"])
+    coefficients = table.numbers("correlation")
     table.refuse(
         np.isnan(cells).all(axis=(0, 1)) == np.isnan(coefficients),
         tr("give either c_XX … c_ZZ or a correlation."),
+        is_missing=True,
     )
     table.refuse(np.abs(coefficients) >= 1, tr("the correlation must lie between −1 and 1."))
     between: dict[tuple[int, int], np.ndarray] = {}

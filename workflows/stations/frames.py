@@ -18,7 +18,14 @@ from ...formats.text import parse_number
 from ...grids.installed import InstalledModels
 from ..monitor import Monitor
 from ..scripting import ScriptMonitor, floats
-from ..station_table import check_geocentric, check_velocities, geocentric_fields, read_stations
+from ..station_table import (
+    STATION_FIELDS,
+    check_geocentric,
+    check_velocities,
+    choose_set,
+    geocentric_fields,
+    read_stations,
+)
 from .coordinates import tell_still
 
 
@@ -92,9 +99,11 @@ def move_table(
     models: InstalledModels | None = None,
 ) -> Catalogue:
     """The stations of a table, row by row. The last three are for one with geometry."""
+    choose_set(table, change.source.name)
     _check_frame(table, crs_name, change.source)
     given = read_stations(table, monitor, system, models, unique=False)._asdict()
     epochs = _source_epochs(table, change.source_epoch, monitor)
+    table.tell(monitor, *STATION_FIELDS, is_quiet=table.has_geometry)
     return _move(Catalogue.of(epochs=epochs, **given), change, monitor)
 
 
@@ -122,6 +131,9 @@ def _check_frame(table: Table, crs_name: str, chosen: Frame) -> None:
     if geocentric_fields(table) is None:
         # ETRS89 and WGS 84 say nothing: people label any degrees so.
         stated.add(find_frame("ETRF2000" if "JTSK" in crs_name else crs_name))
+    elif table.heading(table.require("X")).system[-1:].isdigit():
+        named = table.heading(table.require("X")).system
+        stated.add(find_frame(named) if named.startswith(("i", "etrf")) else None)
     for frame in sorted(filter(None, stated)):
         if not frame.matches(chosen):
             raise InputError(
@@ -139,6 +151,7 @@ def _source_epochs(table: Table, epoch: float | None, monitor: Monitor) -> float
         table.refuse(
             [not text for text in table.texts("epoch")],
             tr("the epoch is missing. Set the source epoch, or fill in a field named epoch."),
+            is_missing=True,
         )
         return table.numbers("epoch")
     if any(abs((parse_number(text) or epoch) - epoch) > 2 * DAY for text in table.texts("epoch")):
