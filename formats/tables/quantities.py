@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from ...engine.messages import tr
-from ..angles import parse_angle
+from ..angles import parse_angle, unpacked
 from ..text import parse_number
 from .headings import DEGREES, METRES, PACKED, Heading
 from .table import Table
@@ -64,20 +64,21 @@ def other_reading(table: Table, field: str, is_angular: np.ndarray, unit: str) -
         return ""
     numbers = np.where(is_angular, table.peek(field), np.nan)
     rows = np.flatnonzero(np.nan_to_num(numbers) % 1)
-    packed = np.array([_unpacked(number) for number in numbers[rows]])
+    packed = unpacked(numbers[rows])
     is_gon = unit == "gon"
     if len(rows) < (_TELLING if is_gon else 1) or not (np.abs(packed) < 360).all():
         return ""
     if is_gon and len(np.unique(np.round(numbers[rows] % 0.01, 8))) < _TELLING:
         return ""  # Round gons fit as well.
     whole, rest = divmod(round(abs(packed[0]) * 3600, 5), 3600)
+    whole = np.copysign(whole, packed[0])
     return tr(
         "{where}: {text} is taken as {taken}, but all the angles also fit DDD.MMSS, in which it "
         "is {other}.",
         where=table.where(int(rows[0])),
         text=table.texts(field)[rows[0]],
         taken=f"{numbers[rows[0]]:.12g}{' gon' if is_gon else '°'}",
-        other=f"{np.copysign(whole, packed[0]):.0f}°{rest // 60:02.0f}′{round(rest % 60, 5):02.7g}″",
+        other=f"{whole:.0f}°{rest // 60:02.0f}′{round(rest % 60, 5):02.7g}″",
     )
 
 
@@ -99,14 +100,15 @@ def _degrees(table: Table, row: int, field: str, text: str, unit: str) -> float:
             table.refuse(
                 is_this,
                 tr(
-                    "the angle is in degrees, minutes and seconds. Choose degrees as the unit of angles."
+                    "the angle is in degrees, minutes and seconds. Choose degrees as the unit "
+                    "of angles."
                 ),
             )
         return degrees
     number = table.number(row, text, (field,))
     if unit not in PACKED:
         return number * DEGREES[unit]
-    degrees = _unpacked(number / 1e4 if unit == "ddmmss" else number)
+    degrees = float(unpacked(number, 1 if unit == "ddmmss" else 10_000))
     if np.isnan(degrees):
         problem = tr(
             "{text} has 60 or more minutes or seconds, so it is not in DDD.MMSS. Correct it, or "
@@ -115,12 +117,3 @@ def _degrees(table: Table, row: int, field: str, text: str, unit: str) -> float:
         )
         table.refuse(is_this, problem)
     return degrees
-
-
-def _unpacked(number: float) -> float:
-    """Degrees from DDD.MMSS; NaN if it cannot be that."""
-    minutes, seconds = divmod(round(min(abs(number), 1e6) * 1e12), 10**10)
-    degrees, minutes = divmod(minutes, 100)
-    if minutes >= 60 or seconds >= 60 * 10**8:
-        return np.nan
-    return float(np.copysign(degrees + minutes / 60 + seconds / 3600e8, number))

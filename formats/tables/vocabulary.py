@@ -74,7 +74,7 @@ TERMS = {
     "set": "set skupina|osnova|group|round",
     "length": "length (dlzka|delka)(oddielu|oddilu|useku|tahu|poradu)|sectionlength dlzka|delka",
     "from_dh": f"fromdh hi {_OF}{_INSTRUMENT}|{_INSTRUMENT}{_OF}|ih|vp|vs",
-    "to_dh": f"todh ht {_OF}{_PRISM}|{_PRISM}{_OF}|th|hr|vc",
+    "to_dh": f"todh ht {_OF}{_PRISM}|{_PRISM}{_OF}|hr|vc",
     # Kinds of observation, as headings or as values of the column type
     "direction": f"direction|dir|hz|(vodorovny)?smer|horizontal(direction|{_ANGLE})|ha",
     "angle": f"(vodorovny)?{_ANGLE}",

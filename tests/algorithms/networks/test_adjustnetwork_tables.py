@@ -195,7 +195,7 @@ HEAD = "from,to,type,value\n"
         ({"OBSERVATIONS": HEAD + "A,P,distance,far\n"}, "row 1: value is “far”"),
         ({"OBSERVATIONS": HEAD + "A,P,angle,5\n"}, "row 1: an angle needs its backsight"),
         ({"OBSERVATIONS": HEAD + "A,P,azimuth,5-1-1\n"}, "Choose degrees"),
-        ({"OBSERVATIONS": "from,to,type,value,sigma [mm]\nA,P,dh,5,2\n"}, "names a unit"),
+        ({"OBSERVATIONS": "from,to,type,value,sigma [cc]\nA,P,dh,5,2\n"}, "names a unit"),
         ({"BASELINES": "from,to,dX,dY,dZ\nA,P,1,2,3\n"}, "row 1: the vector has no sigmas"),
         ({"POINTS": LOCAL_POINTS + "Q,1,1,,xyz\n"}, "row 4: the point is fixed in a coordinate"),
         ({"POINTS": LOCAL_POINTS + "Q,1,1,,maybe\n"}, "row 4: fix must be"),

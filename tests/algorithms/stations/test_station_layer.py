@@ -104,7 +104,7 @@ def test_a_station_abroad_needs_no_model():
     [
         ("point,X,Y\nA,1,2\n", "the field Z is missing"),
         ("point,X,Y,Z\n", "no rows"),
-        ("", "no rows"),
+        ("", "is empty"),
         ("point X Y\nA  1  2\n", "the field Z is missing"),
         ("point,X,Y,Z\nA,3925071,abc,4774512\n", "row 1: Y is “abc”"),
         ("point,X,Y,Z\nA,3925.071,1523.792,4774.512\n", "row 1: X, Y and Z are not a place"),
