@@ -75,6 +75,7 @@ def transform_features(
         outcome = operation.apply(batch.vertices, batch.values)
         if not output.holds_missing_z:
             outcome = _without_missing_z(batch.vertices, outcome)
+        outcome = outcome._replace(reasons={**outcome.reasons, **batch.unreadable})
         reasons.update(outcome.reasons.values())
         if outcome.reasons and job.outputs.wanted("REJECTED"):
             indices = sorted(outcome.reasons)

@@ -1,25 +1,13 @@
-"""Fields, made the same way on every QGIS version."""
+"""Fields and their names."""
 
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
 from itertools import count
 
-from qgis.core import Qgis, QgsField, QgsFields
-from qgis.PyQt import QtCore
+from qgis.core import QgsFields
 
-
-def make_field(name: str, kind: type) -> QgsField:
-    """A field for `str`, `float`, `int` or `bool` values."""
-    if Qgis.QGIS_VERSION_INT >= 33800:
-        types = QtCore.QMetaType.Type
-        text = types.QString
-    else:
-        types = QtCore.QVariant.Type
-        text = types.String
-    return QgsField(
-        name, {str: text, float: types.Double, int: types.LongLong, bool: types.Bool}[kind]
-    )
+from ..run.field_types import make_field as make_field
 
 
 def make_fields(columns: Mapping[str, type], after: QgsFields | None = None) -> QgsFields:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from typing import Any, NamedTuple, Protocol
 
 import numpy as np
@@ -20,7 +20,7 @@ from ...formats.wkb import Vertices
 from ...grids.gdal_calls import gdal_failures
 from ...workflows.transform.operation import Operation, Outcome
 from ..run.job import Job
-from ..run.storage import is_untyped
+from ..run.sources.whole import WholeSource
 from .sinks import Sink
 
 # A batch ends at whichever comes first: some 100,000 vertices, or this many features.
@@ -34,6 +34,7 @@ class Batch(NamedTuple):
     vertices: Vertices
     values: list[Any] | None  # of the operation's input field
     handles: list[Any]  # by which the stream knows the features
+    unreadable: Mapping[int, str] = {}  # why, by index, a feature has lost its geometry
 
 
 class Stream(Protocol):
@@ -60,9 +61,9 @@ def all_features(
 def geometry_types(job: Job, source: QgsProcessingFeatureSource) -> set[Any]:
     """INPUT's WKB type; or those of all its features, if it declares none. They are read once."""
     if not job.input_types:
-        layer, types = job.layer("INPUT"), set()
+        types = set()
         is_unknown = QgsWkbTypes.flatType(source.wkbType()) == QgsWkbTypes.Type.Unknown
-        if is_unknown or (layer is not None and is_untyped(layer)):
+        if is_unknown or (isinstance(source, WholeSource) and source.repair.is_untyped()):
             for feature in all_features(source, QgsFeatureRequest().setNoAttributes()):
                 job.monitor.progress()
                 if feature.hasGeometry():
@@ -108,6 +109,8 @@ class FeatureStream:
         field = source.fields().lookupField(name) if name else None
         total, done = source.featureCount(), 0
         iterator = all_features(source)
+        is_whole = isinstance(source, WholeSource)
+        lost, explained = (source.unreadable, source.repair.explained) if is_whole else ({}, ())
         while True:
             features, blobs, size = [], [], 0
             with gdal_failures() as failures:
@@ -122,7 +125,7 @@ class FeatureStream:
                     if size > BATCH_BYTES or len(blobs) == BATCH_FEATURES:
                         break
             done += len(features)
-            faults = [failure for failure in failures if not failure.startswith("PROJ")]
+            faults = [f for f in failures if not (f.startswith("PROJ") or f in explained)]
             if not features and done < total and self._count_is_exact():
                 faults.append(tr("it should have {total}", total=total))
             if faults:
@@ -130,7 +133,10 @@ class FeatureStream:
             if not features:
                 return
             values = None if field is None else [feature.attribute(field) for feature in features]
-            yield Batch(Vertices(blobs), values, features)
+            keys = enumerate(map(QgsFeature.id, features if lost else ()))
+            yield Batch(
+                Vertices(blobs), values, features, {i: lost[k] for i, k in keys if k in lost}
+            )
 
     def _count_is_exact(self) -> bool:
         """A Shapefile counts deleted records, and a database's count may be stale."""

@@ -27,6 +27,7 @@ from ...formats.geopackage.rtree import quoted
 from ...formats.wkb import DamagedGeometry
 from ...workflows.transform.operation import Operation, Outcome
 from ..run.job import Job
+from ..run.sources.whole import WholeSource
 from ..run.storage import source_parts, table_of
 from . import streams
 from .sinks import GeoPackageSink
@@ -50,6 +51,8 @@ def plain_table(job: Job, source: QgsProcessingFeatureSource) -> Table | None:
     if (
         layer is None
         or (layer.providerType(), layer.storageType()) != ("ogr", "GPKG")
+        or not isinstance(source, WholeSource)
+        or source.repair.is_untyped()
         or layer.isEditable()
         or layer.subsetString()
         or source.fields().names() != layer.dataProvider().fields().names()  # joins, expressions
@@ -63,7 +66,6 @@ def plain_table(job: Job, source: QgsProcessingFeatureSource) -> Table | None:
         return None
     try:
         with closing(connect(path, "ro")) as database:
-            database.set_progress_handler(job.monitor.is_cancelled, 100_000)
             return _checked(database, path, name, source)
     except sqlite3.Error:  # GDAL may yet read it, and else will say why not.
         return None
@@ -84,12 +86,7 @@ def _checked(
     is_utf8 = database.execute("PRAGMA encoding").fetchone() == ("UTF-8",)  # or ATTACH fails
     if not (key and is_utf8) or columns != {geometry, *source.fields().names()}:
         return None
-    kind = source.wkbType()
-    code = int(QgsWkbTypes.flatType(kind))
-    code += 1000 * QgsWkbTypes.hasZ(kind) + 2000 * QgsWkbTypes.hasM(kind)
-    is_plain = gpkg.is_plain_sql(quoted(geometry), code)
-    odd = database.execute(f"SELECT 1 FROM {quoted(name)} WHERE NOT {is_plain}")  # nosec B608
-    return None if odd.fetchone() else Table(path, name, key, geometry)
+    return Table(path, name, key, geometry)
 
 
 class TableStream:

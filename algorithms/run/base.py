@@ -87,6 +87,20 @@ class Algorithm(QgsProcessingAlgorithm):
             parameter.setFlags(parameter.flags() | flags.FlagOptional)
         self.addParameter(parameter)
 
+    def checkParameterValues(
+        self, parameters: dict[str, Any], context: QgsProcessingContext
+    ) -> Any:
+        """QGIS says "not found" of a file that is there but is no layer."""
+        is_valid, message = super().checkParameterValues(parameters, context)
+        for definition in () if is_valid else self.parameterDefinitions():
+            value, kind = parameters.get(definition.name()), definition.type()
+            is_layer = kind in ("source", "vector", "raster")
+            if is_layer and value and not definition.checkValueIsAcceptable(value, context):
+                from .sources.no_layer import why_no_layer
+
+                return False, why_no_layer(value, wants_raster=kind == "raster") or message
+        return is_valid, message
+
     def execute(self, job: Job) -> dict[str, Any]:
         """Do the work. Return the outputs that are not destinations of `job.outputs`."""
         raise NotImplementedError

@@ -20,6 +20,8 @@ from qgis.core import (
 from ...engine.errors import InputError
 from ...engine.messages import tr
 from ...workflows.monitor import Monitor
+from .sources.no_layer import why_no_layer
+from .sources.opening import whole_source
 
 # QGIS 3.22 can deadlock when two threads open one GeoPackage at the same moment.
 _OPENING = Lock()
@@ -45,12 +47,16 @@ class Inputs:
         return not (value is None or is_null or (isinstance(value, (str, list)) and not value))
 
     def source(self, name: str) -> QgsProcessingFeatureSource:
-        """The features of a parameter that must be set."""
+        """The features of a parameter that must be set, with what QGIS loses of them put back."""
         with _OPENING:
             source = self.algorithm.parameterAsSource(self.parameters, name, self.context)
         if source is None:
-            raise InputError(self.algorithm.invalidSourceError(self.parameters, name))
-        return source
+            why = why_no_layer(self.parameters.get(name), wants_raster=False)
+            raise InputError(why or self.algorithm.invalidSourceError(self.parameters, name))
+        layer, value = self.layer(name), self.parameters.get(name)
+        if layer is None:
+            return source
+        return whole_source(source, layer, value, self.context, self.monitor)
 
     def layer(self, name: str) -> QgsVectorLayer | None:
         """The layer behind a feature source."""

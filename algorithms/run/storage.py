@@ -7,11 +7,9 @@ from contextlib import closing
 from pathlib import Path
 from typing import Any
 
-from osgeo import gdal, ogr
-from qgis.core import QgsMapLayer, QgsProviderRegistry, QgsVectorLayer
+from qgis.core import QgsMapLayer, QgsProviderRegistry
 
 from ...formats.geopackage.new_table import connect, primary_key
-from ...grids.gdal_calls import gdal_failures
 
 
 def source_parts(layer: QgsMapLayer) -> dict[str, Any]:
@@ -48,15 +46,3 @@ def is_view(layer: QgsMapLayer) -> bool:
             return not primary_key(database, "main", table_of(layer))
     except sqlite3.Error:
         return False
-
-
-def is_untyped(layer: QgsVectorLayer) -> bool:
-    """Whether the file declares no geometry type, so that QGIS goes by its first features."""
-    path = file_of(layer)
-    if not path or layer.providerType() != "ogr" or layer.storageType() == "ESRI Shapefile":
-        return False
-    with gdal_failures():
-        dataset = gdal.OpenEx(str(path), gdal.OF_VECTOR)
-        table = None if dataset is None else dataset.GetLayerByName(table_of(layer))
-        return table is not None and ogr.GT_Flatten(table.GetGeomType()) == ogr.wkbUnknown
-    return False

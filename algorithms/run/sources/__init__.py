@@ -1,0 +1,1 @@
+"""Feature sources that give all that their data hold, where QGIS's providers do not."""

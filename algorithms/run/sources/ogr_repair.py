@@ -1,0 +1,227 @@
+"""What QGIS's OGR provider loses of a file."""
+
+from __future__ import annotations
+
+import json
+import sqlite3
+from collections.abc import Callable
+from contextlib import suppress
+from fnmatch import fnmatchcase
+from typing import Any
+
+from osgeo import ogr
+from qgis.core import Qgis, QgsGeometry, QgsVectorLayer
+from qgis.PyQt.QtCore import QByteArray, QDate, QDateTime, Qt, QTime
+
+from ....engine.messages import listed, tr
+from ....grids.gdal_calls import gdal_failures
+from ....workflows.monitor import Monitor
+from ..field_types import make_field
+from .code_pages import code_page
+from .ogr_file import OgrFile
+from .repair import Repair, Unreadable
+from .stored_columns import StoredColumns
+
+_KEEPS_ZONES = Qgis.QGIS_VERSION_INT >= 33400
+_UTC = 100  # OGR's flag of a time zone, which counts quarters of an hour from this
+
+
+class OgrRepair(Repair):
+    """Geometries that came as NULL, and values, from the layer's `file`."""
+
+    def __init__(self, layer: QgsVectorLayer, file: OgrFile, monitor: Monitor) -> None:
+        super().__init__()
+        self._file, self._monitor, self._given = file, monitor, layer.dataProvider().fields()
+        self._readers: dict[int, Callable[[Any, int], Any]] = {}  # by OGR's index
+        self._stored: StoredColumns | None = None
+        self._stored_places: list[int] = []
+        self._has_odd_geometries = False
+        self._current: Any = None  # the feature whose values were read last
+        definition = file.table.GetLayerDefn()
+        self._columns = list(map(definition.GetFieldDefn, range(definition.GetFieldCount())))
+        self._offset = self._given.count() - len(self._columns)  # QGIS puts the key first.
+        if self._offset in (0, 1):
+            self._find_mixed_json()
+            self._find_code_page(layer.dataProvider().encoding())
+            for index, column in enumerate(self._columns):
+                if column.GetType() == ogr.OFTDateTime and not _KEEPS_ZONES:
+                    self._readers[index] = _moment
+        if file.driver == "GPKG" and not file.is_query and file.table.GetFIDColumn():
+            self._has_odd_geometries = True
+            with suppress(sqlite3.Error):  # as in a ZIP, which only GDAL reads
+                self._find_stored_columns()
+            monitor.progress()
+        self.has_values = bool(self._readers or self._stored)
+        if definition.GetGeomFieldCount() > 1:
+            others = map(definition.GetGeomFieldDefn, range(1, definition.GetGeomFieldCount()))
+            monitor.warn(
+                tr(
+                    "QGIS reads only the first geometry of each feature of {file}, so these are "
+                    "left out: {names}. Transform file (jtsk:transformfile) takes whole files.",
+                    file=file.path.name,
+                    names=listed(other.GetName() for other in others),
+                )
+            )
+
+    def _find_mixed_json(self) -> None:
+        """GDAL calls a property JSON that has both 12 and "12/1". QGIS then expects objects."""
+        left = [i for i, c in enumerate(self._columns) if c.GetSubType() == ogr.OFSTJSON]
+        with gdal_failures():
+            while left and (feature := self._file.table.GetNextFeature()) is not None:
+                self._monitor.progress()
+                for index in [i for i in left if not _is_nested(_text(feature, i))]:
+                    left.remove(index)
+                    self._readers[index] = _text
+                    place = index + self._offset
+                    self.fields[place] = make_field(self._given.at(place).name(), str)
+            self._file.table.ResetReading()
+
+    def _find_code_page(self, assumed: str) -> None:
+        file = self._file
+        if assumed not in ("", "UTF-8", "System"):
+            return
+        if file.driver == "CSV":
+            page = code_page(file.name)
+        elif file.driver == "ESRI Shapefile":
+            ending = f"{file.table.GetName()}.dbf".lower()
+            names = file.dataset.GetFileList() or ()
+            page = next((code_page(name) for name in names if name.lower().endswith(ending)), "")
+        else:
+            return
+        if not page:
+            return
+        self._monitor.info(tr("{file} is read as {encoding}.", file=file.path.name, encoding=page))
+
+        def decoded(text: str) -> str:
+            return text.encode(errors="surrogateescape").decode(page, "replace")
+
+        def read(feature: Any, index: int) -> str | None:
+            text = _text(feature, index)
+            return text and decoded(text)
+
+        for index, column in enumerate(self._columns):
+            if column.GetType() == ogr.OFTString:
+                self._readers[index] = read
+            if not column.GetName().isascii():
+                field = self.fields[index + self._offset] = self._given.at(index + self._offset)
+                field.setName(decoded(column.GetName()))
+
+    def _find_stored_columns(self) -> None:
+        table = self._file.table
+        names = table.GetName(), table.GetFIDColumn(), table.GetGeometryColumn()
+        kind, after = table.GetGeomType(), self._given.count()
+        code = ogr.GT_Flatten(kind) + 1000 * ogr.GT_HasZ(kind) + 2000 * ogr.GT_HasM(kind)
+        stored = StoredColumns(self._file.path, *names, code, self._monitor.is_cancelled)
+        self._has_odd_geometries = stored.has_odd_geometries
+        for name, holds in stored.kinds.items():
+            place = self._given.indexOf(name)
+            if place < 0:
+                place, after = after, after + 1
+            self.fields[place] = make_field(name, holds)
+            self._stored_places.append(place)
+            self._stored = stored
+
+    def is_untyped(self) -> bool:
+        kind = ogr.GT_Flatten(self._file.table.GetGeomType())
+        return bool(kind == ogr.wkbUnknown) or self._has_odd_geometries
+
+    def rewind(self) -> None:
+        self._current = None
+        self._file.table.ResetReading()
+
+    def values(self, key: int) -> dict[int, Any]:
+        values = {}
+        self._current = feature = self._file.feature(key) if self._readers else None
+        if feature is not None:
+            values = {i + self._offset: read(feature, i) for i, read in self._readers.items()}
+        if self._stored:
+            for place, value in zip(self._stored_places, self._stored.row(key)):
+                values[place] = QByteArray(value) if isinstance(value, bytes) else value
+        return values
+
+    def geometry(self, key: int) -> QgsGeometry | None:
+        feature = self._current
+        with gdal_failures() as failures:
+            if feature is None or feature.GetFID() != key:
+                feature = self._file.feature(key, _may_be_lost)
+        stored = None if feature is None else feature.GetGeometryRef()
+        if stored is not None:
+            geometry = QgsGeometry()
+            geometry.fromWkb(bytes(_without_meshes(stored).ExportToIsoWkb()))
+            if not geometry.isNull():
+                return geometry
+            cause = stored.GetGeometryName()
+        else:
+            cause = feature and self._unread_text(feature)
+            if failures and self._file.driver not in ("GeoJSON", "CSV"):
+                cause = failures[-1]
+        if not cause:
+            return None
+        # A file that is cut off has lost more than this feature.
+        self.explained.update(failure for failure in failures if "fread" not in failure)
+        raise Unreadable(
+            tr(
+                "The geometry of feature {id} cannot be read ({cause}). Correct it in {file}.",
+                id=key,
+                cause=cause.encode(errors="replace").decode().strip()[:100],
+                file=self._file.path.name,
+            )
+        )
+
+    def _unread_text(self, feature: Any) -> str:
+        """What a text format has in the place of a geometry that GDAL passed over in silence."""
+        if self._file.driver == "GeoJSON":
+            written = json.loads(feature.GetNativeData() or "{}").get("geometry")
+            return json.dumps(written) if written and written.get("coordinates") != [] else ""
+        if self._file.driver != "CSV":
+            return ""
+        patterns = ["wkt", "_wkt*"]
+        for name, _, value in (option.lower().partition("=") for option in self._file.options):
+            if name.endswith("_possible_names") and not name.startswith("z"):
+                patterns += value.split(",")
+        cells = (
+            feature.GetFieldAsString(index).strip()
+            for index, column in enumerate(self._columns)
+            if any(fnmatchcase(column.GetName().lower(), pattern) for pattern in patterns)
+        )
+        return " ".join(filter(None, cells))
+
+
+def _may_be_lost(feature: Any) -> bool:
+    """Whether its geometry is other than those that every QGIS reads."""
+    geometry = feature.GetGeometryRef()
+    return geometry is None or ogr.GT_Flatten(geometry.GetGeometryType()) > ogr.wkbMultiPolygon
+
+
+def _text(feature: Any, index: int) -> str | None:
+    return str(feature.GetFieldAsString(index)) if feature.IsFieldSetAndNotNull(index) else None
+
+
+def _is_nested(text: str | None) -> bool:
+    try:
+        return text is None or isinstance(json.loads(text), (dict, list))
+    except ValueError:
+        return False
+
+
+def _moment(feature: Any, index: int) -> QDateTime | None:
+    if not feature.IsFieldSetAndNotNull(index):
+        return None
+    year, month, day, hour, minute, second, zone = feature.GetFieldAsDateTime(index)
+    clock = QTime(hour, minute, *divmod(min(round(1000 * second), 59_999), 1000))
+    if zone <= 1:  # unknown, or local
+        return QDateTime(QDate(year, month, day), clock)
+    return QDateTime(QDate(year, month, day), clock, Qt.TimeSpec.OffsetFromUTC, 900 * (zone - _UTC))
+
+
+def _without_meshes(geometry: Any) -> Any:
+    """With multipolygons for TINs and polyhedral surfaces, which older QGIS does not know."""
+    kind = ogr.GT_Flatten(geometry.GetGeometryType())
+    if kind in (ogr.wkbTIN, ogr.wkbPolyhedralSurface):
+        return ogr.ForceToMultiPolygon(geometry)
+    if kind != ogr.wkbGeometryCollection:
+        return geometry
+    collection = ogr.Geometry(geometry.GetGeometryType())
+    for index in range(geometry.GetGeometryCount()):
+        collection.AddGeometry(_without_meshes(geometry.GetGeometryRef(index)))
+    return collection

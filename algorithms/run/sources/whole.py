@@ -1,0 +1,124 @@
+"""A feature source with what its provider lost put back."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from itertools import chain, islice
+from typing import Any
+
+from qgis.core import (
+    QgsFeature,
+    QgsFeatureRequest,
+    QgsField,
+    QgsFields,
+    QgsProcessingContext,
+    QgsProcessingFeatureSource,
+    QgsVectorLayer,
+    QgsWkbTypes,
+)
+
+from ....grids.gdal_calls import gdal_failures
+from .repair import Repair, Unreadable
+
+_CHUNK = 250  # features that are mended at once
+_Flag = QgsFeatureRequest.Flag
+
+
+class WholeSource(QgsProcessingFeatureSource):
+    """QGIS chooses the features, by selection, filter and edits; `repair` completes them.
+
+    It is for Python's use alone: `getFeatures` gives a plain iterator.
+    """
+
+    def __init__(
+        self,
+        source: QgsProcessingFeatureSource,
+        context: QgsProcessingContext,
+        layer: QgsVectorLayer,
+        repair: Repair,
+    ) -> None:
+        super().__init__(source, context)
+        self._source, self.repair = source, repair
+        self.unreadable = dict(repair.unreadable)  # why, by the id of a feature without geometry
+        edits = layer.editBuffer()
+        self._edited_geometries = set(edits.changedGeometries()) if edits else set()
+        self._edited_values = edits.changedAttributeValues() if edits else {}
+        self._is_spatial = source.wkbType() != QgsWkbTypes.Type.NoGeometry
+
+        given = source.fields()
+        self._places = {  # of the provider's fields, among those of joins, expressions and edits
+            given.fieldOriginIndex(index): index
+            for index in range(given.count())
+            if given.fieldOrigin(index) == QgsFields.FieldOrigin.OriginProvider
+        }
+        fields = [QgsField(field) for field in given]
+        stored = layer.dataProvider().fields().count()
+        for origin, field in repair.fields.items():
+            if origin >= stored:
+                self._places[origin] = len(fields)
+                fields.append(field)
+            elif origin in self._places:
+                fields[self._places[origin]] = field
+        self._fields = QgsFields() if repair.fields else given
+        for field in fields if repair.fields else ():
+            while not self._fields.append(field):
+                field.setName(f"{field.name()}_")
+
+    def fields(self) -> QgsFields:
+        return QgsFields(self._fields)
+
+    def featureCount(self) -> int:
+        count = int(self._source.featureCount())
+        return count + len(self.repair.left_out) if count >= 0 else count
+
+    def getFeatures(self, request: Any = None, *flags: Any) -> Iterator[QgsFeature]:
+        request = request or QgsFeatureRequest()
+        return chain.from_iterable(self._chunks(request, self._source.getFeatures(request, *flags)))
+
+    def _chunks(self, request: Any, features: Iterator[QgsFeature]) -> Iterator[list[QgsFeature]]:
+        with_geometry = self._is_spatial and not request.flags() & _Flag.NoGeometry
+        with_values = not request.flags() & _Flag.SubsetOfAttributes or request.subsetOfAttributes()
+        self.repair.rewind()
+        while chunk := list(islice(features, _CHUNK)):
+            lacks = with_geometry and not all(map(QgsFeature.hasGeometry, chunk))
+            mends_values = with_values and (self.repair.fields or self.repair.has_values)
+            if lacks or mends_values:
+                with gdal_failures():  # The provider has reported the same.
+                    for feature in chunk:
+                        if mends_values:
+                            self._mend_values(feature)
+                        if lacks and not feature.hasGeometry():
+                            self._mend_geometry(feature)
+            yield chunk
+        if request.limit() < 0 and request.filterType() == QgsFeatureRequest.FilterType.FilterNone:
+            yield list(map(self._placed, self.repair.left_out))
+
+    def _mend_geometry(self, feature: QgsFeature) -> None:
+        key = feature.id()
+        if key >= 0 and key not in self._edited_geometries:
+            try:
+                if (geometry := self.repair.geometry(key)) is not None:
+                    feature.setGeometry(geometry)
+            except Unreadable as reason:
+                self.unreadable[key] = str(reason)
+
+    def _mend_values(self, feature: QgsFeature) -> None:
+        key = feature.id()
+        if self.repair.fields:
+            feature.setFields(self._fields, False)
+            feature.resizeAttributes(self._fields.count())
+        if key >= 0:
+            edited = self._edited_values.get(key, ())
+            for origin, value in self.repair.values(key).items():
+                place = self._places.get(origin)
+                if place is not None and place not in edited:
+                    feature.setAttribute(place, value)
+
+    def _placed(self, stored: QgsFeature) -> QgsFeature:
+        """A feature with the provider's fields as one with ours."""
+        feature = QgsFeature(self._fields, stored.id())
+        feature.setGeometry(stored.geometry())
+        for origin, value in enumerate(stored.attributes()):
+            if origin in self._places:
+                feature.setAttribute(self._places[origin], value)
+        return feature
