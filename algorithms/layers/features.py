@@ -18,6 +18,7 @@ from ...formats.wkb import Vertices
 from ...workflows.transform.operation import Operation, Outcome
 from ..run.job import Job
 from ..run.storage import is_view
+from .collections import as_collections
 from .destinations import open_sink
 from .fields import free_name, make_fields
 from .sinks import GeoPackageSink, Sink
@@ -67,6 +68,10 @@ def transform_features(
         source_crs,
         title=tr("{layer} (rejected)", layer=source.sourceName()),
     )
+
+    flat_types = set(map(QgsWkbTypes.flatType, geometry_types(job, source)))
+    if len(flat_types) > 1 and QgsWkbTypes.Type.GeometryCollection in flat_types:
+        output, rejected = as_collections(output, job), as_collections(rejected, job)
 
     stream = _stream(job, source, operation, output)
     reasons: Counter[str] = Counter()
