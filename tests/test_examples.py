@@ -37,8 +37,8 @@ def test_the_example_model_chains_our_algorithms_with_native_ones():
     parameters = {"points": layer, "lowest": 120, destination: "TEMPORARY_OUTPUT"}
     output = processing.run(model, parameters)[destination]
     assert column(output, "H_bpv") == pytest.approx([TRNAVA["H_bpv"]], abs=0.001)
-    assert column(output, "jtsk_x") + column(output, "jtsk_y") == pytest.approx(
-        TRNAVA["jtsk"], abs=0.001
+    assert column(output, "jtsk_y") + column(output, "jtsk_x") == pytest.approx(
+        [-value for value in TRNAVA["jtsk"]], abs=0.001
     )
 
 

@@ -155,3 +155,11 @@ def test_the_project_on_another_machine(official_grids, tmp_path, monkeypatch):
     assert str(tmp_path) not in (tmp_path / "map.qgs").read_text(encoding="utf-8")
     assert 0.001 < error("theirs", "open") < 4
     assert error("theirs", "run") < 0.001
+
+
+@pytest.mark.parametrize("remove", [False, True])
+def test_the_map_is_redrawn(project, remove):
+    layer, repaints = project.addMapLayer(make_layer("Point", 5514, [])), []
+    layer.repaintRequested.connect(lambda: repaints.append(layer.name()))
+    set_up(project, REMOVE=remove)
+    assert repaints
