@@ -15,7 +15,7 @@ from ...engine.systems import System
 from ..tables.source import Source, sources
 from . import findings
 from .detection import Plan, plan_list
-from .layout import Options
+from .layout import Layout, Options
 from .notation import Notation
 from .reading import Progress, Rejected, read_batches
 from .tally import Tally
@@ -44,6 +44,7 @@ class PlainPoints(NamedTuple):
     lines: list[int]
     findings: list[str]  # for the log
     doubts: list[str]  # for warnings
+    layout: Layout
 
 
 def read_list(
@@ -102,4 +103,5 @@ def plain_points(
         lines,
         list(findings.findings(tally)),
         list(findings.doubts(tally)),
+        layout,
     )
