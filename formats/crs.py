@@ -6,25 +6,74 @@ import re
 from functools import lru_cache, partial
 from typing import Union
 
+from ..engine.errors import CrsError
+from ..engine.messages import tr
 from ..engine.systems import BY_EPSG, System
 from ..grids import projections
 from . import projjson
+from .datums import Json
 
 Crs = Union[int, str, System]
 _CODE = re.compile(r"\w+:[\w+]+")
+_DATED = (  # as PROJ and as WKT2 write it
+    re.compile(r"(.+)@ ?(\d+(?:\.\d*)?)", re.DOTALL),
+    re.compile(r"COORDINATEMETADATA\[(.+),\s*EPOCH\[(\d+(?:\.\d*)?)\]\s*\]", re.DOTALL),
+)
+_SAME_EPOCH = 0.02  # years, in which the plate moves half a millimetre
 
 
 def system(crs: Crs, epoch: float | None = None) -> System:
     """Recognise an EPSG code, "AUTHORITY:code", WKT or a PROJ string; raise CrsError if foreign.
 
-    An ITRF needs the `epoch` of its coordinates. WGS 84 without one is taken as ETRS89.
+    An ITRF needs the `epoch` of its coordinates, unless it carries one, as "EPSG:9000@2024.5"
+    does. WGS 84 without one is taken as ETRS89.
     """
-    return (crs if isinstance(crs, System) else _recognise(_spelled(crs))).at(epoch)
+    known, own = _known(crs), own_epoch(crs)
+    if own is not None and epoch is not None and abs(own - epoch) > _SAME_EPOCH:
+        raise CrsError(
+            tr(
+                "The CRS {crs} carries the epoch {own}, but EPOCH is {epoch}. Leave EPOCH unset; "
+                "or, if the input's epoch is wrong, set SOURCE_CRS too.",
+                crs=known.name,
+                own=own,
+                epoch=epoch,
+            )
+        )
+    return known.at(own if epoch is None else epoch)
+
+
+def with_epoch(crs: str, epoch: float | None) -> str:
+    """The CRS as a text that carries the epoch. GDAL's 0 and QGIS's NaN stand for none."""
+    return f"{crs}@{float(epoch)}" if epoch and epoch > 0 else crs
+
+
+def own_epoch(crs: Crs) -> float | None:
+    """The epoch that a CRS carries, if its frame moves against ETRS89."""
+    epoch = None if isinstance(crs, System) else _split(str(crs))[1]
+    return epoch if epoch is not None and _known(crs).frame else None
+
+
+def doubts(definition: str, taken: Crs) -> tuple[str, ...]:
+    """Warnings for a `definition` that another program has matched to the CRS `taken`."""
+    try:
+        stated, known = _known(definition), _known(taken)
+    except CrsError:
+        return ()
+    if stated.datum is known.datum:
+        return stated.warnings
+    note = tr(
+        "The CRS is taken as {crs}, which is {taken}, but its own definition does not say so, and "
+        "reads as {stated}. The two disagree: set the right CRS by its EPSG code.",
+        crs=known.name,
+        taken=known.datum.value,
+        stated=stated.datum.value,
+    )
+    return (note,)
 
 
 def is_north_first(crs: Crs) -> bool:
     """Whether the CRS's own definition has latitude or northing first, or may have."""
-    known = crs if isinstance(crs, System) else _recognise(_spelled(crs))
+    known = _known(crs)
     if known.is_krovak or known.geocentric:
         return False
     if isinstance(crs, System) or known in BY_EPSG.values():
@@ -32,9 +81,21 @@ def is_north_first(crs: Crs) -> bool:
     return projjson.first_direction(_define(_spelled(crs))[0]) == "north"
 
 
+def _known(crs: Crs) -> System:
+    return crs if isinstance(crs, System) else _recognise(_spelled(crs))
+
+
+def _split(crs: str) -> tuple[str, float | None]:
+    """The text without its epoch, and that."""
+    for pattern in _DATED:
+        if dated := pattern.fullmatch(crs.strip()):
+            return dated[1].strip(), float(dated[2])
+    return crs.strip(), None
+
+
 def _spelled(crs: int | str) -> str:
-    """The text, with its authority if it is a bare number."""
-    text = str(crs).strip()
+    """The text without an epoch, and with its authority if it is a bare number."""
+    text = _split(str(crs))[0]
     if code := re.fullmatch(r"(?:EPSG:)?(\d+)", text, re.IGNORECASE):
         if code[1].startswith("102") and len(code[1]) == 6:
             return f"ESRI:{code[1]}"
@@ -42,7 +103,7 @@ def _spelled(crs: int | str) -> str:
     return text
 
 
-def _define(crs: str) -> tuple[projjson.Json, str]:
+def _define(crs: str) -> tuple[Json, str]:
     return projections.define(crs.upper() if _CODE.fullmatch(crs) else crs)
 
 

@@ -5,27 +5,15 @@ from __future__ import annotations
 import math
 import re
 from collections.abc import Callable
-from typing import Any
 
 from ..engine import krovak
-from ..engine.ellipsoid import BESSEL, GRS80, Ellipsoid
 from ..engine.errors import CrsError
-from ..engine.frames import find_frame
 from ..engine.heights import Height
 from ..engine.messages import tr
 from ..engine.steps import EastNorth, FromFerro, Krovak, SouthWest, Step
-from ..engine.systems import WGS84, Datum, System
+from ..engine.systems import Datum, System
+from .datums import Json, foreign, on_datum, plain
 
-Json = dict[str, Any]
-
-# Datum names of EPSG, ESRI and older GDAL, in lower case and without punctuation.
-_JTSK = "(sjtsk|jednotn.*katastraln|systemjednotn|systemoftheunifiedtrigonometrical)"
-_ETRS89 = (
-    "(europeanterrestrialreference(system1989|frame1989|frame2000)|etr[sf](19)?89(svk.*)?$"
-    "|etrf2000$|sktrf|slovak(ia|ian)?terrestrialreferenceframe)"
-)
-_WGS84 = "(worldgeodeticsystem1984|wgs(19)?84)"
-_UNNAMED = "(unknown|notspecified|unnamed|undefined|$)"
 _KROVAK_AXES: dict[tuple[str, ...], tuple[Step, ...]] = {
     ("east", "north"): (Krovak(), EastNorth()),
     ("south", "west"): (Krovak(), SouthWest()),
@@ -41,9 +29,9 @@ def recognise(crs: Json, name: str, projection: Callable[[], Step]) -> System:
     axes = horizontal.get("coordinate_system", {}).get("axis", [])
     kind = horizontal.get("type")
     if "ellipsoid" not in datum or kind not in ("ProjectedCRS", "GeographicCRS", "GeodeticCRS"):
-        raise _foreign(name, str(datum.get("name", title(crs))))
+        raise foreign(name, str(datum.get("name", title(crs))))
     is_projected = kind == "ProjectedCRS"
-    system = _on_datum(name, datum, is_projected, _has_shift_to_wgs84(crs))
+    system = on_datum(name, horizontal, datum, _has_shift_to_wgs84(crs))
     meridian = _degrees(datum.get("prime_meridian", {}).get("longitude", 0.0))
 
     if system.datum is not Datum.ETRS89:
@@ -88,37 +76,10 @@ def _has_shift_to_wgs84(crs: Json) -> bool:
     return any(parameter["value"] not in (0, "@null", "null") for parameter in parameters)
 
 
-def _on_datum(name: str, datum: Json, is_projected: bool, is_shifted: bool) -> System:
-    plain = _plain(re.sub("^D_", "", datum["name"]))
-    if _is(datum["ellipsoid"], BESSEL):
-        if re.match(_JTSK + ".*03", plain) or plain == "jtsk03":
-            return System(name, Datum.JTSK03)
-        if re.match(_JTSK, plain) and "05" not in plain:  # S-JTSK/05 is Czech
-            return System(name, Datum.JTSK)
-        if re.match(_UNNAMED, plain) and is_projected:
-            note = tr(
-                "The CRS {crs} names no datum, and is taken as JTSK. If the data are in JTSK03, "
-                "choose EPSG:8353 or 8352.",
-                crs=name,
-            )
-            return System(name, Datum.JTSK, warnings=(note,))
-    elif _is(datum["ellipsoid"], GRS80):  # and WGS 84's, which is 0.1 mm away
-        if re.match(_ETRS89, plain):
-            return System(name, Datum.ETRS89)
-        if re.match(_WGS84, plain):
-            return System(name, Datum.ETRS89, frame=WGS84)
-        if frame := find_frame(_abbreviated(plain)):
-            return System(name, Datum.ETRS89, frame=frame.name)
-        if re.match(_UNNAMED, plain) and not is_shifted:
-            note = tr("The CRS {crs} names no datum, and is taken as ETRS89.", crs=name)
-            return System(name, Datum.ETRS89, warnings=(note,))
-    raise _foreign(name, datum["name"])
-
-
 def _krovak_form(
     name: str, conversion: Json, axes: list[Json], meridian: float
 ) -> tuple[Step, ...]:
-    method = _plain(conversion["method"]["name"])
+    method = plain(conversion["method"]["name"])
     given = {
         parameter.get("id", {}).get("code"): _degrees(parameter)
         for parameter in conversion.get("parameters", [])
@@ -152,9 +113,9 @@ def _vertical(name: str, vertical: list[Json]) -> Height | None:
     datum = (vertical[0].get("datum") or vertical[0].get("datum_ensemble", {})).get("name", "?")
     axes = vertical[0]["coordinate_system"]["axis"]
     if axes[0]["direction"] == "up" and _in_metres(axes):
-        if re.search("baltic1957|bpv", _plain(datum)):
+        if re.search("baltic1957|bpv", plain(datum)):
             return Height.BPV
-        if re.search("europeanverticalreferenceframe2007|evrf2007", _plain(datum)):
+        if re.search("europeanverticalreferenceframe2007|evrf2007", plain(datum)):
             return Height.EVRF2007
     raise CrsError(
         tr(
@@ -164,26 +125,6 @@ def _vertical(name: str, vertical: list[Json]) -> Height | None:
             datum=datum,
         )
     )
-
-
-def _plain(text: str) -> str:
-    return re.sub("[^a-z0-9]", "", text.lower())
-
-
-def _abbreviated(plain: str) -> str:
-    """A frame's plain name with ITRF or ETRF for the words."""
-    return re.sub("^(i)nternational|^(e)uropean", r"\1\2", plain).replace(
-        "terrestrialreferenceframe", "trf"
-    )
-
-
-def _is(definition: Json, ellipsoid: Ellipsoid) -> bool:
-    a, b = definition.get("semi_major_axis"), definition.get("semi_minor_axis")
-    if isinstance(a, (int, float)) and definition.get("inverse_flattening"):
-        b = a * (1 - 1 / definition["inverse_flattening"])
-    if not (isinstance(a, (int, float)) and isinstance(b, (int, float))):
-        return False
-    return abs(a - ellipsoid.a) < 0.01 and abs(b - ellipsoid.b) < 0.01
 
 
 def _factor(unit: Json | str) -> float:
@@ -215,19 +156,8 @@ def _require(name: str, is_standard: bool) -> None:
         raise CrsError(
             tr(
                 "The CRS {crs} has a projection, meridian, axes or units that S-JTSK and ETRS89 "
-                "do not use. If it is only mislabelled, choose the right CRS, such as EPSG:5514.",
+                "do not use. If it is only mislabelled, choose the right CRS, such as EPSG:5514; "
+                "for an input, as SOURCE_CRS.",
                 crs=name,
             )
         )
-
-
-def _foreign(name: str, datum: str) -> CrsError:
-    return CrsError(
-        tr(
-            "The CRS {crs} is on the datum {datum}, which is not JTSK, JTSK03 or ETRS89. If it is "
-            "only mislabelled, choose the right CRS; otherwise use QGIS's Reproject layer between "
-            "it and EPSG:4258.",
-            crs=name,
-            datum=datum,
-        )
-    )

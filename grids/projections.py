@@ -68,8 +68,8 @@ def compound_wkt(code: int) -> str:
     return ""
 
 
-def stored_compound_wkt(path: str, table: str | None) -> str:
-    """The WKT of a raster's CRS, or of a table's, if that is compound; otherwise empty."""
+def stored_wkt(path: str, table: str | None) -> str:
+    """The WKT of a raster's CRS, or of a table's; empty if it has none."""
     from osgeo import gdal
 
     with gdal_failures():
@@ -77,7 +77,7 @@ def stored_compound_wkt(path: str, table: str | None) -> str:
         if dataset is not None and table is not None:
             holder = dataset.GetLayerByName(table) or dataset.GetLayer(0)
         reference = None if holder is None else holder.GetSpatialRef()
-        if reference is not None and reference.IsCompound():
+        if reference is not None:
             return str(reference.ExportToWkt(["FORMAT=WKT2_2019"]))
     return ""
 

@@ -89,6 +89,7 @@ class FitQuasigeoid(Algorithm):
         inputs, crs = deferred.inputs, deferred.crs
         table = inputs.point_table(job, "INPUT")
         layer_crs = crs.source_crs(job, table.source.sourceCrs())
+        crs.warn_of_epoch(job, layer_crs)
         fields = map(job.string, ("ID_FIELD", "HEIGHT_FIELD", "LEVELLED_FIELD"))
         points = deferred.LevelledPoints(table, crs.recognise(layer_crs), *fields)
         settings = deferred.QuasigeoidSettings(

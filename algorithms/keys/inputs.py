@@ -12,8 +12,9 @@ from ...engine.keys.key import End, Key
 from ...engine.messages import tr
 from ...workflows.keys.application import KeyUse
 from ...workflows.keys.identical_points import Points
+from ...workflows.transform.height_evidence import likely_kind
 from ..layers.table import LayerTable
-from ..layers.z_kind import has_z, shown_by_bpv_field
+from ..layers.z_kind import has_z, z_clues
 from ..run import crs
 from ..run.job import Job
 
@@ -30,15 +31,18 @@ def point_table(job: Job, name: str) -> LayerTable:
 
 def identical_points(job: Job, side: str, table: LayerTable, id_field: str) -> Points:
     """The `side` SOURCE or TARGET, with the parameters that bear its name."""
-    chosen = job.crs(f"{side}_CRS")
+    chosen, own, layer = crs.chosen_crs(job, f"{side}_CRS"), table.source.sourceCrs(), job.layer(side)
+    if chosen is None:
+        crs.check_label(job, own, layer)
+    crs.warn_of_epoch(job, chosen or own)
     return Points(
         table,
-        crs_text(chosen or table.source.sourceCrs()),
+        crs_text(chosen or own),
         table.source.sourceName(),
         id_field,
         job.string(f"{side}_SIGMA"),
         crs.chosen_height(job, f"{side}_HEIGHT"),
-        shown_by_bpv_field(table.source),
+        likely_kind(z_clues(table.source, layer)),
         is_crs_chosen=chosen is not None,
     )
 
@@ -49,6 +53,7 @@ def key_use(job: Job, key: Key, source: QgsProcessingFeatureSource) -> tuple[Key
     start, end = key.ends(inverse)
     if start.datum or job.is_set("SOURCE_CRS"):
         source_crs = crs.source_crs(job, source_crs)
+    crs.warn_of_epoch(job, source_crs)
     target_crs, with_z = job.crs("TARGET_CRS") or crs_of(end), has_z(job, source)
     use = KeyUse(
         crs_text(source_crs, key),
@@ -57,7 +62,7 @@ def key_use(job: Job, key: Key, source: QgsProcessingFeatureSource) -> tuple[Key
         job.path("RESIDUAL_GRID"),
         with_z,
         crs.chosen_height(job, "SOURCE_HEIGHT"),
-        shown_by_bpv_field(source) if with_z else None,
+        likely_kind(z_clues(source, job.layer("INPUT"))) if with_z else None,
         metres(job, "MAX_DISTANCE"),
         job.boolean("SIGMAS"),
     )

@@ -1,15 +1,18 @@
-"""Whether a layer has Z, and what kind of height that is, which most CRSs do not record."""
+"""Whether a layer has Z, and its clues to the kind of that height, which most CRSs do not record."""
 
 from __future__ import annotations
 
 import numpy as np
-from qgis.core import QgsFeatureRequest, QgsProcessingFeatureSource, QgsWkbTypes
+from qgis.core import QgsFeatureRequest, QgsProcessingFeatureSource, QgsVectorLayer, QgsWkbTypes
 
-from ...engine.heights import HIGHEST_QUASIGEOID, LOWEST_QUASIGEOID, Height
 from ...formats.text import parse_number
 from ...formats.wkb import Vertices
+from ...workflows.transform.height_evidence import Clues, is_telling
 from ..run.job import Job
+from .recorded import recorded
 from .streams import all_features, geometry_types
+
+_SAMPLE = 50  # features
 
 
 def has_z(job: Job, source: QgsProcessingFeatureSource) -> bool:
@@ -17,18 +20,15 @@ def has_z(job: Job, source: QgsProcessingFeatureSource) -> bool:
     return any(map(QgsWkbTypes.hasZ, geometry_types(job, source)))
 
 
-def shown_by_bpv_field(source: QgsProcessingFeatureSource) -> Height | None:
-    """The kind that the field H_bpv of the first features shows Z to be, if it shows one."""
-    field = source.fields().lookupField(Height.BPV.field)
-    if field < 0:
-        return None
-    features = list(all_features(source, QgsFeatureRequest().setLimit(20)))
-    vertices = Vertices([feature.geometry().asWkb().data() for feature in features])
-    stated = np.array([parse_number(str(feature[field])) for feature in features], dtype=float)
-    excess = vertices.mean(vertices.z) - stated
-    excess = excess[np.isfinite(excess)]
-    if not excess.size:
-        return None
-    if ((excess > LOWEST_QUASIGEOID) & (excess < HIGHEST_QUASIGEOID)).all():
-        return Height.ELLIPSOIDAL
-    return Height.BPV if (np.abs(excess) < 1).all() else None
+def z_clues(source: QgsProcessingFeatureSource, layer: QgsVectorLayer | None) -> Clues:
+    """What the first features, and the `layer` behind them, show of Z."""
+    names = list(filter(is_telling, source.fields().names()))
+    features = list(all_features(source, QgsFeatureRequest().setLimit(_SAMPLE))) if names else []
+    sample = Vertices([feature.geometry().asWkb().data() for feature in features])
+    fields = {
+        name: np.array([parse_number(str(feature[name])) for feature in features], dtype=float)
+        for name in names
+    }
+    if layer is None:
+        return Clues(sample, fields)
+    return Clues(sample, fields, recorded(layer).z_kind, layer.storageType())

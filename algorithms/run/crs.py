@@ -2,96 +2,174 @@
 
 from __future__ import annotations
 
+import math
+import re
+from contextlib import suppress
 from pathlib import Path
 
-from qgis.core import Qgis, QgsApplication, QgsCoordinateReferenceSystem, QgsMapLayer
+from qgis.core import Qgis, QgsApplication, QgsCoordinateReferenceSystem, QgsMapLayer, QgsVectorLayer
 
 from ...engine.errors import CrsError
 from ...engine.heights import Height
 from ...engine.messages import tr
 from ...engine.systems import System
+from ...formats.crs import doubts, own_epoch, with_epoch
 from ...formats.crs import system as system_of
 from ...grids.installed import InstalledModels, JtskModel
-from ...grids.projections import stored_compound_wkt
+from ...grids.projections import stored_wkt
+from ...workflows.transform.epochs import systems_at
 from .job import Job
 from .storage import file_of, table_of
 
 
-def recognise(crs: QgsCoordinateReferenceSystem, epoch: float | None = None) -> System:
-    """The system of a QGIS CRS, by its code or else by its definition."""
+def recognise(crs: QgsCoordinateReferenceSystem) -> System:
+    """The system of a QGIS CRS, without regard to its epoch."""
+    return system_of(_undated(crs))
+
+
+def as_text(crs: QgsCoordinateReferenceSystem) -> str:
+    """A CRS with its epoch, as the floors below QGIS take it."""
+    return with_epoch(_undated(crs), crs.coordinateEpoch())
+
+
+def _undated(crs: QgsCoordinateReferenceSystem) -> str:
     # The code first: up to QGIS 3.36 the WKT of a compound CRS has lost its heights.
     if crs.authid().startswith(("EPSG:", "ESRI:")):
-        return system_of(crs.authid(), epoch)
-    return system_of(crs.toWkt(QgsCoordinateReferenceSystem.WktVariant.WKT_PREFERRED), epoch)
+        return str(crs.authid())
+    return str(crs.toWkt(QgsCoordinateReferenceSystem.WktVariant.WKT_PREFERRED))
 
 
-def recognise_layer(
-    crs: QgsCoordinateReferenceSystem, layer: QgsMapLayer | None, epoch: float | None = None
-) -> System:
+def at_epoch(
+    crs: QgsCoordinateReferenceSystem, epoch: float | None
+) -> QgsCoordinateReferenceSystem:
+    """A copy of the CRS with this epoch, or with none."""
+    dated = QgsCoordinateReferenceSystem(crs)
+    dated.setCoordinateEpoch(epoch or math.nan)
+    return dated
+
+
+def as_used(crs: QgsCoordinateReferenceSystem, system: System) -> QgsCoordinateReferenceSystem:
+    """The CRS for an output in `system`: with the epoch that was used, and no other."""
+    return at_epoch(crs, system.tie.epoch if system.tie else None)
+
+
+def recognise_layer(crs: QgsCoordinateReferenceSystem, layer: QgsMapLayer | None) -> System:
     """The system of a layer taken to be in `crs`, with the heights that its file declares."""
-    system = recognise(crs, epoch)
-    # Up to 3.36, QGIS keeps only the horizontal part of most compound CRSs.
-    if Qgis.QGIS_VERSION_INT >= 33800 or system.height or layer is None:
-        return system
-    path, provider = file_of(layer), layer.providerType()
-    if (
-        path
-        and path.is_file()
-        and provider in ("ogr", "gdal")
-        and layer.dataProvider().crs() == crs
-    ):
-        wkt = stored_compound_wkt(str(path), table_of(layer) if provider == "ogr" else None)
-        if wkt:
-            return system._replace(height=system_of(wkt, epoch).height)
-    return system
+    return _with_stored_heights(system_of(as_text(crs)), crs, layer)
 
 
 def recognise_pair(
     job: Job, source: QgsCoordinateReferenceSystem, target: QgsCoordinateReferenceSystem
 ) -> tuple[System, System]:
-    """The source and target systems, at the job's EPOCH if that is set."""
-    epoch = job.number("EPOCH") if job.is_set("EPOCH") else None
-    pair = recognise_layer(source, _input_layer(job), epoch), recognise(target, epoch)
-    if epoch is not None and not any(system.tie for system in pair):
-        job.monitor.warn(
-            tr(
-                "The epoch is not used, since neither CRS is an ITRF or WGS 84. If the data are in "
-                "one, choose it as the source CRS: EPSG:7912 for ITRF2014, for one."
-            )
-        )
-    return pair
+    """The source and target systems, at the job's EPOCH or else at their own."""
+    start, end = systems_at(as_text(source), as_text(target), _epoch(job), job.monitor)
+    return _with_stored_heights(start, source, _input_layer(job)), end
+
+
+def _epoch(job: Job) -> float | None:
+    is_set = job.algorithm.parameterDefinition("EPOCH") and job.is_set("EPOCH")
+    return job.number("EPOCH") if is_set else None
+
+
+def _with_stored_heights(
+    system: System, crs: QgsCoordinateReferenceSystem, layer: QgsMapLayer | None
+) -> System:
+    # Up to 3.36, QGIS keeps only the horizontal part of most compound CRSs.
+    if Qgis.QGIS_VERSION_INT >= 33800 or system.height:
+        return system
+    wkt = _stored_wkt(crs, layer)
+    if wkt.startswith("COMPOUNDCRS"):
+        return system._replace(height=system_of(wkt, system.tie and system.tie.epoch).height)
+    return system
+
+
+def _stored_wkt(crs: QgsCoordinateReferenceSystem, layer: QgsMapLayer | None) -> str:
+    """The definition in the layer's file, if that is where `crs` comes from."""
+    if layer is None or layer.providerType() not in ("ogr", "gdal"):
+        return ""
+    path = file_of(layer)
+    if not (path and path.exists() and _undated(layer.dataProvider().crs()) == _undated(crs)):
+        return ""
+    return stored_wkt(str(path), table_of(layer) if layer.providerType() == "ogr" else None)
+
+
+def check_label(job: Job, crs: QgsCoordinateReferenceSystem, layer: QgsMapLayer | None) -> None:
+    """Warn if QGIS has given the layer a code that the definition in its file does not bear out."""
+    # A GeoJSON has only a code, and opening it again would read all of it.
+    if not (isinstance(layer, QgsVectorLayer) and layer.storageType() == "GeoJSON"):
+        _check_code(job, crs, _stored_wkt(crs, layer))
+
+
+def _check_code(job: Job, crs: QgsCoordinateReferenceSystem, definition: str) -> None:
+    if definition and crs.authid().startswith(("EPSG:", "ESRI:")):
+        for warning in doubts(definition, crs.authid()):
+            job.monitor.warn(warning)
+
+
+def chosen_crs(job: Job, name: str) -> QgsCoordinateReferenceSystem | None:
+    """The CRS of a parameter. A warning is given if QGIS has only guessed a definition's code."""
+    crs, given = job.crs(name), job.parameters.get(name)
+    if crs is not None and isinstance(given, str) and ("+proj=" in given or "[" in given):
+        _check_code(job, crs, re.sub("(?i)^(PROJ4?|WKT):", "", given.strip()))
+    return crs
 
 
 def source_crs(
     job: Job, own: QgsCoordinateReferenceSystem, name: str = "SOURCE_CRS"
 ) -> QgsCoordinateReferenceSystem:
-    """The CRS of the parameter `name`, or else the input's `own`."""
-    chosen = job.crs(name)
-    if not own.isValid() and (layer := _input_layer(job)) is not None and not layer.isSpatial():
+    """The CRS of the parameter `name`, or else the input's `own`.
+
+    The input's epoch holds for the parameter's CRS too, unless that or EPOCH gives another.
+    """
+    chosen, layer = chosen_crs(job, name), _input_layer(job)
+    if not own.isValid() and layer is not None and not layer.isSpatial():
         own = layer.dataProvider().crs()  # QGIS gives a layer of geometry collections no CRS.
-    if chosen is None and not own.isValid():
-        raise CrsError(
-            tr("The input has no CRS. Set the source CRS: EPSG:5514 for cadastral data, for one.")
-        )
-    if chosen is not None and own.isValid() and chosen != own:
+    if chosen is None:
+        if not own.isValid():
+            raise CrsError(
+                tr(
+                    "The input has no CRS. Set the source CRS: EPSG:5514 for cadastral data, for "
+                    "one."
+                )
+            )
+        check_label(job, own, layer)
+        return own
+    if _epoch(job) is None and math.isnan(chosen.coordinateEpoch()):
+        chosen = at_epoch(chosen, own.coordinateEpoch())
+    if own.isValid() and chosen != own:
         job.monitor.info(
             tr(
                 "The input's own CRS, {own}, is overridden by {chosen}.",
-                own=own.authid() or own.description(),
+                own=with_epoch(own.authid() or own.description(), own.coordinateEpoch()),
                 chosen=chosen.authid() or chosen.description(),
             )
         )
-    return own if chosen is None else chosen
+    return chosen
+
+
+def warn_of_epoch(job: Job, crs: QgsCoordinateReferenceSystem) -> None:
+    """For an algorithm that takes coordinates as they are: warn if the CRS carries an epoch."""
+    with suppress(CrsError):  # A foreign CRS is the algorithm's to judge.
+        if crs.isValid() and (epoch := own_epoch(as_text(crs))):
+            job.monitor.warn(
+                tr(
+                    "{crs} carries the epoch {epoch}, which this algorithm does not apply. To work "
+                    "in ETRS89, nearly a metre away, first use Reproject layer (jtsk:reproject).",
+                    crs=crs.authid() or crs.description(),
+                    epoch=epoch,
+                )
+            )
 
 
 def _input_layer(job: Job) -> QgsMapLayer | None:
     definition = job.algorithm.parameterDefinition("INPUT")
-    return job.layer("INPUT") if definition and definition.type() == "source" else None
+    kind = definition.type() if definition else ""
+    return {"source": job.layer, "raster": job.raster}.get(kind, lambda name: None)("INPUT")
 
 
 def required_crs(job: Job, name: str) -> QgsCoordinateReferenceSystem:
     """The CRS of a parameter that must be set."""
-    crs = job.crs(name)
+    crs = chosen_crs(job, name)
     if crs is None:
         label = job.algorithm.parameterDefinition(name).description()
         raise CrsError(tr("{parameter} is not set. Choose one such as EPSG:5514.", parameter=label))

@@ -74,8 +74,8 @@ def add_height_kinds(algorithm: Algorithm) -> None:
     algorithm.add(
         _choice("SOURCE_HEIGHT", tr("Source heights"), options),
         tr(
-            "What the input's heights are. Automatic means what its CRS declares, else "
-            "ellipsoidal for ETRS89 and Bpv for S-JTSK."
+            "What the input's heights are. Automatic means what its CRS declares or its data "
+            "show, as by a field H_bpv; else ellipsoidal for ETRS89 and Bpv for S-JTSK."
         ),
     )
     algorithm.add(

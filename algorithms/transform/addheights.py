@@ -49,6 +49,7 @@ class AddHeights(Algorithm):
         parameters.add_bpv_field(self)
         parameters.add_jtsk_model(self)
         parameters.add_quasigeoid(self)
+        parameters.add_epoch(self)
         self.add(
             QgsProcessingParameterFeatureSink("OUTPUT", tr("With heights")),
             tr("The features in their own CRS, with the new height fields."),
@@ -59,8 +60,9 @@ class AddHeights(Algorithm):
         from . import layer_run
 
         source = job.source("INPUT")
-        source_crs = target_crs = layer_run.crs.source_crs(job, source.sourceCrs())
-        system = layer_run.crs.recognise_layer(source_crs, job.layer("INPUT"))
+        own = layer_run.source_crs(job, source)
+        system, _ = layer_run.crs.recognise_pair(job, own, own)
+        source_crs = target_crs = layer_run.crs.as_used(own, system)
         request = layer_run.chosen_request(job, system, system)
         dem, geometries = layer_run.dem_file(job), layer_run.geometries(job, source)
         fields = layer_run.height_fields(job, source)

@@ -13,8 +13,9 @@ from ...workflows.transform.added_heights import plan_heights
 from ...workflows.transform.reprojection import Geometries, HeightFields, plan_reprojection
 from ...workflows.transform.terrain import DemFile
 from ..layers.features import transform_features
+from ..layers.recorded import recorded
 from ..layers.streams import common_type, geometry_types
-from ..layers.z_kind import has_z, shown_by_bpv_field
+from ..layers.z_kind import has_z, z_clues
 from ..run import crs
 from ..run.job import Job
 from .request import chosen_request
@@ -28,12 +29,20 @@ _ETRS89_WITH = {
 }
 
 
+def source_crs(job: Job, source: QgsProcessingFeatureSource) -> QgsCoordinateReferenceSystem:
+    """INPUT's CRS, with the epoch that we recorded if its format holds none; or SOURCE_CRS."""
+    own, layer = source.sourceCrs(), job.layer("INPUT")
+    if layer is not None and own == layer.dataProvider().crs() and not own.coordinateEpoch() > 0:
+        own = crs.at_epoch(own, recorded(layer).epoch)
+    return crs.source_crs(job, own)
+
+
 def geometries(job: Job, source: QgsProcessingFeatureSource) -> Geometries:
     """What INPUT's geometries are like."""
     kind = QgsWkbTypes.flatType(common_type(geometry_types(job, source)))
     with_z = has_z(job, source)
-    z_kind = shown_by_bpv_field(source) if with_z else None
-    return Geometries(with_z, kind == QgsWkbTypes.Type.Point, z_kind)
+    clues = z_clues(source, job.layer("INPUT")) if with_z else None
+    return Geometries(with_z, kind == QgsWkbTypes.Type.Point, clues)
 
 
 def height_fields(job: Job, source: QgsProcessingFeatureSource) -> HeightFields:
@@ -59,6 +68,7 @@ def dem_file(job: Job) -> DemFile | None:
         raise InputError(job.algorithm.invalidRasterError(job.parameters, "DEM"))
     if not layer.crs().isValid():
         raise CrsError(tr("The DEM has no CRS. Set it with Assign projection first."))
+    crs.check_label(job, layer.crs(), layer)
     return DemFile(
         layer.name(),
         layer.source() if layer.providerType() == "gdal" else "",
@@ -79,4 +89,4 @@ def relabelled(
         wkt = own.toWkt(QgsCoordinateReferenceSystem.WktVariant.WKT_PREFERRED)
         new = QgsCoordinateReferenceSystem.fromWkt(horizontal_wkt(wkt))
     job.monitor.info(tr("Z changes its kind, so the output is in {crs}.", crs=new.description()))
-    return new
+    return crs.as_used(new, system)

@@ -49,6 +49,15 @@ class Reproject(Algorithm):
         parameters.add_quasigeoid(self)
         parameters.add_epoch(self)
         self.add(
+            parameters.number("DENSIFY", tr("Densify edges to a bow of (m)")),
+            tr(
+                "A long straight edge bows in another system: by 2 cm at 1 km between S-JTSK and "
+                "degrees. Vertices are added until no edge is further than this from its true "
+                "course. Leave it unset to add none."
+            ),
+            advanced=True,
+        )
+        self.add(
             QgsProcessingParameterFeatureSink("OUTPUT", tr("Reprojected")),
             tr("The features in the target CRS, in their order and with all their attributes."),
         )
@@ -61,7 +70,7 @@ class Reproject(Algorithm):
         from . import layer_run
 
         source = job.source("INPUT")
-        source_crs = layer_run.crs.source_crs(job, source.sourceCrs())
+        source_crs = layer_run.source_crs(job, source)
         target_crs = layer_run.crs.required_crs(job, "TARGET_CRS")
         systems = layer_run.crs.recognise_pair(job, source_crs, target_crs)
         operation = layer_run.plan_reprojection(
@@ -69,7 +78,9 @@ class Reproject(Algorithm):
             layer_run.geometries(job, source),
             layer_run.height_fields(job, source),
             job.monitor,
+            job.number("DENSIFY") or None,
         )
+        source_crs, target_crs = map(layer_run.crs.as_used, (source_crs, target_crs), systems)
         title = f"{source.sourceName()} ({operation.transformation.target.datum.value})"
         counts = layer_run.transform_features(job, source, operation, source_crs, target_crs, title)
         operation.tell_findings(job.monitor)

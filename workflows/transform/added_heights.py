@@ -6,7 +6,8 @@ from ...engine.errors import InputError
 from ...engine.messages import tr
 from ...engine.transformation import Transformation
 from ..monitor import Monitor
-from .reprojection import Geometries, HeightFields, Reprojection, with_bpv
+from .height_evidence import shown_kind
+from .reprojection import Geometries, HeightFields, Reprojection, settle_heights, with_bpv
 from .request import Request
 from .terrain import Dem, DemFile
 
@@ -26,6 +27,10 @@ def plan_heights(
         raise InputError(tr("Both a height field and a DEM are set. Choose one of them."))
     if not (dem_file or fields.given or geometries.has_z):
         raise InputError(tr("The layer has no Z. Choose a height field or a DEM."))
+    if dem_file:
+        z_kind = shown_kind(request, geometries.clues)
+    else:
+        request, z_kind = settle_heights(request, geometries, fields, monitor)
     system, dem, kind = request.source, None, request.source_height
     if dem_file:
         to_dem = Transformation(system, dem_file.system, request.models)
@@ -47,6 +52,6 @@ def plan_heights(
         source_height=kind,
     )
     transformation = with_bpv(request, with_heights=True)
-    operation = Reprojection(transformation, geometries, fields, dem, moves=False)
+    operation = Reprojection(transformation, geometries, fields, z_kind, terrain=dem, moves=False)
     operation.tell_plan(monitor)
     return operation

@@ -11,11 +11,13 @@ from ...engine.diagnosis import explain
 from ...engine.errors import InputError
 from ...engine.heights import Height
 from ...engine.messages import tr
-from ...engine.transformation import Transformation, is_height
+from ...engine.transformation import Points, Transformation, is_height
 from ...formats.text import parse_number
 from ...formats.wkb import Vertices
-from ...grids import embedded
 from ..monitor import Monitor
+from .abroad import count_abroad
+from .edges import Edges
+from .height_evidence import Clues, settle_field, settle_z, shown_kind
 from .operation import Operation, Outcome
 from .request import Request
 
@@ -28,7 +30,7 @@ class Geometries(NamedTuple):
 
     has_z: bool
     are_points: bool  # single ones, which need no minimum and maximum of their heights
-    z_kind: Height | None = None  # what their own H_bpv shows Z to be
+    clues: Clues | None = None  # to the kind of their Z
 
 
 class HeightFields(NamedTuple):
@@ -39,13 +41,37 @@ class HeightFields(NamedTuple):
 
 
 def plan_reprojection(
-    request: Request, geometries: Geometries, fields: HeightFields, monitor: Monitor
+    request: Request,
+    geometries: Geometries,
+    fields: HeightFields,
+    monitor: Monitor,
+    densify: float | None = None,
 ) -> Reprojection:
-    """The operation that moves features as requested. The monitor is told what it will do."""
-    transformation = with_bpv(request, bool(fields.given) or geometries.has_z)
-    operation = Reprojection(transformation, geometries, fields)
+    """The operation that moves features as requested. The monitor is told what it will do.
+
+    With `densify`, vertices are added until no edge bows by more than those metres.
+    """
+    settled, z_kind = settle_heights(request, geometries, fields, monitor)
+    transformation = with_bpv(settled, bool(fields.given) or geometries.has_z)
+    edges = None
+    if request.source.geocentric or request.target.geocentric:
+        if densify:
+            raise InputError(tr("Geocentric coordinates cannot be densified. Leave DENSIFY unset."))
+    elif not geometries.are_points:
+        edges = Edges(Transformation(request.source, request.target, request.models), densify)
+    operation = Reprojection(transformation, geometries, fields, z_kind, edges=edges)
     operation.tell_plan(monitor)
     return operation
+
+
+def settle_heights(
+    request: Request, geometries: Geometries, fields: HeightFields, monitor: Monitor
+) -> tuple[Request, Height | None]:
+    """The request with the kind of height that the layer shows, and the kind of its Z if known."""
+    if fields.given:
+        return settle_field(request, fields.given, monitor), shown_kind(request, geometries.clues)
+    request = settle_z(request, geometries.clues, monitor)
+    return request, request.source_height or request.source.default_height
 
 
 def with_bpv(request: Request, with_heights: bool) -> Transformation:
@@ -69,13 +95,18 @@ class Reprojection(Operation):
         transformation: Transformation,
         geometries: Geometries,
         fields: HeightFields,
-        terrain: Terrain | None = None,
+        z_kind: Height | None,
         *,
+        terrain: Terrain | None = None,
+        edges: Edges | None = None,
         moves: bool = True,
     ) -> None:
-        """Heights come from `terrain`, else the field, else Z. Without `moves`, x and y stay."""
+        """Heights come from `terrain`, else the field, else Z. Without `moves`, x and y stay.
+
+        `z_kind` is what Z is in the input, if that is known.
+        """
         self.transformation, self._geometries = transformation, geometries
-        self._terrain, self._moves = terrain, moves
+        self._terrain, self._edges, self._moves = terrain, edges, moves
         self.input_field = fields.given
         geocentric = transformation.source.geocentric
         if geocentric and (self.input_field or terrain):
@@ -86,6 +117,8 @@ class Reprojection(Operation):
             raise InputError(tr("Geocentric coordinates need all of X, Y and Z."))
         self.adds_z = moves and transformation.target.geocentric
         self._sets_z = moves if geocentric else bool(transformation.target_height)
+        if not (self.adds_z or (geocentric and not moves)):
+            self.z_kind = transformation.target_height or z_kind
 
         kinds = [Height.BPV]
         if (asked := transformation.target_height) and asked is not Height.BPV and not self.adds_z:
@@ -99,7 +132,7 @@ class Reprojection(Operation):
         self._seen_nonzero = False
 
     def tell_plan(self, monitor: Monitor) -> None:
-        """Say which steps and heights are used, and warn if the input contradicts that."""
+        """Say which steps and heights are used."""
         transformation = self.transformation
         monitor.info(transformation.describe())
         for warning in transformation.warnings:
@@ -125,46 +158,36 @@ class Reprojection(Operation):
         elif origin == "Z" and transformation.source_height != transformation.target.default_height:
             monitor.info(
                 tr(
-                    "Z stays {kind}, which {crs} does not record: choose that as the source "
-                    "heights when the result is transformed again.",
+                    "Z stays {kind}, which {crs} does not declare. The output records it for this "
+                    "plugin, but other programs will not know.",
                     kind=transformation.source_height.label,
                     crs=transformation.target.name,
                 )
             )
-        if self.input_field:
-            self._compare_with_field_name(monitor)
-        elif not (self._terrain or transformation.source.geocentric):
-            self._compare_with_bpv_field(monitor)
-
-    def _compare_with_field_name(self, monitor: Monitor) -> None:
-        from ...formats.lists.heading import height_kind  # slow to load, and seldom needed
-
-        taken, named = self.transformation.source_height, height_kind(self.input_field)
-        if named and named is not taken:
-            monitor.warn(
-                tr(
-                    "The field {field} is taken as {taken}, but its name says that it is {likely}. "
-                    "If so, choose that as the source heights.",
-                    field=self.input_field,
-                    taken=taken.label,
-                    likely=named.label,
-                )
-            )
-
-    def _compare_with_bpv_field(self, monitor: Monitor) -> None:
-        """Warn if the layer's H_bpv shows Z to be of another kind, which no CRS may record."""
-        taken, likely = self.transformation.source_height, self._geometries.z_kind
-        if likely and (likely is Height.ELLIPSOIDAL) != (taken is Height.ELLIPSOIDAL):
-            monitor.warn(
-                tr(
-                    "Z is taken as {taken}, but the layer's own H_bpv says that it is {likely}. "
-                    "If so, choose that as the source heights.",
-                    taken=taken.label,
-                    likely=likely.label,
-                )
-            )
 
     def apply(self, vertices: Vertices, values: list[Any] | None) -> Outcome:
+        z, points, reasons = self._transform(vertices, values)
+        kept = vertices.counts > 0
+        kept[list(reasons)] = False
+        self._note_places(vertices, z, kept)
+
+        columns = []
+        for kind in self._kinds:
+            heights = points.heights[kind]
+            columns.append(vertices.mean(heights))
+            if not self._geometries.are_points:
+                columns += [vertices.reduce(np.fmin, heights), vertices.reduce(np.fmax, heights)]
+        if z is not None:
+            self._note_heights(vertices, z, kept)
+        if denser := self._edges and self._edges.follow(vertices, kept):
+            _, points, reasons = self._transform(denser, values)
+        x, y = (points.x, points.y) if self._moves else (vertices.x, vertices.y)
+        return Outcome(x, y, points.z if self._sets_z else None, columns, reasons, denser)
+
+    def _transform(
+        self, vertices: Vertices, values: list[Any] | None
+    ) -> tuple[np.ndarray | None, Points, dict[int, str]]:
+        """The heights that go in, the points that come out, and why features are rejected."""
         x, y, z = vertices.x, vertices.y, None
         reasons: dict[int, str] = {}
         if self._terrain:
@@ -181,21 +204,7 @@ class Reprojection(Operation):
             at = failed[first]
             texts = explain(self.transformation, x[at], y[at], None if z is None else z[at])
             reasons = {**dict(zip(features.tolist(), texts)), **reasons}
-        kept = vertices.counts > 0
-        kept[list(reasons)] = False
-        self._note_places(vertices, z, kept)
-
-        columns = []
-        for kind in self._kinds:
-            heights = points.heights[kind]
-            columns.append(vertices.mean(heights))
-            if not self._geometries.are_points:
-                columns += [vertices.reduce(np.fmin, heights), vertices.reduce(np.fmax, heights)]
-        if z is not None:
-            self._note_heights(vertices, z, kept)
-        if self._moves:
-            x, y = points.x, points.y
-        return Outcome(x, y, points.z if self._sets_z else None, columns, reasons)
+        return z, points, reasons
 
     def _parse_heights(self, values: list[Any], reasons: dict[int, str]) -> np.ndarray:
         """Numbers, or text with a decimal point or comma; NaN for NULL and empty text."""
@@ -214,19 +223,8 @@ class Reprojection(Operation):
         return heights
 
     def _note_places(self, vertices: Vertices, z: np.ndarray | None, kept: np.ndarray) -> None:
-        """Count the features that have no vertex in or near Slovakia."""
-        system = self.transformation.source
-
-        def at_home(at: np.ndarray | slice) -> np.ndarray:
-            height = None if z is None else z[at]
-            return embedded.border().contains(
-                *system.locate(vertices.x[at], vertices.y[at], height)
-            )
-
         self._located += int(np.count_nonzero(kept))
-        if not at_home(vertices.first[kept]).all():
-            home = vertices.reduce(np.logical_or, at_home(slice(None)))
-            self._abroad += int(np.count_nonzero(kept & (home == 0)))
+        self._abroad += count_abroad(self.transformation.source, vertices, z, kept)
 
     def _note_heights(self, vertices: Vertices, z: np.ndarray, kept: np.ndarray) -> None:
         known = np.isfinite(z) if self.transformation.source.geocentric else is_height(z)
@@ -239,6 +237,8 @@ class Reprojection(Operation):
             self._missing += int(np.count_nonzero(kept & incomplete))
 
     def tell_findings(self, monitor: Monitor) -> None:
+        if self._edges:
+            self._edges.tell_findings(monitor)
         if self._abroad:
             monitor.warn(
                 tr(
