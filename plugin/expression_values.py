@@ -114,7 +114,7 @@ def _layer_crs(context: QgsExpressionContext) -> Any:
 def _system(value: Any) -> System:
     if isinstance(value, QgsCoordinateReferenceSystem):
         if value.isValid():
-            return crs.recognise(value)
+            return system_of(crs.as_text(value))
     elif not _is_null(value) and value != "":
         return system_of(str(value))
     raise CrsError(tr("The geometry's CRS is not known. Give it, as in crs:='EPSG:5514'."))

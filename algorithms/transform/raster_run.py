@@ -30,7 +30,6 @@ def run(job: Job, resampling: str) -> dict[str, Any]:
     target_crs = crs.required_crs(job, "TARGET_CRS")
     source_crs = crs.source_crs(job, layer.crs())
     source, target = crs.recognise_pair(job, source_crs, target_crs)
-    source = crs.recognise_layer(source_crs, layer, source.tie.epoch if source.tie else None)
     voids = [(each.min(), each.max()) for each in layer.dataProvider().userNoDataValues(1)]
     settings = Settings(resampling, job.number("TARGET_RESOLUTION") or None, voids)
 

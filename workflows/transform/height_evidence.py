@@ -39,7 +39,8 @@ class _Witness(NamedTuple):
 def is_telling(field: str) -> bool:
     """Whether a field's name says what kind of height it holds."""
     heading = Heading.of(field)
-    return bool(heading.height_kind) and not field.lower().endswith(("_min", "_max"))
+    is_extreme = {"min", "max"}.intersection(heading.words)
+    return bool(heading.height_kind) and not (heading.is_auxiliary or is_extreme)
 
 
 def likely_kind(clues: Clues) -> Height | None:
@@ -100,7 +101,7 @@ def settle_field(request: Request, field: str, monitor: Monitor) -> Request:
                 likely=named.label,
             )
         )
-    elif not chosen and _ALTITUDES.intersection(heading.words.split()):
+    elif not chosen and _ALTITUDES.intersection(heading.words):
         _warn_of_altitude(field, request.source.default_height, monitor)
     return request
 

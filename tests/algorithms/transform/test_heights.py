@@ -119,7 +119,7 @@ def test_a_stand_in_among_real_heights_is_warned_of(heights, odd):
 @pytest.mark.parametrize(("name", "is_warned"), [("h_ell", True), ("H_bpv", False), ("h", False)])
 def test_a_field_whose_name_says_another_kind_is_warned_of(heights, name, is_warned):
     layer, log = make_layer("Point", 5514, [(f"Point({IN_JTSK})", H)], **{name: float}), Log()
-    heights(layer, log, HEIGHT_FIELD=name)
+    heights(layer, log, HEIGHT_FIELD=name, SOURCE_HEIGHT=BPV)
     assert log.warned("its name says that it is ellipsoidal") == is_warned
 
 
@@ -129,16 +129,6 @@ def test_an_existing_field_is_never_overwritten(heights):
     assert (column(output, "h_BPV"), column(output, "H_bpv_2")) == ([1.0], near(H - ZETA))
     assert log.warned("H_bpv_2")
     assert column(heights(layer, BPV_FIELD="výška"), "výška") == near(H - ZETA)
-
-
-@pytest.mark.parametrize(
-    ("code", "kind", "likely"), [(8353, 0, "ellipsoidal"), (4258, BPV, "Bpv"), (8353, BPV, None)]
-)
-def test_our_own_output_taken_for_another_kind_is_warned_of(code, kind, likely):
-    layer, log = make_layer("PointZ", 4258, [f"PointZ({PLACE} {H})"]), Log()
-    there = run("reproject", INPUT=layer, TARGET_CRS=f"EPSG:{code}", TARGET_HEIGHT=kind)["OUTPUT"]
-    run("reproject", log, INPUT=there, TARGET_CRS="EPSG:8352")
-    assert log.warned(f"own H_bpv says that it is {likely or ''}") == bool(likely)
 
 
 def test_a_geopackage_keeps_the_heights_of_its_crs_and_a_shapefile_warns(through, tmp_path):

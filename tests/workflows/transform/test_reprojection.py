@@ -11,6 +11,7 @@ from jtsk_toolbox.formats.crs import system
 from jtsk_toolbox.formats.wkb import Vertices
 from jtsk_toolbox.grids.installed import InstalledModels
 from jtsk_toolbox.workflows.monitor import Monitor
+from jtsk_toolbox.workflows.transform.height_evidence import Clues
 from jtsk_toolbox.workflows.transform.reprojection import (
     Geometries,
     HeightFields,
@@ -20,6 +21,7 @@ from jtsk_toolbox.workflows.transform.request import Request
 from support import TRNAVA
 
 LON, LAT, H = TRNAVA["lon"], TRNAVA["lat"], TRNAVA["h_ell"]
+BPV = TRNAVA["H_bpv"]
 POINTS = Geometries(has_z=True, are_points=True)
 FLAT = Geometries(has_z=False, are_points=True)
 NO_FIELDS = HeightFields()
@@ -77,15 +79,56 @@ def test_findings_add_up_over_batches():
     assert monitor.warnings[-1].startswith("2 features have a height of exactly 0")
 
 
+def clues(z, recorded=None, **fields):
+    sample = points((LON, LAT, z))
+    return POINTS._replace(
+        clues=Clues(sample, {name: np.array([value]) for name, value in fields.items()}, recorded)
+    )
+
+
 @pytest.mark.parametrize(
-    ("geometries", "fields", "words"),
+    ("shown", "kind", "warning"),
     [
-        (POINTS._replace(z_kind=Height.BPV), NO_FIELDS, "own H_bpv says"),
-        (FLAT, HeightFields(given="H_bpv"), "its name says"),
+        (clues(BPV, H_bpv=BPV), Height.BPV, None),
+        (clues(BPV, h_ell=H), Height.BPV, None),
+        (clues(BPV + 0.14, H_bpv=BPV, H_evrf07=BPV + 0.14), Height.EVRF2007, None),
+        (clues(BPV + 0.14, Height.EVRF2007, H_bpv=BPV), Height.EVRF2007, None),
+        (clues(BPV, Height.BPV), Height.BPV, None),
+        (clues(BPV, Height.ELLIPSOIDAL, H_bpv=BPV), Height.BPV, "records that its Z is ellips"),
+        (clues(H, H_bpv=H, h_ell=H), Height.ELLIPSOIDAL, "By the field H_bpv, Z is Bpv"),
+        (clues(H - 30, h_ell=H), Height.ELLIPSOIDAL, "By the field h_ell, Z is Bpv"),  # no proof
+        (clues(0.0, H_bpv=0.0), Height.ELLIPSOIDAL, None),
+        (clues(H, H_bpv=np.nan), Height.ELLIPSOIDAL, None),
     ],
 )
-def test_heights_that_seem_of_another_kind_are_warned_of(geometries, fields, words):
-    assert words in plan(geometries, fields)[1].warnings[-1]
+def test_clear_evidence_settles_the_kind_of_z_and_other_is_warned_of(shown, kind, warning):
+    operation, monitor = plan(shown)
+    assert operation.transformation.source_height is operation.z_kind is kind
+    doubts = [text for text in monitor.warnings if "Yet Z is taken" in text]
+    assert [warning in text for text in doubts] == ([True] if warning else [])
+
+
+def test_a_declared_kind_wins_over_the_fields_with_a_warning():
+    operation, monitor = plan(clues(BPV, H_bpv=BPV), source=4937)
+    assert operation.transformation.source_height is Height.ELLIPSOIDAL
+    assert "Yet Z is taken as ellipsoidal" in monitor.warnings[0]
+
+
+@pytest.mark.parametrize(
+    ("ring", "is_abroad"),
+    [
+        ([(16.6, 47.65), (22.7, 47.65), (22.7, 49.65), (16.6, 49.65), (16.6, 47.65)], False),
+        ([(19.5, 47.65), (19.5, 49.68)], False),  # from Hungary to Poland
+        ([(20.0, 47.65), (22.7, 47.65), (22.7, 47.9), (20.0, 47.65)], True),
+    ],
+)
+def test_what_encloses_or_crosses_slovakia_is_not_abroad(ring, is_abroad):
+    monitor, request = Monitor(), Request(system(4258), system(8353), InstalledModels())
+    operation = plan_reprojection(request, Geometries(False, False), NO_FIELDS, monitor)
+    line = struct.pack("<BII", 1, 2, len(ring)) + np.array(ring, "<f8").tobytes()
+    assert not operation.apply(Vertices([line]), None).reasons
+    operation.tell_findings(monitor)
+    assert any("wholly abroad" in text for text in monitor.warnings) == is_abroad
 
 
 def test_geocentric_coordinates_need_z_and_take_no_field():
