@@ -28,7 +28,7 @@ def system(crs: Crs, epoch: float | None = None) -> System:
     An ITRF needs the `epoch` of its coordinates, unless it carries one, as "EPSG:9000@2024.5"
     does. WGS 84 without one is taken as ETRS89.
     """
-    known, own = _known(crs), own_epoch(crs)
+    known, own = undated(crs), own_epoch(crs)
     if own is not None and epoch is not None and abs(own - epoch) > _SAME_EPOCH:
         raise CrsError(
             tr(
@@ -50,13 +50,22 @@ def with_epoch(crs: str, epoch: float | None) -> str:
 def own_epoch(crs: Crs) -> float | None:
     """The epoch that a CRS carries, if its frame moves against ETRS89."""
     epoch = None if isinstance(crs, System) else _split(str(crs))[1]
-    return epoch if epoch is not None and _known(crs).frame else None
+    return epoch if epoch is not None and undated(crs).frame else None
+
+
+def without_foreign_heights(crs: str) -> str:
+    """The CRS as it is; or its horizontal part, if it has heights that we cannot convert."""
+    try:
+        undated(crs)
+    except projjson.ForeignHeights:
+        return with_epoch(projections.horizontal_wkt(_spelled(crs)), _split(crs)[1])
+    return crs
 
 
 def doubts(definition: str, taken: Crs) -> tuple[str, ...]:
     """Warnings for a `definition` that another program has matched to the CRS `taken`."""
     try:
-        stated, known = _known(definition), _known(taken)
+        stated, known = undated(definition), undated(taken)
     except CrsError:
         return ()
     if stated.datum is known.datum:
@@ -73,7 +82,7 @@ def doubts(definition: str, taken: Crs) -> tuple[str, ...]:
 
 def is_north_first(crs: Crs) -> bool:
     """Whether the CRS's own definition has latitude or northing first, or may have."""
-    known = _known(crs)
+    known = undated(crs)
     if known.is_krovak or known.geocentric:
         return False
     if isinstance(crs, System) or known in BY_EPSG.values():
@@ -81,7 +90,8 @@ def is_north_first(crs: Crs) -> bool:
     return projjson.first_direction(_define(_spelled(crs))[0]) == "north"
 
 
-def _known(crs: Crs) -> System:
+def undated(crs: Crs) -> System:
+    """The system without regard to an epoch, so that an ITRF is recognised but not tied."""
     return crs if isinstance(crs, System) else _recognise(_spelled(crs))
 
 

@@ -21,6 +21,10 @@ _KROVAK_AXES: dict[tuple[str, ...], tuple[Step, ...]] = {
 }
 
 
+class ForeignHeights(CrsError):
+    """The CRS is ours but for its heights."""
+
+
 def recognise(crs: Json, name: str, projection: Callable[[], Step]) -> System:
     """The system that `crs` defines. `projection` gives the step if it projects ETRS89."""
     horizontal, *vertical = _components(crs)
@@ -117,7 +121,7 @@ def _vertical(name: str, vertical: list[Json]) -> Height | None:
             return Height.BPV
         if re.search("europeanverticalreferenceframe2007|evrf2007", plain(datum)):
             return Height.EVRF2007
-    raise CrsError(
+    raise ForeignHeights(
         tr(
             "The CRS {crs} has heights in {datum}. Only ellipsoidal, Bpv and EVRF2007 heights in "
             "metres can be converted: choose a CRS with one of these, or with none.",

@@ -46,15 +46,16 @@ def define(crs: str) -> tuple[dict[str, Any], str]:
     return json.loads(definition), proj or ""
 
 
-def horizontal_wkt(wkt: str) -> str:
-    """The WKT of a CRS without its heights."""
+def horizontal_wkt(crs: str) -> str:
+    """The WKT of a CRS, given as WKT or by its code, without its heights."""
     from osgeo import osr
 
     with gdal_failures():
-        reference = osr.SpatialReference(wkt)
+        reference = osr.SpatialReference()
+        reference.SetFromUserInput(crs)
         reference.DemoteTo2D(None)
         return str(reference.ExportToWkt(["FORMAT=WKT2_2019"]))
-    return wkt
+    return crs
 
 
 def compound_wkt(code: int) -> str:
@@ -68,8 +69,8 @@ def compound_wkt(code: int) -> str:
     return ""
 
 
-def stored_wkt(path: str, table: str | None) -> str:
-    """The WKT of a raster's CRS, or of a table's; empty if it has none."""
+def stored_crs(path: str, table: str | None) -> tuple[str, float]:
+    """The WKT and the epoch of a raster's CRS, or of a table's; empty and 0 where it has none."""
     from osgeo import gdal
 
     with gdal_failures():
@@ -78,8 +79,9 @@ def stored_wkt(path: str, table: str | None) -> str:
             holder = dataset.GetLayerByName(table) or dataset.GetLayer(0)
         reference = None if holder is None else holder.GetSpatialRef()
         if reference is not None:
-            return str(reference.ExportToWkt(["FORMAT=WKT2_2019"]))
-    return ""
+            epoch = getattr(reference, "GetCoordinateEpoch", float)()  # GDAL 3.4
+            return str(reference.ExportToWkt(["FORMAT=WKT2_2019"])), epoch
+    return "", 0.0
 
 
 @dataclass(frozen=True)

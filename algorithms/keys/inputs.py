@@ -31,7 +31,11 @@ def point_table(job: Job, name: str) -> LayerTable:
 
 def identical_points(job: Job, side: str, table: LayerTable, id_field: str) -> Points:
     """The `side` SOURCE or TARGET, with the parameters that bear its name."""
-    chosen, own, layer = crs.chosen_crs(job, f"{side}_CRS"), table.source.sourceCrs(), job.layer(side)
+    chosen, own, layer = (
+        crs.chosen_crs(job, f"{side}_CRS"),
+        table.source.sourceCrs(),
+        job.layer(side),
+    )
     if chosen is None:
         crs.check_label(job, own, layer)
     crs.warn_of_epoch(job, chosen or own)

@@ -59,6 +59,7 @@ def transform_features(
         QgsWkbTypes.addZ(wkb_type) if operation.adds_z else wkb_type,
         target_crs,
         title=title,
+        z_kind=operation.z_kind,
     )
     rejected = open_sink(
         job,
@@ -78,6 +79,7 @@ def transform_features(
     total, done = source.featureCount(), 0
     for batch in stream.batches():
         outcome = operation.apply(batch.vertices, batch.values)
+        batch = batch._replace(vertices=outcome.vertices or batch.vertices)
         if not output.holds_missing_z:
             outcome = _without_missing_z(batch.vertices, outcome)
         outcome = outcome._replace(reasons={**outcome.reasons, **batch.unreadable})

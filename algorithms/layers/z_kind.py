@@ -1,4 +1,4 @@
-"""Whether a layer has Z, and its clues to the kind of that height, which most CRSs do not record."""
+"""Whether a layer has Z, and its clues to the kind of that height."""
 
 from __future__ import annotations
 

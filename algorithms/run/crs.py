@@ -7,16 +7,23 @@ import re
 from contextlib import suppress
 from pathlib import Path
 
-from qgis.core import Qgis, QgsApplication, QgsCoordinateReferenceSystem, QgsMapLayer, QgsVectorLayer
+from qgis.core import (
+    Qgis,
+    QgsApplication,
+    QgsCoordinateReferenceSystem,
+    QgsMapLayer,
+    QgsRasterLayer,
+    QgsVectorLayer,
+)
 
 from ...engine.errors import CrsError
 from ...engine.heights import Height
 from ...engine.messages import tr
 from ...engine.systems import System
-from ...formats.crs import doubts, own_epoch, with_epoch
+from ...formats.crs import doubts, own_epoch, undated, with_epoch, without_foreign_heights
 from ...formats.crs import system as system_of
 from ...grids.installed import InstalledModels, JtskModel
-from ...grids.projections import stored_wkt
+from ...grids.projections import stored_crs
 from ...workflows.transform.epochs import systems_at
 from .job import Job
 from .storage import file_of, table_of
@@ -24,15 +31,15 @@ from .storage import file_of, table_of
 
 def recognise(crs: QgsCoordinateReferenceSystem) -> System:
     """The system of a QGIS CRS, without regard to its epoch."""
-    return system_of(_undated(crs))
+    return system_of(_definition(crs))
 
 
 def as_text(crs: QgsCoordinateReferenceSystem) -> str:
     """A CRS with its epoch, as the floors below QGIS take it."""
-    return with_epoch(_undated(crs), crs.coordinateEpoch())
+    return with_epoch(_definition(crs), crs.coordinateEpoch())
 
 
-def _undated(crs: QgsCoordinateReferenceSystem) -> str:
+def _definition(crs: QgsCoordinateReferenceSystem) -> str:
     # The code first: up to QGIS 3.36 the WKT of a compound CRS has lost its heights.
     if crs.authid().startswith(("EPSG:", "ESRI:")):
         return str(crs.authid())
@@ -53,17 +60,43 @@ def as_used(crs: QgsCoordinateReferenceSystem, system: System) -> QgsCoordinateR
     return at_epoch(crs, system.tie.epoch if system.tie else None)
 
 
-def recognise_layer(crs: QgsCoordinateReferenceSystem, layer: QgsMapLayer | None) -> System:
-    """The system of a layer taken to be in `crs`, with the heights that its file declares."""
-    return _with_stored_heights(system_of(as_text(crs)), crs, layer)
+def recognise_layer(job: Job, layer: QgsRasterLayer) -> System:
+    """The system of a raster beside the input, with the epoch and the heights of its file."""
+    check_label(job, layer.crs(), layer)
+    text = _with_stored_heights(_with_stored_epoch(layer.crs(), layer), layer)
+    return system_of(_horizontal(job, text) if chosen_height(job, "SOURCE_HEIGHT") else text)
 
 
 def recognise_pair(
-    job: Job, source: QgsCoordinateReferenceSystem, target: QgsCoordinateReferenceSystem
+    job: Job,
+    source: QgsCoordinateReferenceSystem,
+    target: QgsCoordinateReferenceSystem,
+    *,
+    keeps_heights: bool = False,
 ) -> tuple[System, System]:
-    """The source and target systems, at the job's EPOCH or else at their own."""
-    start, end = systems_at(as_text(source), as_text(target), _epoch(job), job.monitor)
-    return _with_stored_heights(start, source, _input_layer(job)), end
+    """The source and target systems, at the job's EPOCH or else at their own.
+
+    The source may declare foreign heights if the user says what they are, or if the algorithm
+    `keeps_heights` and is not asked to convert them.
+    """
+    layer = None if job.is_set("SOURCE_CRS") else _input_layer(job)
+    start, end = _with_stored_heights(source, layer), as_text(target)
+    is_asked = chosen_height(job, "TARGET_HEIGHT") or _declares_heights(target)
+    if chosen_height(job, "SOURCE_HEIGHT") or (keeps_heights and not is_asked):
+        start = _horizontal(job, start)
+    return systems_at(start, end, _epoch(job), job.monitor)
+
+
+def _horizontal(job: Job, crs: str) -> str:
+    horizontal = without_foreign_heights(crs)
+    if horizontal != crs:
+        job.monitor.warn(
+            tr(
+                "The input's CRS declares heights other than ellipsoidal, Bpv or EVRF2007. That is "
+                "passed over, and the output does not declare them."
+            )
+        )
+    return horizontal
 
 
 def _epoch(job: Job) -> float | None:
@@ -71,33 +104,44 @@ def _epoch(job: Job) -> float | None:
     return job.number("EPOCH") if is_set else None
 
 
-def _with_stored_heights(
-    system: System, crs: QgsCoordinateReferenceSystem, layer: QgsMapLayer | None
-) -> System:
+def _with_stored_heights(crs: QgsCoordinateReferenceSystem, layer: QgsMapLayer | None) -> str:
     # Up to 3.36, QGIS keeps only the horizontal part of most compound CRSs.
-    if Qgis.QGIS_VERSION_INT >= 33800 or system.height:
-        return system
-    wkt = _stored_wkt(crs, layer)
-    if wkt.startswith("COMPOUNDCRS"):
-        return system._replace(height=system_of(wkt, system.tie and system.tie.epoch).height)
-    return system
+    wkt = _stored(crs, layer)[0] if Qgis.QGIS_VERSION_INT < 33800 else ""
+    if wkt.startswith("COMPOUNDCRS") and not _declares_heights(crs):
+        return with_epoch(wkt, crs.coordinateEpoch())
+    return as_text(crs)
 
 
-def _stored_wkt(crs: QgsCoordinateReferenceSystem, layer: QgsMapLayer | None) -> str:
-    """The definition in the layer's file, if that is where `crs` comes from."""
-    if layer is None or layer.providerType() not in ("ogr", "gdal"):
-        return ""
-    path = file_of(layer)
-    if not (path and path.exists() and _undated(layer.dataProvider().crs()) == _undated(crs)):
-        return ""
-    return stored_wkt(str(path), table_of(layer) if layer.providerType() == "ogr" else None)
+def _declares_heights(crs: QgsCoordinateReferenceSystem) -> bool:
+    try:
+        return bool(undated(as_text(crs)).height)
+    except CrsError:
+        return False
+
+
+def _with_stored_epoch(
+    crs: QgsCoordinateReferenceSystem, layer: QgsMapLayer | None
+) -> QgsCoordinateReferenceSystem:
+    # QGIS reads the epoch of a vector file, but not of a raster.
+    if isinstance(layer, QgsRasterLayer) and math.isnan(crs.coordinateEpoch()):
+        return at_epoch(crs, _stored(crs, layer)[1])
+    return crs
+
+
+def _stored(crs: QgsCoordinateReferenceSystem, layer: QgsMapLayer | None) -> tuple[str, float]:
+    """The definition and the epoch in the layer's file, if that is where `crs` comes from."""
+    if layer is not None and layer.providerType() in ("ogr", "gdal"):
+        path, table = file_of(layer), table_of(layer) if layer.providerType() == "ogr" else None
+        if path and path.exists() and _definition(layer.dataProvider().crs()) == _definition(crs):
+            return stored_crs(str(path), table)
+    return "", 0.0
 
 
 def check_label(job: Job, crs: QgsCoordinateReferenceSystem, layer: QgsMapLayer | None) -> None:
     """Warn if QGIS has given the layer a code that the definition in its file does not bear out."""
     # A GeoJSON has only a code, and opening it again would read all of it.
     if not (isinstance(layer, QgsVectorLayer) and layer.storageType() == "GeoJSON"):
-        _check_code(job, crs, _stored_wkt(crs, layer))
+        _check_code(job, crs, _stored(crs, layer)[0])
 
 
 def _check_code(job: Job, crs: QgsCoordinateReferenceSystem, definition: str) -> None:
@@ -124,6 +168,7 @@ def source_crs(
     chosen, layer = chosen_crs(job, name), _input_layer(job)
     if not own.isValid() and layer is not None and not layer.isSpatial():
         own = layer.dataProvider().crs()  # QGIS gives a layer of geometry collections no CRS.
+    own = _with_stored_epoch(own, layer)
     if chosen is None:
         if not own.isValid():
             raise CrsError(

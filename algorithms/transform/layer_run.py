@@ -68,11 +68,10 @@ def dem_file(job: Job) -> DemFile | None:
         raise InputError(job.algorithm.invalidRasterError(job.parameters, "DEM"))
     if not layer.crs().isValid():
         raise CrsError(tr("The DEM has no CRS. Set it with Assign projection first."))
-    crs.check_label(job, layer.crs(), layer)
     return DemFile(
         layer.name(),
         layer.source() if layer.providerType() == "gdal" else "",
-        crs.recognise_layer(layer.crs(), layer),
+        crs.recognise_layer(job, layer),
         [(void.min(), void.max()) for void in layer.dataProvider().userNoDataValues(1)],
     )
 

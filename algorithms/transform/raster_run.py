@@ -29,7 +29,7 @@ def run(job: Job, resampling: str) -> dict[str, Any]:
     raster = open_raster(layer.source(), layer.name())
     target_crs = crs.required_crs(job, "TARGET_CRS")
     source_crs = crs.source_crs(job, layer.crs())
-    source, target = crs.recognise_pair(job, source_crs, target_crs)
+    source, target = crs.recognise_pair(job, source_crs, target_crs, keeps_heights=True)
     voids = [(each.min(), each.max()) for each in layer.dataProvider().userNoDataValues(1)]
     settings = Settings(resampling, job.number("TARGET_RESOLUTION") or None, voids)
 

@@ -38,8 +38,12 @@ def write(path, crs, wkt, epoch=0.0):
     return path
 
 
+def reproject(feedback=None, **parameters):
+    return run("reproject", feedback, **{"TARGET_CRS": "EPSG:5514", **parameters})
+
+
 def place(layer, **parameters):
-    return coordinates(run("reproject", INPUT=layer, **parameters)["OUTPUT"])[:2, 0]
+    return coordinates(reproject(INPUT=layer, **parameters)["OUTPUT"])[:2, 0]
 
 
 @pytest.fixture
@@ -67,13 +71,13 @@ def test_a_contradicting_epoch_is_refused_unless_the_crs_is_overridden(dated):
 @pytest.mark.parametrize("name", ["", "a.gpkg", "a.shp", "a.geojson"])
 def test_an_output_carries_its_epoch(tmp_path, name):
     layer, output = points_layer(4258, [19], [48.7]), tmp_path / name if name else "memory:"
-    there = run("reproject", INPUT=layer, TARGET_CRS="EPSG:4326", EPOCH=2024.5, OUTPUT=output)
+    there = reproject(INPUT=layer, TARGET_CRS="EPSG:4326", EPOCH=2024.5, OUTPUT=output)
     assert place(there["OUTPUT"], TARGET_CRS="EPSG:4258") == pytest.approx([19, 48.7], abs=1e-9)
 
 
 def test_only_a_moving_frame_keeps_the_epoch(dated):
     assert run("addheights", INPUT=dated)["OUTPUT"].crs().coordinateEpoch() == 2024.5
-    assert math.isnan(run("reproject", INPUT=dated)["OUTPUT"].crs().coordinateEpoch())
+    assert math.isnan(reproject(INPUT=dated)["OUTPUT"].crs().coordinateEpoch())
 
 
 def test_a_raster_brings_and_keeps_its_epoch(tmp_path):
@@ -86,19 +90,36 @@ def test_a_raster_brings_and_keeps_its_epoch(tmp_path):
     assert output.GetSpatialRef().GetCoordinateEpoch() == 2024.5
 
 
+def test_foreign_heights_stop_a_raster_only_if_they_are_to_be_converted(tmp_path):
+    raster = gdal.GetDriverByName("GTiff").Create(str(tmp_path / "in.tif"), 4, 4, 1, 6)
+    raster.SetGeoTransform((-420000, 10, 0, -1245000, 0, -10))
+    raster.SetSpatialRef(reference("EPSG:5514+5705"))  # Baltic 1977
+    raster.GetRasterBand(1).Fill(300)
+    del raster
+    given = {"INPUT": tmp_path / "in.tif", "TARGET_CRS": "EPSG:25834"}
+    log, asked = Log(), {**given, "TARGET_HEIGHT": 1}
+    assert gdal.Open(run("reprojectraster", log, **given)["OUTPUT"]).ReadAsArray()[2, 2] == 300
+    assert log.warned("declares heights other than")
+    with pytest.raises(QgsProcessingException, match="Baltic 1977"):
+        run("reprojectraster", **asked)
+    for way_out in ({"SOURCE_CRS": "EPSG:5514"}, {"SOURCE_HEIGHT": 2}):
+        output = gdal.Open(run("reprojectraster", **asked, **way_out)["OUTPUT"])
+        assert output.ReadAsArray()[2, 2] == pytest.approx(343.34, abs=0.1)
+
+
 @pytest.mark.parametrize("name", ["", "a.gpkg", "a.shp"])
 @pytest.mark.parametrize("field", ["H_bpv", "other"])  # The second leaves only the record.
 def test_gnss_points_keep_their_z_there_and_back(tmp_path, name, field):
     log, output = Log(), tmp_path / name if name else "memory:"
-    there = run("reproject", INPUT=GNSS, BPV_FIELD=field, OUTPUT=output)["OUTPUT"]
-    back = run("reproject", log, INPUT=there, TARGET_CRS="EPSG:4937")["OUTPUT"]
+    there = reproject(INPUT=GNSS, BPV_FIELD=field, OUTPUT=output)["OUTPUT"]
+    back = reproject(log, INPUT=there, TARGET_CRS="EPSG:4937")["OUTPUT"]
     assert coordinates(back)[2] == pytest.approx(coordinates(GNSS)[2], abs=1e-6)
     assert log.said("Z is ellipsoidal")
     assert not log.warned("Yet Z")
 
 
 def test_a_choice_wins_over_the_evidence_with_a_warning():
-    log, there = Log(), run("reproject", INPUT=GNSS)["OUTPUT"]
+    log, there = Log(), reproject(INPUT=GNSS)["OUTPUT"]
     output = run("addheights", log, INPUT=there, SOURCE_HEIGHT=2)["OUTPUT"]
     assert column(output, "H_bpv_2") == pytest.approx(coordinates(GNSS)[2])
     assert log.warned("By the field H_bpv, Z is ellipsoidal. Yet Z is taken as Bpv")
@@ -106,8 +127,8 @@ def test_a_choice_wins_over_the_evidence_with_a_warning():
 
 def test_bpv_in_a_geojson_is_not_taken_for_the_ellipsoidal_that_gdal_assumes(tmp_path):
     layer = points_layer(5514, *([value] for value in (*TRNAVA["jtsk"], TRNAVA["H_bpv"])))
-    there = run("reproject", INPUT=layer, TARGET_CRS="EPSG:4326", OUTPUT=tmp_path / "a.geojson")
-    back = run("reproject", INPUT=there["OUTPUT"], TARGET_CRS="EPSG:4937")["OUTPUT"]
+    there = reproject(INPUT=layer, TARGET_CRS="EPSG:4326", OUTPUT=tmp_path / "a.geojson")
+    back = reproject(INPUT=there["OUTPUT"], TARGET_CRS="EPSG:4937")["OUTPUT"]
     assert coordinates(back)[2] == pytest.approx([TRNAVA["h_ell"]], abs=0.001)
 
 
@@ -123,7 +144,7 @@ def test_the_elevation_of_a_gpx_is_warned_of_until_its_kind_is_chosen(tmp_path, 
     log, path = Log(), tmp_path / "mark.gpx"
     path.write_text('<gpx version="1.1"><wpt lat="48.73" lon="19.15"><ele>362.5</ele></wpt></gpx>')
     source = f"{path}|layername=waypoints"
-    run("reproject", log, INPUT=source, HEIGHT_FIELD="ele", SOURCE_HEIGHT=kind)
+    reproject(log, INPUT=source, HEIGHT_FIELD="ele", SOURCE_HEIGHT=kind)
     assert log.warned("above sea level") == (kind == 0)
 
 

@@ -101,7 +101,9 @@ def clues(z, recorded=None, **fields):
         (clues(H, H_bpv=np.nan), Height.ELLIPSOIDAL, None),
     ],
 )
-def test_clear_evidence_settles_the_kind_of_z_and_other_is_warned_of(shown, kind, warning):
+def test_clear_evidence_settles_the_kind_of_z_and_other_is_warned_of(request, shown, kind, warning):
+    if kind is Height.EVRF2007:
+        request.getfixturevalue("official_grids")
     operation, monitor = plan(shown)
     assert operation.transformation.source_height is operation.z_kind is kind
     doubts = [text for text in monitor.warnings if "Yet Z is taken" in text]
