@@ -42,6 +42,10 @@ class CrsLabel(Protocol):
         """None for the local coordinates of a plane key."""
 
     @property
+    def text(self) -> str:
+        """The code with its authority, WKT or a PROJ string; empty for local coordinates."""
+
+    @property
     def name(self) -> str:
         """For messages."""
 
@@ -77,6 +81,10 @@ class Mover(Protocol):
     @property
     def changes_z(self) -> bool:
         """Whether `move` gives other heights than it gets."""
+
+    @property
+    def z_kind(self) -> Height | None:
+        """What the heights are that `move` gives, if that is known."""
 
     @property
     def is_plane_key(self) -> bool:

@@ -113,6 +113,10 @@ class Job(Monitor):
                 )
         return mover
 
+    def forget_movers(self) -> None:
+        """Leave the movers out of the steps, since something else has done the work."""
+        self._movers.clear()
+
     def _tally(self, points: int) -> None:
         self.result.points += points
 

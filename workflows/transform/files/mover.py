@@ -7,6 +7,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from ....engine.heights import Height
 from ....engine.messages import listed, tr
 from ....formats.crs_label import Label
 from ....formats.moving import FileJob, Local, Moved
@@ -40,6 +41,10 @@ class PointMover:
     @property
     def changes_z(self) -> bool:
         return self.route.changes_z
+
+    @property
+    def z_kind(self) -> Height | None:
+        return self.route.z_kind
 
     @property
     def is_standard(self) -> bool:

@@ -33,6 +33,7 @@ class Route(Protocol):
     source: Label
     target: Label
     changes_z: bool
+    z_kind: Height | None
 
     def apply(self, x: np.ndarray, y: np.ndarray, z: np.ndarray | None, *, is_data: bool) -> Moved:
         """Values mean nothing where they failed. What is odd about data is noted."""
@@ -101,6 +102,7 @@ class ByModels:
         if not (source.geocentric or target.geocentric):
             self._flat = Transformation(source, target, request.models)
         self.changes_z = self._flat.with_heights or changes_heights(self._full)
+        self.z_kind: Height | None = self._full.target_height or self._full.source_height
         self._used = self._flat
         self._seen = self._abroad = self._odd = 0
         for warning in self._flat.warnings:
@@ -194,6 +196,7 @@ class ByKey:
                 monitor.warn(warning)
         self._is_geocentric = plan.entrance.is_geocentric or plan.exit.is_geocentric
         self.changes_z = bool(plan.heights) or self._is_geocentric
+        self.z_kind = plan.heights[1] if plan.heights else settings.source_height or height
         self._has_z = False
 
     def apply(self, x: np.ndarray, y: np.ndarray, z: np.ndarray | None, *, is_data: bool) -> Moved:

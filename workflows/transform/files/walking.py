@@ -142,8 +142,8 @@ def _items(run: Run, folder: Item) -> list[Item]:
                 )
             )
         items.append(Item.of(path, name))
-    taken = {sidecar for item in items for sidecar in item.sidecars}
-    return [item for item in items if item.path not in taken]
+    taken = {sidecar.name.lower() for item in items for sidecar in item.sidecars}
+    return [item for item in items if item.path.name.lower() not in taken]
 
 
 def _transform_folder(run: Run, folder: Item, target: Path, span: Span, depth: int) -> None:
@@ -193,7 +193,8 @@ def _transform_archive(run: Run, item: Item, job: Job, span: Span, depth: int) -
         run.unpacked += archive.size
         old.mkdir()
         archive.unpack(old, lambda fraction: job.progress(0.1 * fraction))
-    # The archive itself may be a folder of one format, as a File Geodatabase is.
+    if format_of(old):  # The archive is itself a File Geodatabase, which GDAL knows by its name.
+        old = old.rename(old.with_name("old.gdb"))
     transform_item(run, Item.of(old, item.name), new, span.part(0.1, 0.7), depth + 1)
     shutil.rmtree(old)
     archive.pack(new, job.target, lambda fraction: job.progress(0.7 + 0.3 * fraction))

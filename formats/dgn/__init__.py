@@ -1,0 +1,1 @@
+"""MicroStation design files of version 7 (ISFF)."""

@@ -1,0 +1,313 @@
+"""A GeoPackage transformed whole: a copy in which geometries, extents, CRSs and indexes change."""
+
+from __future__ import annotations
+
+import sqlite3
+import struct
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
+from typing import Any, NamedTuple
+
+import numpy as np
+from osgeo import gdal, ogr
+
+from ...engine.errors import InputError
+from ...engine.messages import tr
+from ...grids.gdal_calls import gdal_failures
+from .. import moving_layers as layers
+from ..crs_label import spatial_reference
+from ..layers.record import Record
+from ..moving import FileJob, Mover
+from ..staging import cannot_write
+from ..wkb import DamagedGeometry, Vertices
+from .geometry import Geometries
+from .new_table import connect
+from .rtree import RTree, quoted
+
+_BATCH_ROWS, _BATCH_BYTES = 20_000, 4 << 20
+_ENVELOPE_BYTES = (0, 32, 48, 48, 64)
+# Where the WKB starts behind each header that `Geometries` takes.
+_WKB_AT = {
+    bytes([*b"GP\0", 1 | kind << 1 | empty]): 8 + size
+    for kind, size in enumerate(_ENVELOPE_BYTES[:3])
+    for empty in (0, 0x10)
+}
+_STRAIGHT = {struct.pack("<BI", 1, kind + 1000 * zm) for kind in range(1, 7) for zm in range(4)}
+_SCRATCH_LAYER = "jtsk_scratch_layer"
+
+
+class _Table(NamedTuple):
+    name: str
+    column: str
+    is_view: bool
+    mover: Mover
+    record: Record
+
+
+def transform(job: FileJob) -> None:
+    """Write `job.target`."""
+    for ending in ("", "-wal", "-journal"):  # SQLite folds a journal in when it opens the copy.
+        if (part := job.source.with_name(job.source.name + ending)).is_file():
+            layers.copy_file(job, part, job.target.with_name(job.target.name + ending))
+    with _opened(job) as database:
+        tables = _plan(job, database)
+    ids = _define_systems(job, tables)
+    with _opened(job) as database:
+        database.execute("PRAGMA journal_mode = OFF")  # The copy is thrown away on any failure.
+        database.execute("PRAGMA synchronous = OFF")
+        database.execute("BEGIN")
+        sizes = [0 if table.is_view else _count(database, table) for table in tables]
+        for index, table in enumerate(tables):
+            srs_id = _at_epoch(database, ids[index], table.record.epoch)
+            span = np.array([sum(sizes[:index]), sizes[index]]) / max(sum(sizes), 1)
+            extent = [None] * 4 if table.is_view else _move(job, database, table, srs_id, span)
+            _register(database, table, srs_id, extent)
+        database.execute("COMMIT")
+
+
+@contextmanager
+def _opened(job: FileJob) -> Iterator[sqlite3.Connection]:
+    try:
+        with closing(connect(job.target, "rw")) as database:
+            yield database
+    except (sqlite3.Error, UnicodeDecodeError, DamagedGeometry) as error:
+        if "disk is full" in str(error) or "disk I/O" in str(error):
+            raise cannot_write(job.target.name, error) from error
+        raise _damaged(str(error) or tr("a geometry is cut short")) from error
+
+
+def _damaged(cause: str) -> InputError:
+    return InputError(
+        tr(
+            "The file is damaged: {cause}. Save it anew from the program that made it.",
+            cause=cause,
+        )
+    )
+
+
+def _rows(database: sqlite3.Connection, query: str, *values: object) -> list[dict[str, Any]]:
+    cursor = database.execute(query, values)
+    names = [column[0] for column in cursor.description]
+    return [dict(zip(names, row)) for row in cursor]
+
+
+def _count(database: sqlite3.Connection, table: _Table) -> int:
+    query = f"SELECT count(*) FROM {quoted(table.name)}"  # nosec B608
+    return int(database.execute(query).fetchone()[0])
+
+
+def _plan(job: FileJob, database: sqlite3.Connection) -> list[_Table]:
+    """The tables and views with geometries. All that cannot be moved is named before the work."""
+    kinds = dict(database.execute("SELECT lower(name), type FROM sqlite_master WHERE type != 'trigger'"))
+    for name, kind in database.execute("SELECT table_name, data_type FROM gpkg_contents").fetchall():
+        if kind not in ("features", "attributes", "aspatial"):
+            job.cannot_move(
+                tr("the raster or tile table {name}", name=name),
+                tr("Transform it by itself with Reproject raster (jtsk:reprojectraster)."),
+            )
+    if "qgis_projects" in kinds:
+        job.warn(tr("The QGIS projects in the file still name the old CRS. Set it in them anew."))
+    if "gpkg_geometry_columns" not in kinds:
+        return []
+    tables = []
+    query = "SELECT table_name, column_name, srs_id, z FROM gpkg_geometry_columns"
+    for name, column, srs_id, z in database.execute(query).fetchall():
+        if not (isinstance(name, str) and isinstance(column, str) and name.lower() in kinds):
+            raise _damaged(tr("the table {name} is missing", name=name))
+        is_view = kinds[name.lower()] == "view"
+        declared, epoch = _declared(database, srs_id)
+        sample = Vertices([]) if is_view else _sample(database, name, column)
+        mover = layers.layer_mover(job, declared, sample.x, sample.y, epoch=epoch, table=name)
+        if not mover.is_standard:
+            layers.warn_unlabelled(job, mover)
+        if not is_view:
+            columns = database.execute(f"PRAGMA table_info({quoted(name)})").fetchall()
+            layers.warn_of_fields(job, name, (row[1] for row in columns if row[1] != column))
+        tables.append(_Table(name, column, is_view, mover, layers.record_of(mover, has_z=bool(z))))
+    return tables
+
+
+def _sample(database: sqlite3.Connection, name: str, column: str) -> Vertices:
+    query = f"SELECT {quoted(column)} FROM {quoted(name)} WHERE {quoted(column)} NOT NULL LIMIT 50"  # nosec B608
+    return Geometries([_plain(blob) for (blob,) in database.execute(query).fetchall()], 0)
+
+
+def _declared(database: sqlite3.Connection, srs_id: int) -> tuple[str | None, float | None]:
+    for row in _rows(database, "SELECT * FROM gpkg_spatial_ref_sys WHERE srs_id = ?", srs_id):
+        code, epoch = row.get("organization_coordsys_id"), row.get("epoch")
+        if str(row.get("organization")).upper() == "EPSG" and isinstance(code, int) and code > 0:
+            return f"EPSG:{code}", epoch
+        for text in map(str, (row.get("definition_12_063"), row.get("definition"))):
+            if "[" in text and not text.startswith(("LOCAL_CS", "ENGCRS")):
+                return text, epoch
+    return None, None
+
+
+def _define_systems(job: FileJob, tables: list[_Table]) -> list[int]:
+    """Each table's new srs_id. GDAL adds the CRS, with the extensions that it may need."""
+    ids: dict[tuple[str, float | None], int] = {}
+    wanted = [(t.mover.target.text if t.mover.is_standard else "", t.record.epoch) for t in tables]
+    with gdal_failures() as failures:
+        dataset = gdal.OpenEx(str(job.target), gdal.OF_VECTOR | gdal.OF_UPDATE, ["GPKG"])
+        try:
+            for crs in dict.fromkeys(wanted) if dataset else ():
+                ids[crs] = _define(dataset, *crs) if crs[0] else -1
+            for table in tables if dataset else ():
+                _write_record(dataset.GetLayerByName(table.name), table.record)
+        finally:
+            dataset = None  # GDAL finishes the file on closing it
+    if set(wanted) - set(ids):
+        raise _damaged(failures[0] if failures else "GDAL")
+    return [ids[crs] for crs in wanted]
+
+
+def _define(dataset: Any, crs: str, epoch: float | None) -> int:
+    reference = spatial_reference(crs, epoch)
+    layer = dataset.CreateLayer(_SCRATCH_LAYER, reference, ogr.wkbPoint, ["SPATIAL_INDEX=NO"])
+    if layer is None or layer.SyncToDisk():
+        raise RuntimeError("GDAL")
+    result = dataset.ExecuteSQL(
+        f"SELECT srs_id + 0 FROM gpkg_geometry_columns WHERE table_name = '{_SCRATCH_LAYER}'"  # nosec B608
+    )
+    if result is None:
+        raise RuntimeError("GDAL")
+    srs_id = int(result.GetNextFeature().GetField(0))
+    dataset.ReleaseResultSet(result)
+    dataset.DeleteLayer(_SCRATCH_LAYER)
+    return srs_id
+
+
+def _write_record(layer: Any, record: Record) -> None:
+    items = layer.GetMetadata() if layer is not None else {}
+    if layer is not None and (old := Record.of(items)) != record:
+        layer.SetMetadata({**{k: v for k, v in items.items() if k not in old.items()}, **record.items()})
+
+
+def _at_epoch(database: sqlite3.Connection, srs_id: int, epoch: float | None) -> int:
+    """GDAL may answer with the same CRS at another epoch; then the row gets a twin."""
+    rows = _rows(database, "SELECT * FROM gpkg_spatial_ref_sys ORDER BY srs_id")
+    own = next((row for row in rows if row["srs_id"] == srs_id), {})
+    if own.get("epoch", epoch) == epoch:
+        return srs_id
+    twin = {**own, "epoch": epoch}
+    for row in rows:
+        if {**row, "srs_id": srs_id} == twin:
+            return int(row["srs_id"])
+    twin["srs_id"] = max(rows[-1]["srs_id"], 100_000) + 1
+    marks = ", ".join("?" * len(twin))
+    database.execute(f"INSERT INTO gpkg_spatial_ref_sys VALUES ({marks})", list(twin.values()))  # nosec B608
+    return int(twin["srs_id"])
+
+
+def _register(database: sqlite3.Connection, table: _Table, srs_id: int, extent: list[Any]) -> None:
+    where = "WHERE table_name = ? COLLATE NOCASE"
+    database.execute(f"UPDATE gpkg_geometry_columns SET srs_id = ? {where}", [srs_id, table.name])  # nosec B608
+    database.execute(
+        "UPDATE gpkg_contents SET srs_id = ?, min_x = ?, max_x = ?, min_y = ?, max_y = ?,"  # nosec B608
+        f" last_change = strftime('%Y-%m-%dT%H:%M:%fZ', 'now') {where}",
+        [srs_id, *extent, table.name],
+    )
+
+
+def _move(
+    job: FileJob, database: sqlite3.Connection, table: _Table, srs_id: int, span: np.ndarray
+) -> list[Any]:
+    """Move a table's geometries, and give their extent."""
+    # Those of the index call functions that SQLite lacks, and a user's would take this for an edit.
+    triggers = database.execute(
+        "SELECT name, sql FROM sqlite_master WHERE type = 'trigger' AND tbl_name = ? COLLATE NOCASE",
+        [table.name],
+    ).fetchall()
+    for name, _ in triggers:
+        database.execute(f"DROP TRIGGER {quoted(name)}")
+    tree = _emptied_index(job, database, table)
+    update = f"UPDATE {quoted(table.name)} SET {quoted(table.column)} = ? WHERE _rowid_ = ?"  # nosec B608
+    extent, done, total = np.full(4, np.nan), 0, _count(database, table)
+    job.count(table.name, 0)
+    for keys, blobs in _batches(database, table):
+        blobs, boxes = _move_batch(job, table, keys, blobs, srs_id)
+        database.executemany(update, zip(blobs, keys))
+        if tree:
+            tree.add(np.array(keys), boxes)
+        both = np.vstack([extent, boxes])
+        extent[::2], extent[1::2] = np.fmin.reduce(both[:, ::2]), np.fmax.reduce(both[:, 1::2])
+        done += len(keys)
+        job.progress(float(span[0] + span[1] * done / total))
+    if tree:
+        tree.finish()
+    for _, statement in triggers:
+        database.execute(statement)
+    return list(extent.tolist())
+
+
+def _emptied_index(job: FileJob, database: sqlite3.Connection, table: _Table) -> RTree | None:
+    query = "SELECT name, sql FROM sqlite_master WHERE type = 'table' AND name = ? COLLATE NOCASE"
+    for name, statement in database.execute(query, [f"rtree_{table.name}_{table.column}"]).fetchall():
+        database.execute(f"DROP TABLE {quoted(name)}")
+        database.execute(statement)
+        return RTree(database, name, job.progress)
+    return None
+
+
+def _batches(database: sqlite3.Connection, table: _Table) -> Iterator[tuple[Any, Any]]:
+    column, start, count = quoted(table.column), -(2**63), 100
+    query = (
+        f"SELECT _rowid_, {column} FROM {quoted(table.name)}"  # nosec B608
+        f" WHERE _rowid_ > ? AND {column} NOT NULL ORDER BY _rowid_ LIMIT ?"
+    )
+    while rows := database.execute(query, [start, count]).fetchall():
+        keys, blobs = zip(*rows)
+        if set(map(type, blobs)) != {bytes} or keys[-1] <= start:
+            raise DamagedGeometry
+        yield keys, blobs
+        fitting = _BATCH_BYTES * len(rows) // (sum(map(len, blobs)) + 1)
+        start, count = keys[-1], min(_BATCH_ROWS, 4 * count, fitting + 1)
+
+
+def _move_batch(
+    job: FileJob, table: _Table, keys: list[int], blobs: list[bytes], srs_id: int
+) -> tuple[list[bytes], np.ndarray]:
+    blobs, mover = list(blobs), table.mover
+    odd = [
+        index
+        for index, blob in enumerate(blobs)
+        if not (at := _WKB_AT.get(blob[:4])) or blob[at : at + 5] not in _STRAIGHT
+    ]
+    for index in odd:
+        blobs[index] = _plain(blobs[index])
+    geometries = Geometries(blobs, srs_id)
+    moved = layers.move_features(
+        mover,
+        geometries.x,
+        geometries.y,
+        geometries.z if geometries.has_z.any() else None,
+        geometries.counts,
+        lambda index: layers.feature_name(table.name, keys[index]),
+    )
+    blobs = geometries.moved(moved.x, moved.y, moved.z if mover.changes_z else None)
+    boxes = geometries.boxes
+    for index in odd:  # An arc bulges beyond its vertices.
+        blob = blobs[index]
+        if (at := _WKB_AT[blob[:4]]) > 8 and geometries.counts[index]:
+            boxes[index] = _geometry(blob[at:]).GetEnvelope()
+            blobs[index] = blob[:8] + struct.pack("<4d", *boxes[index]) + blob[40:]
+    job.count(table.name, int(np.count_nonzero(~moved.failed)))
+    return blobs, boxes
+
+
+def _plain(blob: object) -> bytes:
+    """Any geometry as one that `Geometries` takes: little-endian, and with a plane envelope."""
+    if not (isinstance(blob, bytes) and len(blob) > 12 and blob[:2] == b"GP" and blob[3] >> 1 & 7 < 5):
+        raise DamagedGeometry
+    geometry = _geometry(blob[8 + _ENVELOPE_BYTES[blob[3] >> 1 & 7] :])
+    header = b"GP\0\x11" + bytes(4) if geometry.IsEmpty() else b"GP\0\x03" + bytes(36)
+    return header + bytes(geometry.ExportToIsoWkb(ogr.wkbNDR))
+
+
+def _geometry(wkb: bytes) -> Any:
+    geometry = None
+    with gdal_failures():
+        geometry = ogr.CreateGeometryFromWkb(wkb)
+    if geometry is None:
+        raise DamagedGeometry
+    return geometry

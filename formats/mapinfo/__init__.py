@@ -1,0 +1,1 @@
+"""MapInfo tables, as text (MIF) and in their own form (TAB)."""

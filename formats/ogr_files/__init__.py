@@ -1,0 +1,1 @@
+"""Files that are transformed whole by copying their layers through GDAL."""
