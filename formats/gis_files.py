@@ -31,7 +31,9 @@ def _is_geodatabase(path: Path, head: bytes) -> bool:
 
 
 def _is_tab(path: Path, head: bytes) -> bool:
-    return path.suffix.lower() == ".tab" and b"!table" in head.lower() and bool(beside(path, [".map"]))
+    return (
+        path.suffix.lower() == ".tab" and b"!table" in head.lower() and bool(beside(path, [".map"]))
+    )
 
 
 def _sidecars(*suffixes: str) -> Callable[[Path], list[Path]]:
@@ -47,7 +49,9 @@ FORMATS = (
         True,
         _sidecars(".gpkg-wal", ".gpkg-shm", ".gpkg-journal"),
     ),
-    Format("File Geodatabase", _is_geodatabase, _with_gdal(".ogr_files.geodatabase", "transform"), True),
+    Format(
+        "File Geodatabase", _is_geodatabase, _with_gdal(".ogr_files.geodatabase", "transform"), True
+    ),
     Format(
         "FlatGeobuf",
         lambda path, head: head.startswith(b"fgb\x03"),

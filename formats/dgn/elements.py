@@ -106,7 +106,9 @@ def get(data: bytearray, at: int, is_real: bool = False) -> float:
 def put(data: bytearray, at: int, value: float, is_real: bool = False) -> None:
     """The reverse of `get`. A value beyond the type is clipped."""
     if not is_real:
-        struct.pack_into("<hH", data, at, *divmod(max(-(2**31), min(round(value), 2**31 - 1)), 65536))
+        struct.pack_into(
+            "<hH", data, at, *divmod(max(-(2**31), min(round(value), 2**31 - 1)), 65536)
+        )
         return
     fraction, exponent = math.frexp(abs(value))
     bits = (value < 0) << 63 | min(exponent + 128, 255) << 55 | int(fraction * 2**56) - (1 << 55)

@@ -143,13 +143,17 @@ class _Design:
         else:  # The quaternion is that of the reverse rotation.
             w, x, y, z = (get(data, at + 4 * index) for index in range(4))
             c, s = math.cos(turn / 2), -math.sin(turn / 2)
-            for index, value in enumerate((w * c - z * s, x * c + y * s, y * c - x * s, z * c + w * s)):
+            for index, value in enumerate(
+                (w * c - z * s, x * c + y * s, y * c - x * s, z * c + w * s)
+            ):
                 put(data, at + 4 * index, value)
 
 
 def _transform(job: FileJob) -> None:
     if job.source.stat().st_size > _MOST_BYTES:
-        raise InputError(tr("A DGN v7 may have at most {size} MB. Split it.", size=_MOST_BYTES >> 20))
+        raise InputError(
+            tr("A DGN v7 may have at most {size} MB. Split it.", size=_MOST_BYTES >> 20)
+        )
     mover = job.mover(planar=True)
     design = _Design(job, bytearray(job.source.read_bytes()))
     job.progress(0.3)

@@ -98,8 +98,12 @@ def _count(database: sqlite3.Connection, table: _Table) -> int:
 
 def _plan(job: FileJob, database: sqlite3.Connection) -> list[_Table]:
     """The tables and views with geometries. All that cannot be moved is named before the work."""
-    kinds = dict(database.execute("SELECT lower(name), type FROM sqlite_master WHERE type != 'trigger'"))
-    for name, kind in database.execute("SELECT table_name, data_type FROM gpkg_contents").fetchall():
+    kinds = dict(
+        database.execute("SELECT lower(name), type FROM sqlite_master WHERE type != 'trigger'")
+    )
+    for name, kind in database.execute(
+        "SELECT table_name, data_type FROM gpkg_contents"
+    ).fetchall():
         if kind not in ("features", "attributes", "aspatial"):
             job.cannot_move(
                 tr("the raster or tile table {name}", name=name),
@@ -180,7 +184,9 @@ def _define(dataset: Any, crs: str, epoch: float | None) -> int:
 def _write_record(layer: Any, record: Record) -> None:
     items = layer.GetMetadata() if layer is not None else {}
     if layer is not None and (old := Record.of(items)) != record:
-        layer.SetMetadata({**{k: v for k, v in items.items() if k not in old.items()}, **record.items()})
+        layer.SetMetadata(
+            {**{k: v for k, v in items.items() if k not in old.items()}, **record.items()}
+        )
 
 
 def _at_epoch(database: sqlite3.Connection, srs_id: int, epoch: float | None) -> int:
@@ -242,7 +248,9 @@ def _move(
 
 def _emptied_index(job: FileJob, database: sqlite3.Connection, table: _Table) -> RTree | None:
     query = "SELECT name, sql FROM sqlite_master WHERE type = 'table' AND name = ? COLLATE NOCASE"
-    for name, statement in database.execute(query, [f"rtree_{table.name}_{table.column}"]).fetchall():
+    for name, statement in database.execute(
+        query, [f"rtree_{table.name}_{table.column}"]
+    ).fetchall():
         database.execute(f"DROP TABLE {quoted(name)}")
         database.execute(statement)
         return RTree(database, name, job.progress)
@@ -297,7 +305,9 @@ def _move_batch(
 
 def _plain(blob: object) -> bytes:
     """Any geometry as one that `Geometries` takes: little-endian, and with a plane envelope."""
-    if not (isinstance(blob, bytes) and len(blob) > 12 and blob[:2] == b"GP" and blob[3] >> 1 & 7 < 5):
+    if not (
+        isinstance(blob, bytes) and len(blob) > 12 and blob[:2] == b"GP" and blob[3] >> 1 & 7 < 5
+    ):
         raise DamagedGeometry
     geometry = _geometry(blob[8 + _ENVELOPE_BYTES[blob[3] >> 1 & 7] :])
     header = b"GP\0\x11" + bytes(4) if geometry.IsEmpty() else b"GP\0\x03" + bytes(36)

@@ -81,7 +81,7 @@ class _Chunk:
             raise ValueError
         if word in _PAIRS:
             self._pairs(_PAIRS[word])
-        elif word == "pline" and self._words[self._at] != "multiple" or word == "multipoint":
+        elif (word == "pline" and self._words[self._at] != "multiple") or word == "multipoint":
             self._pairs(int(self._take()))
         elif word in ("pline", "region"):
             self._at += word == "pline"
@@ -162,7 +162,9 @@ class _Chunk:
                 edits[token] = f"{(float(self._words[token]) + degrees) % 360:.5f}"
             if box.kind == "text" and not box.angles and abs(degrees) > 0.05:
                 after[box.last] = f"{newline}    Angle {degrees % 360:.5f}"
-            lever = width[index] + height[index] if "rect" in box.kind else width[index] - height[index]
+            lever = (
+                width[index] + height[index] if "rect" in box.kind else width[index] - height[index]
+            )
             if box.kind != "text" and abs(lever * math.sin(turn[index])) > 0.002:
                 job.warn(
                     tr(

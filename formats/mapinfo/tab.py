@@ -46,8 +46,14 @@ def _amend(mover: Mover, old: Any, new: Any) -> None:
     style = old.GetStyleString() or ""
     if not style.startswith("LABEL(") or (place := old.GetGeometryRef()) is None:
         return
-    turn, scale = (each[0] for each in mover.local(np.array([place.GetX()]), np.array([place.GetY()])))
+    turn, scale = (
+        each[0] for each in mover.local(np.array([place.GetX()]), np.array([place.GetY()]))
+    )
     text, quote, rest = style.partition('",a:')
-    rest = _ANGLE.sub(lambda old: f"{(float(old[0]) + math.degrees(turn)) % 360:f}", quote + rest, 1)
-    rest = re.sub(r"(?<=,s:)[\d.]+(?=g)", lambda old: f"{float(old[0]) * scale:.12f}", rest, count=1)
+    rest = _ANGLE.sub(
+        lambda old: f"{(float(old[0]) + math.degrees(turn)) % 360:f}", quote + rest, 1
+    )
+    rest = re.sub(
+        r"(?<=,s:)[\d.]+(?=g)", lambda old: f"{float(old[0]) * scale:.12f}", rest, count=1
+    )
     new.SetStyleString(text + rest)

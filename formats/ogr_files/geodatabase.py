@@ -14,7 +14,14 @@ from ..moving import FileJob
 from . import copying
 
 _CLASSES = ("DEFeatureClassInfo", "DETableInfo")
-_KEPT = (*_CLASSES, "DEFeatureDataset", "DEWorkspace", "DERelationshipClassInfo", "GPCoded", "GPRange")
+_KEPT = (
+    *_CLASSES,
+    "DEFeatureDataset",
+    "DEWorkspace",
+    "DERelationshipClassInfo",
+    "GPCoded",
+    "GPRange",
+)
 
 
 class _Item(NamedTuple):
@@ -80,7 +87,9 @@ def _name_losses(job: FileJob, items: dict[str, _Item]) -> None:
             parts = ("Subtype", "AttributeRule", "ContingentValue")
             lost += [f"{item.name} ({p})" for p in parts if re.search(f"<{p}[ >]", item.definition)]
     if lost:
-        job.warn(tr("GDAL cannot keep these, and the output lacks them: {names}.", names=listed(lost)))
+        job.warn(
+            tr("GDAL cannot keep these, and the output lacks them: {names}.", names=listed(lost))
+        )
     job.info(tr("Indexes of attributes are not kept; ArcGIS can build them anew."))
 
 
@@ -115,4 +124,6 @@ def _relate(job: FileJob, old: Any, new: Any) -> None:
                 continue
         lost.append(name)
     if lost:
-        job.warn(tr("GDAL cannot keep these, and the output lacks them: {names}.", names=listed(lost)))
+        job.warn(
+            tr("GDAL cannot keep these, and the output lacks them: {names}.", names=listed(lost))
+        )

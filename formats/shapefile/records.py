@@ -60,7 +60,9 @@ class Records:
             number = first + int(is_bad.argmax()) + 1
             raise damaged(tr("the record {number} is not a shape", number=number))
         # An empty point is written as NaN, or as a number under -1e38.
-        self.counts: np.ndarray = np.where(is_point & ~(self._doubles[start + 4] > -1e38), 0, counts)
+        self.counts: np.ndarray = np.where(
+            is_point & ~(self._doubles[start + 4] > -1e38), 0, counts
+        )
         self._offsets = _ranges(xy, self.counts, 16)
         self.x: np.ndarray = self._doubles[self._offsets]
         self.y: np.ndarray = self._doubles[self._offsets + 8]

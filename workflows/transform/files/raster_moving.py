@@ -92,7 +92,10 @@ def _fit(mover: Mover, cells: np.ndarray, places: np.ndarray) -> _Fit:
         used = [0, 1 + axis]
         upright[used, axis] = np.linalg.lstsq(cells[:, used], new[:, axis], rcond=None)[0]
     # Many programs ignore a world file's rotation, so it gets none unless that shows.
-    for terms, limit in ((upright, _TOLERANCE / 10), (np.linalg.lstsq(cells, new, rcond=None)[0], 0)):
+    for terms, limit in (
+        (upright, _TOLERANCE / 10),
+        (np.linalg.lstsq(cells, new, rcond=None)[0], 0),
+    ):
         error = float(np.hypot(*((new - cells @ terms) @ np.linalg.pinv(terms[1:])).T).max())
         if error < limit and terms[1:].diagonal().all():
             break
