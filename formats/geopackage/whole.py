@@ -221,7 +221,8 @@ def _move(
     """Move a table's geometries, and give their extent."""
     # Those of the index call functions that SQLite lacks, and a user's would take this for an edit.
     triggers = database.execute(
-        "SELECT name, sql FROM sqlite_master WHERE type = 'trigger' AND tbl_name = ? COLLATE NOCASE",
+        "SELECT name, sql FROM sqlite_master"
+        " WHERE type = 'trigger' AND tbl_name = ? COLLATE NOCASE",
         [table.name],
     ).fetchall()
     for name, _ in triggers:
