@@ -14,13 +14,11 @@ from qgis.core import (
     QgsWkbTypes,
 )
 
-from ...engine.errors import InputError
 from ...engine.messages import tr
 from ...formats.wkb import Vertices
-from ...grids.gdal_calls import gdal_failures
 from ...workflows.transform.operation import Operation, Outcome
 from ..run.job import Job
-from ..run.sources.whole import WholeSource
+from ..run.sources.whole import WholeSource, broken_input
 from .sinks import Sink
 
 # A batch ends at whichever comes first: some 100,000 vertices, or this many features.
@@ -84,18 +82,6 @@ def common_type(types: set[Any]) -> Any:
     return QgsWkbTypes.zmType(kind, has_z, has_m)
 
 
-def broken_input(done: int, cause: object) -> InputError:
-    """The error for a source that breaks half way, which must not pass for a shorter layer."""
-    return InputError(
-        tr(
-            "The input broke off within its first {done} features ({cause}). Repair or "
-            "reload it, and run again.",
-            done=done,
-            cause=str(cause).strip(),
-        )
-    )
-
-
 class FeatureStream:
     """From any source to any sink."""
 
@@ -109,27 +95,22 @@ class FeatureStream:
         field = source.fields().lookupField(name) if name else None
         total, done = source.featureCount(), 0
         iterator = all_features(source)
-        is_whole = isinstance(source, WholeSource)
-        lost, explained = (source.unreadable, source.repair.explained) if is_whole else ({}, ())
+        lost = source.unreadable if isinstance(source, WholeSource) else {}
         while True:
             features, blobs, size = [], [], 0
-            with gdal_failures() as failures:
-                for feature in iterator:
-                    geometry = feature.geometry()
-                    if adds_z and not geometry.isNull():
-                        geometry.get().addZValue(np.nan)
-                    blob = geometry.asWkb().data()
-                    features.append(feature)
-                    blobs.append(blob)
-                    size += len(blob)
-                    if size > BATCH_BYTES or len(blobs) == BATCH_FEATURES:
-                        break
+            for feature in iterator:
+                geometry = feature.geometry()
+                if adds_z and not geometry.isNull():
+                    geometry.get().addZValue(np.nan)
+                blob = geometry.asWkb().data()
+                features.append(feature)
+                blobs.append(blob)
+                size += len(blob)
+                if size > BATCH_BYTES or len(blobs) == BATCH_FEATURES:
+                    break
             done += len(features)
-            faults = [f for f in failures if not (f.startswith("PROJ") or f in explained)]
             if not features and done < total and self._count_is_exact():
-                faults.append(tr("it should have {total}", total=total))
-            if faults:
-                raise broken_input(done, faults[0])
+                raise broken_input(done, tr("it should have {total}", total=total))
             if not features:
                 return
             values = None if field is None else [feature.attribute(field) for feature in features]

@@ -27,11 +27,11 @@ from ...formats.geopackage.rtree import quoted
 from ...formats.wkb import DamagedGeometry
 from ...workflows.transform.operation import Operation, Outcome
 from ..run.job import Job
-from ..run.sources.whole import WholeSource
+from ..run.sources.whole import WholeSource, broken_input
 from ..run.storage import source_parts, table_of
 from . import streams
 from .sinks import GeoPackageSink
-from .streams import Batch, all_features, broken_input
+from .streams import Batch, all_features
 
 _PLAIN_TYPES = range(1, 7)  # points, lines and polygons, single and multi
 
@@ -52,7 +52,7 @@ def plain_table(job: Job, source: QgsProcessingFeatureSource) -> Table | None:
         layer is None
         or (layer.providerType(), layer.storageType()) != ("ogr", "GPKG")
         or not isinstance(source, WholeSource)
-        or source.repair.is_untyped()
+        or not source.repair.is_plain_table
         or layer.isEditable()
         or layer.subsetString()
         or source.fields().names() != layer.dataProvider().fields().names()  # joins, expressions

@@ -56,12 +56,17 @@ class OgrFile:
         if self.is_query and self.table is not None:
             self.dataset.ReleaseResultSet(self.table)
 
+    @property
+    def is_random(self) -> bool:
+        """Whether features are fetched by id, rather than by reading on."""
+        return bool(self._has_keys and not self._is_in_order)
+
     def feature(self, key: int, fits: Callable[[Any], bool] | None = None) -> Any:
         """The OGR feature with an id, or None. Ids in the file's order cost one pass in all.
 
         GeoJSON may repeat an id, so it is the next feature that has it and `fits`.
         """
-        if self._has_keys and not self._is_in_order:
+        if self.is_random:
             return self.table.GetFeature(key)
         for _ in range(2):
             while (feature := self.table.GetNextFeature()) is not None:

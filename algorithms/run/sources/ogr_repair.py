@@ -47,7 +47,6 @@ class OgrRepair(Repair):
                 if column.GetType() == ogr.OFTDateTime and not _KEEPS_ZONES:
                     self._readers[index] = _moment
         if file.driver == "GPKG" and not file.is_query and file.table.GetFIDColumn():
-            self._has_odd_geometries = True
             with suppress(sqlite3.Error):  # as in a ZIP, which only GDAL reads
                 self._find_stored_columns()
             monitor.progress()
@@ -113,6 +112,7 @@ class OgrRepair(Repair):
         code = ogr.GT_Flatten(kind) + 1000 * ogr.GT_HasZ(kind) + 2000 * ogr.GT_HasM(kind)
         stored = StoredColumns(self._file.path, *names, code, self._monitor.is_cancelled)
         self._has_odd_geometries = stored.has_odd_geometries
+        self.is_plain_table = not stored.has_odd_geometries
         for name, holds in stored.kinds.items():
             place = self._given.indexOf(name)
             if place < 0:
@@ -142,7 +142,7 @@ class OgrRepair(Repair):
     def geometry(self, key: int) -> QgsGeometry | None:
         feature = self._current
         with gdal_failures() as failures:
-            if feature is None or feature.GetFID() != key:
+            if feature is None or feature.GetFID() != key or self._file.is_random:
                 feature = self._file.feature(key, _may_be_lost)
         stored = None if feature is None else feature.GetGeometryRef()
         if stored is not None:

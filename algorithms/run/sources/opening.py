@@ -11,6 +11,7 @@ from ....workflows.monitor import Monitor
 from .delimited import DelimitedRepair
 from .ogr_file import OgrFile
 from .ogr_repair import OgrRepair
+from .repair import Repair
 from .whole import WholeSource
 
 
@@ -28,8 +29,10 @@ def whole_source(
         if not (is_limited or getattr(value, "selectedFeaturesOnly", False)):
             repair.find_left_out(getattr(value, "filterExpression", ""))
         return WholeSource(source, context, layer, repair)
-    if layer.providerType() != "ogr" or (file := OgrFile(layer)).table is None:
+    if layer.providerType() == "memory":
         return source
+    if layer.providerType() != "ogr" or (file := OgrFile(layer)).table is None:
+        return WholeSource(source, context, layer, Repair())
     project = context.project()
     is_seen = isinstance(value, QgsVectorLayer) or bool(project and project.mapLayer(layer.id()))
     is_seen &= not (isinstance(value, str) and value == layer.source())

@@ -19,6 +19,7 @@ class Repair:
         self.has_values = False  # whether `values` gives any
         self.left_out: list[QgsFeature] = []  # features that the provider does not give at all
         self.unreadable: dict[int, str] = {}  # why some of those have no geometry
+        self.is_plain_table = False  # a GeoPackage's, with only geometries of its declared type
         self.explained: set[str] = set()  # GDAL's failures that concern only an Unreadable
 
     def rewind(self) -> None:

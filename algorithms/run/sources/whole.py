@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from itertools import chain, islice
+from itertools import chain, count, islice
 from typing import Any
 
 from qgis.core import (
@@ -17,11 +17,25 @@ from qgis.core import (
     QgsWkbTypes,
 )
 
+from ....engine.errors import InputError
+from ....engine.messages import tr
 from ....grids.gdal_calls import gdal_failures
 from .repair import Repair, Unreadable
 
-_CHUNK = 250  # features that are mended at once
+_CHUNK = 500  # features that are mended at once
 _Flag = QgsFeatureRequest.Flag
+
+
+def broken_input(done: int, cause: object) -> InputError:
+    """The error for a source that breaks half way, which must not pass for a shorter layer."""
+    return InputError(
+        tr(
+            "The input broke off within its first {done} features ({cause}). Repair or "
+            "reload it, and run again.",
+            done=done,
+            cause=str(cause).strip(),
+        )
+    )
 
 
 class WholeSource(QgsProcessingFeatureSource):
@@ -68,8 +82,8 @@ class WholeSource(QgsProcessingFeatureSource):
         return QgsFields(self._fields)
 
     def featureCount(self) -> int:
-        count = int(self._source.featureCount())
-        return count + len(self.repair.left_out) if count >= 0 else count
+        given = int(self._source.featureCount())
+        return given + len(self.repair.left_out) if given >= 0 else given
 
     def getFeatures(self, request: Any = None, *flags: Any) -> Iterator[QgsFeature]:
         request = request or QgsFeatureRequest()
@@ -79,17 +93,25 @@ class WholeSource(QgsProcessingFeatureSource):
         with_geometry = self._is_spatial and not request.flags() & _Flag.NoGeometry
         with_values = not request.flags() & _Flag.SubsetOfAttributes or request.subsetOfAttributes()
         self.repair.rewind()
-        while chunk := list(islice(features, _CHUNK)):
+        mends_values = with_values and (self.repair.fields or self.repair.has_values)
+        for done in count(_CHUNK, _CHUNK):
+            chunk: list[QgsFeature] = []
+            with gdal_failures() as failures:
+                chunk += islice(features, _CHUNK)
             lacks = with_geometry and not all(map(QgsFeature.hasGeometry, chunk))
-            mends_values = with_values and (self.repair.fields or self.repair.has_values)
             if lacks or mends_values:
-                with gdal_failures():  # The provider has reported the same.
+                with gdal_failures():  # The provider has reported those that matter.
                     for feature in chunk:
                         if mends_values:
                             self._mend_values(feature)
                         if lacks and not feature.hasGeometry():
                             self._mend_geometry(feature)
+            for failure in failures:
+                if not (failure.startswith("PROJ") or failure in self.repair.explained):
+                    raise broken_input(done - _CHUNK + len(chunk), failure)
             yield chunk
+            if len(chunk) < _CHUNK:
+                break
         if request.limit() < 0 and request.filterType() == QgsFeatureRequest.FilterType.FilterNone:
             yield list(map(self._placed, self.repair.left_out))
 

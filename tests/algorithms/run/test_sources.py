@@ -204,6 +204,20 @@ def test_a_geometry_that_nothing_reads_is_rejected_by_name(tmp_path, bad):
         to_jtsk(path)
 
 
+def test_a_damaged_geometry_of_a_geopackage_is_rejected(tmp_path):
+    path = written(tmp_path / "in.gpkg", "GPKG", [f"POINT ({AT})"] * 3, ogr.wkbPoint)
+    cut = "UPDATE t SET geom = substr(geom, 1, 9) WHERE n = 1"
+    result = rejecting(altered(path, "ALTER TABLE t ADD at DATETIME", cut))
+    assert (column(result["OUTPUT"], "n"), column(result["REJECTED"], "n")) == ([0, 2], [1])
+
+
+def test_a_table_that_breaks_off_does_not_pass_for_a_shorter_one(tmp_path):
+    path = written(tmp_path / "in.shp", "ESRI Shapefile", [f"POINT ({AT})"] * 5, ogr.wkbPoint)
+    path.write_bytes(path.read_bytes()[:-40])
+    with pytest.raises(QgsProcessingException, match="broke off"):
+        run("changeframe", INPUT=path)
+
+
 def test_bad_wkt_in_a_csv_is_rejected(tmp_path):
     (tmp_path / "in.csv").write_text(f"WKT,n\nPOINT ({AT}),a\nPOINT (19 x),b\n,c\n")
     (reason,) = column(rejecting(tmp_path / "in.csv")["REJECTED"], "reason")
