@@ -16,7 +16,7 @@ from ...workflows.networks.adjustment import Sources
 from ...workflows.networks.frames import Crs, Frames
 from ...workflows.networks.options import NUMBERS, Control, Mode, Options
 from ..layers.table import LayerTable
-from ..run.crs import installed_models, recognise
+from ..run.crs import check_label, chosen_crs, installed_models, recognise
 from ..run.job import Job
 
 
@@ -30,13 +30,20 @@ def _crs(crs: QgsCoordinateReferenceSystem | None) -> Crs | None:
     return Crs(crs, crs.authid() or crs.description(), system, crs.isGeographic())
 
 
+def _points_crs(job: Job, points: LayerTable) -> Crs | None:
+    own = points.source.sourceCrs()
+    if own.isValid():
+        check_label(job, own, job.layer("POINTS"))
+    return _crs(own)
+
+
 def _table(job: Job, name: str, max_rows: int = MAX_OBSERVATIONS) -> LayerTable | None:
     return LayerTable(job, name, max_rows) if job.is_set(name) else None
 
 
 def frames(job: Job, crs_name: str) -> Frames:
     """DATUM, KEY, JTSK_MODEL and the CRS in the parameter `crs_name`."""
-    crs = _crs(job.crs(crs_name))
+    crs = _crs(chosen_crs(job, crs_name))
     return Frames(installed_models(job), crs, job.enum("DATUM") == 1, job.path("KEY"))
 
 
@@ -49,7 +56,7 @@ def sources(job: Job) -> Sources:
         _table(job, "OBSERVATIONS"),
         _table(job, "BASELINES", MAX_OBSERVATIONS // 3),
         partial(LayerTable, job, "COVARIANCES") if job.is_set("COVARIANCES") else None,
-        _crs(points.source.sourceCrs()) if points else None,
+        _points_crs(job, points) if points else None,
         points.source.sourceName() if points else "",
     )
 
@@ -72,4 +79,4 @@ def options(job: Job) -> Options:
 def baselines(job: Job) -> tuple[LayerTable, Crs | None, LayerTable, LayerTable | None]:
     """The stations of a reduction with their CRS, the baselines, and the covariances."""
     points, lines = (LayerTable(job, name, MAX_OBSERVATIONS) for name in ("POINTS", "BASELINES"))
-    return points, _crs(points.source.sourceCrs()), lines, _table(job, "COVARIANCES", MAX_ROWS)
+    return points, _points_crs(job, points), lines, _table(job, "COVARIANCES", MAX_ROWS)

@@ -83,7 +83,10 @@ def write_catalogue(
     if carried:
         columns.update((field.name(), carried.attributes(field)) for field in like)
     points = [None if np.isnan(p[0]) else QgsGeometry(QgsPoint(*p)) for p in zip(lon, lat, height)]
-    layout = QgsWkbTypes.Type.PointZ, QgsCoordinateReferenceSystem(frame_crs(frame))
+    crs, epochs = QgsCoordinateReferenceSystem(frame_crs(frame)), np.unique(stations.epochs)
+    if frame and frame.datum != "ETRF2000" and len(epochs) == 1:
+        crs.setCoordinateEpoch(float(epochs[0]))
+    layout = QgsWkbTypes.Type.PointZ, crs
     columns.update(extra)
     write_columns(job, "OUTPUT", columns, points, *layout, title=title, style=style, like=like)
 

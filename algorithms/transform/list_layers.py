@@ -16,6 +16,7 @@ from ...workflows.transform.lists import Part, TransformedList
 from ..layers import styles
 from ..layers.destinations import open_sink
 from ..layers.fields import free_name, make_fields
+from ..run.crs import as_used
 from ..run.job import Job
 
 _MOST_LABELLED = 10_000  # points; more would only slow the map down
@@ -29,13 +30,15 @@ def write_points(
     columns = _columns(job, result, first)
     kinds = {name: float if isinstance(c, np.ndarray) else str for name, c in columns.items()}
     count, total = _count_axes(job, result, first), result.point_count
+    plan = result.transformation
     sink = open_sink(
         job,
         "OUTPUT",
         make_fields(kinds),
         QgsWkbTypes.Type.Point if count == 2 else QgsWkbTypes.Type.PointZ,
-        crs,
+        as_used(crs, plan.target),
         title=title,
+        z_kind=None if plan.target.geocentric else plan.target_height or plan.source_height,
         style=styles.label if total <= _MOST_LABELLED else None,
     )
     for part in result.parts():

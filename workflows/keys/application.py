@@ -32,7 +32,7 @@ class KeyUse(NamedTuple):
     residual_grid: Path | None = None
     has_z: bool = False
     height: Height | None = None  # the kind of Z that the user chose
-    shown_height: Height | None = None  # the kind that a field H_bpv shows Z to be
+    shown_height: Height | None = None  # the kind that the layer shows Z to be
     max_distance: float | None = None  # metres outside the key's area; by default its own reach
     with_sigmas: bool = False
 
@@ -46,6 +46,7 @@ def key_operation(key: Key, use: KeyUse, models: Models, monitor: Monitor) -> Ke
         )
     start, end = key.ends(use.inverse)
     entrance = placement(key, start, use.source_crs, models)
+    height = use.height or entrance.height or use.shown_height
     transformation = KeyTransformation(
         key,
         entrance,
@@ -53,14 +54,17 @@ def key_operation(key: Key, use: KeyUse, models: Models, monitor: Monitor) -> Ke
         models,
         inverse=use.inverse,
         grid=load_residual_grid(use.residual_grid, key, monitor),
-        height=use.height or entrance.height or use.shown_height,
+        height=height,
         reach=use.max_distance,
         with_sigmas=use.with_sigmas,
     )
     for warning in transformation.warnings(use.has_z):
         monitor.warn(warning)
     monitor.info(transformation.describe_heights(use.has_z))
-    return KeyOperation(transformation, use.has_z, use.with_sigmas)
+    operation = KeyOperation(transformation, use.has_z, use.with_sigmas)
+    if not operation.adds_z:
+        operation.z_kind = transformation.heights[1] if transformation.heights else height
+    return operation
 
 
 class KeyOperation(Operation):

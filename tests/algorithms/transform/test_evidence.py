@@ -75,6 +75,23 @@ def test_an_output_carries_its_epoch(tmp_path, name):
     assert place(there["OUTPUT"], TARGET_CRS="EPSG:4258") == pytest.approx([19, 48.7], abs=1e-9)
 
 
+def test_the_layer_of_a_list_records_its_epoch(tmp_path):
+    path = tmp_path / "list.txt"
+    path.write_text("1 48.700000000 19.000000000 400.000\n")
+    crs = {"SOURCE_CRS": "EPSG:4937", "TARGET_CRS": "EPSG:7912"}
+    there = run("transformlist", INPUT=path, EPOCH=2024.5, **crs)["OUTPUT"]
+    assert place(there, TARGET_CRS="EPSG:4258") == pytest.approx([19, 48.7], abs=1e-9)
+
+
+@pytest.mark.parametrize("epochs", [(2024.5, 2024.5), (2024.5, 2020.0)])
+def test_stations_of_one_epoch_carry_it(epochs):
+    rows = [(None, f"S{n}", 3987000.0, 1373000.0, 4769000.0, e) for n, e in enumerate(epochs)]
+    table = make_layer("None", "", rows, point=str, X=float, Y=float, Z=float, epoch=float)
+    frames = {"SOURCE_FRAME": "ITRF2014", "TARGET_FRAME": "ITRF2020"}
+    epoch = run("changeframe", INPUT=table, **frames)["OUTPUT"].crs().coordinateEpoch()
+    assert (epoch == 2024.5) if len(set(epochs)) == 1 else math.isnan(epoch)
+
+
 def test_only_a_moving_frame_keeps_the_epoch(dated):
     assert run("addheights", INPUT=dated)["OUTPUT"].crs().coordinateEpoch() == 2024.5
     assert math.isnan(reproject(INPUT=dated)["OUTPUT"].crs().coordinateEpoch())

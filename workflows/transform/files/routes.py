@@ -13,13 +13,14 @@ from ....engine.keys.key import Key
 from ....engine.messages import tr
 from ....engine.pipeline import changes_heights
 from ....engine.transformation import Transformation, is_height
-from ....formats.crs import system
+from ....formats.crs import with_epoch
 from ....formats.crs_label import Label
 from ....formats.moving import Moved
 from ....grids import embedded
 from ...keys.application import KeyUse, key_operation
 from ...keys.ends import system_of
 from ...monitor import Monitor
+from ..epochs import systems_at
 from ..request import Request, plan_optional_heights
 from .settings import Settings
 
@@ -62,24 +63,16 @@ def plan_route(
         )
     if key:
         return ByKey(key, crs, height, settings, monitor)
-    return ByModels(chosen_request(crs, epoch, settings), crs, height, settings, monitor)
+    return ByModels(chosen_request(crs, epoch, settings, monitor), crs, height, settings, monitor)
 
 
-def chosen_request(crs: str, epoch: float | None, settings: Settings) -> Request:
+def chosen_request(crs: str, epoch: float | None, settings: Settings, monitor: Monitor) -> Request:
     """The two systems, at the epoch that the file or the user gives."""
     if not settings.target_crs:
         raise CrsError(tr("Give the target CRS, such as EPSG:5514, or a key."))
-    if epoch and settings.epoch and abs(epoch - settings.epoch) > 0.01:
-        raise CrsError(
-            tr(
-                "The file's coordinates are of the epoch {own}, but {given} is given. Leave the "
-                "epoch unset.",
-                own=epoch,
-                given=settings.epoch,
-            )
-        )
-    epoch = epoch or settings.epoch
-    ends = system(crs, epoch), system(settings.target_crs, epoch)
+    if settings.epoch is None or crs != settings.source_crs:
+        crs = with_epoch(crs, epoch)
+    ends = systems_at(crs, settings.target_crs, settings.epoch, monitor)
     return Request(*ends, settings.models, settings.source_height, settings.target_height)
 
 
@@ -107,13 +100,6 @@ class ByModels:
         self._seen = self._abroad = self._odd = 0
         for warning in self._flat.warnings:
             monitor.warn(warning)
-        if settings.epoch is not None and not (source.tie or target.tie):
-            monitor.warn(
-                tr(
-                    "The epoch is not used, since neither CRS is an ITRF or WGS 84. If the data "
-                    "are in one, choose it as the source CRS: EPSG:7912 for ITRF2014, for one."
-                )
-            )
 
     def _plan(self, z: np.ndarray | None) -> tuple[Transformation, np.ndarray | None]:
         if z is None and self._flat.with_heights:
