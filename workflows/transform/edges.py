@@ -25,10 +25,11 @@ _MOST_ADDED = 2_000_000  # vertices a batch
 _AT_ONCE = 2_000  # edges
 _NARROWEST = 2.0**-24  # of an edge, so that halving ends even at a step in a model
 # An edge of length L bows by less than _KINK L + _CURVE L²: the first for a change of slope in the
-# shift grid, the second for the projections.
-_KINK, _CURVE = 1e-4, 5e-8
+# shift grid, the second for the projections. Both are twice or more what random edges show.
+_KINK, _CURVE = 3e-5, 4e-8
 _MEASURED = 100  # of a batch's edges: this many of the longest, and as many of the others
-_SPACING = 250.0  # metres between the places at which an edge is tried: the grids are coarser
+_SPACING = 250.0  # metres between the places at which an edge is tried, at the most
+_SPACING_RATIO = 15_000  # to the limit, so that a kink between two places hides a tenth of it
 _MARGIN = 0.9  # for a bow that peaks between those places
 _DEGREE = math.radians(GRS80.a)  # metres, near enough for a bow
 
@@ -41,6 +42,7 @@ class Edges:
         if limit is not None and not limit >= _FINEST:
             raise InputError(tr("DENSIFY must be at least 0.0001 m. Raise it, or leave it unset."))
         self._plane, self._limit = plane, limit
+        self._spacing = min(_SPACING, _SPACING_RATIO * limit) if limit else _SPACING
         self._largest = 0.0
         self._added, self._saw_rigid = 0, False
 
@@ -62,7 +64,7 @@ class Edges:
         if edges.size > 2 * _MEASURED:
             longest = np.argpartition(squares[edges], -_MEASURED)[-_MEASURED:]
             edges = np.concatenate([edges[longest], edges[:: edges.size // _MEASURED]])
-        self._bows(np.array([x[edges], y[edges]]), np.array([x[edges + 1], y[edges + 1]]), 16)
+        self._bows(np.array([x[edges], y[edges]]), np.array([x[edges + 1], y[edges + 1]]), 8)
         return None
 
     def _densified(self, vertices: Vertices, edges: np.ndarray, limit: float) -> Vertices | None:
@@ -98,7 +100,7 @@ class Edges:
         """
         east, north = _metres(self._plane.source)
         lengths = np.hypot((b[0] - a[0]) * east, (b[1] - a[1]) * north)
-        steps = np.clip(2 * np.ceil(lengths / (2 * _SPACING)), 4, most).astype(np.int64)
+        steps = np.clip(2 * np.ceil(lengths / (2 * self._spacing)), 4, most).astype(np.int64)
         first = np.cumsum(steps + 1) - (steps + 1)
         edge = np.repeat(np.arange(len(steps)), steps + 1)
         share = (np.arange(len(edge)) - first[edge]) / steps[edge]

@@ -114,8 +114,8 @@ def test_reproject_recognises_the_frame_of_the_output(frame, tmp_path):
     frames = {"SOURCE_FRAME": "ETRF2000", "TARGET_FRAME": frame, "SOURCE_EPOCH": 2024}
     path = run("changeframe", INPUT=layer, OUTPUT=tmp_path / "a.gpkg", **frames)["OUTPUT"]
     with pytest.raises(QgsProcessingException, match="epoch"):
-        run("reproject", INPUT=path, TARGET_CRS="EPSG:4936")
-    back = run("reproject", INPUT=path, TARGET_CRS="EPSG:4936", EPOCH=2024)["OUTPUT"]
+        run("reproject", INPUT=path, TARGET_CRS="EPSG:4936", EPOCH=2020)
+    back = run("reproject", INPUT=path, TARGET_CRS="EPSG:4936")["OUTPUT"]
     assert coordinates(back)[:, 0] == pytest.approx(PLACE, abs=1e-5)
 
 
