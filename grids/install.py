@@ -51,16 +51,17 @@ def verified_import(path: Path) -> dict[str, bytes]:
 
 def write_atomically(files: dict[str, bytes], folder: Path) -> None:
     """Write all files under temporary names, and only then give them their own."""
+    # Not mkdtemp, whose owner-only permissions the files would inherit on Windows.
+    staging = folder / f".jtsk-{os.urandom(6).hex()}"
     try:
-        folder.mkdir(parents=True, exist_ok=True)
-        with tempfile.TemporaryDirectory(prefix=".jtsk-", dir=folder) as staging:
-            for name, content in files.items():
-                with open(Path(staging, name), "wb") as file:
-                    file.write(content)
-                    file.flush()
-                    os.fsync(file.fileno())
-            for name in files:
-                os.replace(Path(staging, name), folder / name)
+        staging.mkdir(parents=True)
+        for name, content in files.items():
+            with open(staging / name, "wb") as file:
+                file.write(content)
+                file.flush()
+                os.fsync(file.fileno())
+        for name in files:
+            os.replace(staging / name, folder / name)
     except OSError as error:
         raise OutputError(
             tr(
@@ -70,6 +71,8 @@ def write_atomically(files: dict[str, bytes], folder: Path) -> None:
                 cause=error.strerror,
             )
         ) from error
+    finally:
+        shutil.rmtree(staging, ignore_errors=True)
 
 
 def _identify(path: Path) -> dict[str, bytes]:

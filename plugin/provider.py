@@ -39,6 +39,9 @@ class Provider(QgsProcessingProvider):
     def supportedOutputRasterLayerExtensions(self) -> list[str]:
         return ["tif", "tiff"]
 
+    def supportedOutputRasterLayerFormatAndExtensions(self) -> list[tuple[str, str]]:  # QGIS 4
+        return [("GTiff", suffix) for suffix in self.supportedOutputRasterLayerExtensions()]
+
     def loadAlgorithms(self) -> None:
         for module in _modules():
             for member in vars(module).values():

@@ -8,11 +8,12 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from osgeo import gdal
+from osgeo import gdal, osr
 
 from ...engine.heights import Height
 from ...engine.raster import Pixels, Window
 from ...grids.gdal_calls import gdal_failures, gdal_option
+from . import voids
 
 _FLOATS: dict[int, Any] = {gdal.GDT_Float32: np.float32, gdal.GDT_Float64: np.float64}
 _FLUSH_BYTES = 16 << 20
@@ -22,12 +23,17 @@ class Bands:
     """What a raster holds, and how the result stores it and marks its empty pixels."""
 
     def __init__(
-        self, source: Any, height: Height | None, *, converts: bool, moves: bool, void: float | None
+        self,
+        source: Any,
+        height: Height | None,
+        *,
+        converts: bool,
+        moves: bool,
+        more_voids: Sequence[float] = (),
     ) -> None:
         """`height` is the result's kind, if known; `converts` says that the values change to it.
 
-        `void` is a NoData value from outside the file. A floating-point result takes it if the
-        file has no way of its own to mark empty pixels.
+        `more_voids` are NoData values from outside the file.
         """
         self.source, self.converts = source, converts
         self.all = [source.GetRasterBand(n + 1) for n in range(source.RasterCount)]
@@ -43,24 +49,41 @@ class Bands:
             self.data_type = gdal.DataTypeUnion(self.data_type, band.DataType)
         if converts and self.data_type not in _FLOATS:
             self.data_type = gdal.GDT_Float32
-        self.float_type = _FLOATS.get(self.data_type)
+        self._plan_voids(more_voids, changes=moves or converts)
 
-        flags = first.GetMaskFlags()
-        # GDAL disregards a NoData value that the type cannot hold, such as -9999 in bytes.
-        is_plain = flags == gdal.GMF_ALL_VALID
-        self.void = void if is_plain and self.float_type and not self.has_alpha else None
-        self.nodata = self.void if is_plain else first.GetNoDataValue()
-        self.needs_mask = flags == gdal.GMF_PER_DATASET
+    def _plan_voids(self, more: Sequence[float], *, changes: bool) -> None:
+        """Choose the result's NoData or mask, and the `virtual` source that has only that."""
+        self.count = len(self.all) - self.has_alpha  # of the bands that hold data
+        data = self.all[: self.count]
+        own = [voids.markers(band, more) for band in data]
+        masks = [voids.has_mask(band) for band in data]
+        is_mask_shared = all(masks) and all(band.GetMaskFlags() for band in data)
+        is_mixed = any(repr(values[:1]) != repr(own[0][:1]) for values in own)
+        self.nodata = own[0][0] if own[0] and not is_mixed else None
+        kind = voids.number_type(self.data_type)
+        if self.nodata is None and (is_mixed or (any(masks) and not is_mask_shared)):
+            # A GeoTIFF has one NoData value and one mask for all its bands.
+            if kind is not None and kind.kind != "f":
+                self.nodata = voids.free_integer(data, own, kind)
+            if self.nodata is None:
+                self.nodata = math.nan
+                self.data_type = gdal.DataTypeUnion(self.data_type, gdal.GDT_Float32)
+        self.number_type = voids.number_type(self.data_type)
+        self.float_type = _FLOATS.get(self.data_type)
+        self.needs_mask = self.nodata is None and is_mask_shared
         # GDAL takes no mask from an alpha band of floating-point numbers.
         is_marked = self.needs_mask or (self.has_alpha and not self.float_type)
-        if self.float_type and self.nodata is not None and math.isfinite(self.nodata):
-            largest = float(np.finfo(self.float_type).max)
-            self.nodata = float(self.float_type(np.clip(self.nodata, -largest, largest)))
-        elif self.nodata is None and not is_marked and (moves or converts):
+        if self.nodata is None and not is_marked and changes:
             # Every integer may be a real value, so their empty pixels go into a mask.
             self.nodata, self.needs_mask = (math.nan, False) if self.float_type else (None, True)
+        self.marker = math.nan if self.float_type else self.nodata  # of a void, on its way
+        self.virtual = ""
+        others = {repr(float(v)) for values in own for v in values}
+        if self.marker is not None and (any(masks) or others - {repr(float(self.marker))}):
+            self.virtual = voids.unified(self.source, own, self.data_type, self.marker)
+        self._unified: Any = None
 
-    def create(self, path: Path, pixels: Pixels, wkt: str, options: Sequence[str]) -> Any:
+    def create(self, path: Path, pixels: Pixels, wkt: str, epoch: float | None, options: Sequence[str]) -> Any:
         """An empty GeoTIFF for these bands; None if GDAL refused. `options` win over ours."""
         chosen = {**self._default_options(), **dict(_pair(option) for option in options)}
         if chosen.get("COMPRESS") not in ("DEFLATE", "LZW", "ZSTD"):
@@ -76,8 +99,12 @@ class Bands:
         if target is None:
             return None
         target.SetGeoTransform(pixels.geotransform)
-        target.SetProjection(wkt)
-        target.SetMetadata(self.source.GetMetadata())
+        reference = osr.SpatialReference(wkt)
+        if epoch and hasattr(reference, "SetCoordinateEpoch"):  # GDAL 3.4
+            reference.SetCoordinateEpoch(epoch)
+        target.SetSpatialRef(reference)
+        items = self.source.GetMetadata().items()
+        target.SetMetadata({k: v for k, v in items if k != "NODATA_VALUES"})  # the colour key
         for number, band in enumerate(self.all, 1):
             self._describe(band, target.GetRasterBand(number), is_first=number == 1)
         if self.needs_mask:
@@ -87,13 +114,26 @@ class Bands:
 
     def read(self, window: Window) -> np.ndarray | None:
         """Bytes in the shape (bands, rows, bytes a row), with any mask as a further band."""
-        bands = [*self.all, self.all[0].GetMaskBand()] if self.needs_mask else self.all
+        if self._unified is None:
+            self._unified = gdal.Open(self.virtual) if self.virtual else self.source
+        bands = [self._unified.GetRasterBand(n + 1) for n in range(len(self.all))]
+        bands += [self.all[0].GetMaskBand()] if self.needs_mask else []
         contents = [band.ReadRaster(*window, buf_type=self.data_type) for band in bands]
         if None in contents:
             return None
         if self.is_tiled or window.column + window.columns == self.source.RasterXSize:
             self.source.FlushCache()
+            self._unified = None  # and its cache with it
         return np.stack([np.frombuffer(c, np.uint8).reshape(window.rows, -1) for c in contents])
+
+    def are_void(self, content: np.ndarray) -> np.ndarray:
+        """Which pixels of each band of data are empty, in what `read` gives."""
+        values = content.view(self.number_type)
+        data = values[: self.count]
+        empty = np.isnan(data) if self.float_type else data == (
+            math.nan if self.marker is None else self.marker
+        )
+        return empty | (values[-1] == 0) if len(values) > self.count else empty
 
     def filled(self, side: int) -> np.ndarray:
         """Which of side × side samples hold data, row by row; none if GDAL cannot tell."""
@@ -105,6 +145,9 @@ class Bands:
 
     def write(self, target: Any, window: Window, content: np.ndarray) -> None:
         """Write what `read` gives."""
+        if self.float_type and self.nodata is not None and not math.isnan(self.nodata):
+            data = content[: self.count].view(self.float_type)
+            data[np.isnan(data)] = self.nodata
         target.WriteRaster(*window, content[: len(self.all)].tobytes())
         if self.needs_mask:
             valid = content[-1].view(f"u{content.shape[2] // window.columns}") != 0

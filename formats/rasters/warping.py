@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Callable
+from xml.sax.saxutils import escape
 
 import numpy as np
 from osgeo import gdal
@@ -19,6 +21,7 @@ _TOLERANCE_METRES, _ROW_METRES = 0.0001, 70.0
 _NARROWEST = 16
 # Given for both ends, so that GDAL neither swaps axes nor shifts heights on its own.
 _NO_CRS = 'LOCAL_CS["pipeline",UNIT["metre",1]]'
+_PLACEHOLDER = "jtsk-unified-voids"
 _CACHE_BYTES = 64 << 20
 _PIXELS_A_THREAD = "8192"  # With GDAL's 65,536, a narrow block gets only one.
 
@@ -51,9 +54,13 @@ class Warped:
         west, size, _, north, _, _ = target.geotransform
         # Left to itself, GDAL takes a turned block for a shrunken one and blurs it.
         scale = 1.0 if coarsening < 1.05 else 1 / coarsening
+        source = gdal.Open(bands.virtual) if bands.virtual else bands.source
+        if bands.virtual:
+            source.SetDescription(_PLACEHOLDER)
+        marker = "None" if bands.marker is None else repr(bands.marker)
         draft = gdal.Warp(
             "",
-            bands.source,
+            source,
             options=["-ovr", "NONE"],
             format="VRT",
             srcSRS=_NO_CRS,
@@ -65,12 +72,18 @@ class Warped:
             errorThreshold=0 if is_exact else tolerance(metres),
             resampleAlg=resampling,
             outputType=bands.data_type,
-            srcNodata=bands.void,
-            dstNodata=bands.nodata,
+            srcNodata=marker,
+            dstNodata=marker,
             dstAlpha=bands.needs_mask,
-            warpOptions=[f"XSCALE={scale}", f"YSCALE={scale}", "NUM_THREADS=ALL_CPUS"],
+            warpOptions=[
+                f"XSCALE={scale}",
+                f"YSCALE={scale}",
+                "NUM_THREADS=ALL_CPUS",
+                f"UNIFIED_SRC_NODATA={'YES' if bands.count == 1 else 'NO'}",
+            ],
         )
         self._vrt = draft.GetMetadata("xml:VRT")[0] if draft else ""
+        self._vrt = self._vrt.replace(_PLACEHOLDER, escape(bands.virtual))
         for axis, count in (("X", self._width), ("Y", height)):  # No option sets these.
             self._vrt = re.sub(rf"(<Block{axis}Size>)\d+", rf"\g<1>{count}", self._vrt)
         self._dataset = gdal.Open(self._vrt)
@@ -93,6 +106,31 @@ class Warped:
             self._dataset = None
             self._dataset = gdal.Open(self._vrt)
         return np.concatenate(strips, axis=2)
+
+
+class Resampled:
+    """A `Warped` whose voids are those of the nearest neighbour, whatever the resampling."""
+
+    def __init__(self, bands: Bands, warped: Callable[[str], Warped], resampling: str) -> None:
+        self._bands, self._warped = bands, warped(resampling)
+        # The others see to that themselves, if the bands share their voids.
+        is_needed = resampling in ("lanczos", "average", "mode") or (
+            resampling != "near" and bands.count > 1 and bands.marker is not None
+        )
+        self._nearest = warped("near") if is_needed and bands.number_type is not None else None
+
+    def read(self, window: Window) -> np.ndarray | None:
+        """As `Warped.read`."""
+        bands, content = self._bands, self._warped.read(window)
+        if content is None or self._nearest is None:
+            return content
+        if (nearest := self._nearest.read(window)) is None:
+            return None
+        wrong = bands.are_void(nearest) | bands.are_void(content)
+        values, plain = content.view(bands.number_type), nearest.view(bands.number_type)
+        np.copyto(values[: bands.count], plain[: bands.count], where=wrong)
+        np.copyto(values[bands.count :], plain[bands.count :], where=wrong.all(axis=0))
+        return content
 
 
 def _block(most: float) -> int:

@@ -21,16 +21,16 @@ class DemConversion:
         """Change the heights in place. Values that no terrain has stay."""
         bands, changes = self._bands, self._changes.within(window)
         stored = content[0].view(bands.float_type)
-        nodata = np.nan if bands.nodata is None else bands.nodata
+        filled = ~bands.are_void(content)[0]
         if len(content) > 1:  # An alpha band or a mask, which not every program heeds.
-            stored[content[-1].view(f"u{stored.itemsize}") == 0] = nodata
-        filled = (stored != nodata) & ~np.isnan(stored)
+            stored[~filled] = np.nan
         scale, offset = scaling(bands.all[0])
         heights = stored if (scale, offset) == (1, 0) else stored.astype(float) * scale + offset
         known = filled & (heights >= LOWEST_TERRAIN) & (heights <= HIGHEST_TERRAIN)
         np.add(heights, changes, out=stored, where=known, casting="same_kind")
         outside = known & np.isnan(changes)
-        stored[outside] = nodata
+        if len(content) > 1:
+            content[-1].view(bands.float_type)[outside] = 0
         self._outside += int(np.count_nonzero(outside))
         self._odd += int(np.count_nonzero(filled) - np.count_nonzero(known))
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator, Sequence
+from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
@@ -17,7 +18,7 @@ from ...engine.raster import SAMPLES, Footprint, HeightChanges, Window
 from ...engine.transformation import Transformation
 from ...formats.rasters.files import Bands, is_picture
 from ...formats.rasters.source import Raster, unreadable
-from ...formats.rasters.warping import WINDOW, Warped
+from ...formats.rasters.warping import WINDOW, Resampled, Warped
 from ...formats.staging import cannot_write
 from ...grids import embedded
 from ...grids.for_proj import proj_file
@@ -90,13 +91,12 @@ class _Run:
         self._pixels = self._footprint.cover(settings.pixel_size)
         self._moves = self._pixels is not own
         is_known = bool(request.source_height or named or source.height)
-        voids = settings.voids
         self._bands = Bands(
             dataset,
             plan.target_height or (plan.source_height if is_known else None),
             converts=pipeline.changes_heights(plan),
             moves=self._moves,
-            void=voids[0][0] if len(voids) == 1 and voids[0][0] == voids[0][1] else None,
+            more_voids=[low for low, high in settings.voids if low == high],
         )
         self._check_bands()
         self._tell_plan(warnings, is_known)
@@ -104,7 +104,7 @@ class _Run:
 
     def _check_bands(self) -> None:
         bands = self._bands
-        if self._settings.voids and bands.void is None:
+        if any(low != high for low, high in self._settings.voids):
             self._monitor.warn(
                 tr(
                     "The NoData set in the layer's properties is taken as data. To keep those "
@@ -180,7 +180,9 @@ class _Run:
             )
             resampling = "near"
         with gdal_failures() as failures:
-            target = bands.create(output.path, self._pixels, output.wkt, output.options)
+            tie = self.transformation.target.tie
+            epoch = tie.epoch if tie else None
+            target = bands.create(output.path, self._pixels, output.wkt, epoch, output.options)
             try:
                 for window, content in self._contents(resampling, scratch) if target else ():
                     bands.write(target, window, content)
@@ -196,11 +198,8 @@ class _Run:
         coarsening = footprint.coarsening(pixels)
         with gdal_failures() as failures:
             operation = pipeline.of(self._moving, lambda model: str(proj_file(model, folder)))
-            reader = (
-                Warped(bands, operation, pixels, footprint.metres, coarsening, resampling)
-                if self._moves
-                else bands
-            )
+            warped = partial(Warped, bands, operation, pixels, footprint.metres, coarsening)
+            reader = Resampled(bands, warped, resampling) if self._moves else bands
         if failures:
             raise unreadable(self._name, failures[0])
         conversion = None
