@@ -144,9 +144,14 @@ def number(value: float) -> str:
     return repr(float(value) + 0.0).replace("e+", "e").removesuffix(".0")
 
 
+def is_quotable(path: str) -> bool:
+    """Whether PROJ can be told this path."""
+    return not re.search(r'[,"#\x00-\x1f]|\s=|=\s|^@', path)
+
+
 def quote(path: str) -> str:
     """A grid's path as the value of +grids, so that no part of it can be read as a parameter."""
-    if re.search(r'[,"#\x00-\x1f]|\s=|=\s|^@', path):
+    if not is_quotable(path):
         raise InputError(
             tr(
                 "PROJ cannot use the grid {path}, as its path has a comma, a quotation mark, #, = "

@@ -6,6 +6,7 @@ import tempfile
 from pathlib import Path
 
 from ..engine.models import Model
+from ..engine.pipeline import is_quotable
 from . import embedded
 from .catalogue import fingerprint
 from .gdal_calls import gdal_failures
@@ -18,9 +19,11 @@ _JTSK03_DEGREES = 8351
 
 
 def proj_file(model: Model, folder: Path) -> Path:
-    """The model's own file if PROJ reads its format, else a GeoTIFF of it in `folder`."""
-    if model.path and Path(model.path).suffix.lower() not in (".las", ".los"):
-        return Path(model.path)
+    """The model's own file if PROJ takes its format and path, else a GeoTIFF in `folder`."""
+    own = model.path
+    is_readable = own and Path(own).suffix.lower() not in (".las", ".los")
+    if own and is_readable and (is_quotable(own) or not is_quotable(str(folder))):
+        return Path(own)
     grid = model.grid
     is_table = grid is embedded.conversion_table()
     stem = "table_1km" if is_table else "dvrm05" if len(grid.values) == 1 else "shift"

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from qgis.core import (
+    QgsProcessing,
     QgsProcessingAlgorithm,
     QgsProcessingContext,
     QgsProcessingException,
@@ -22,6 +23,7 @@ if TYPE_CHECKING:
     from .job import Job
 
 ICON = Path(__file__).parents[2] / "icon.svg"
+_FILES, _FILE_LIST = QgsProcessing.SourceType.TypeFile, f"{__package__}.file_list.FileList"
 
 
 class Group(Enum):
@@ -85,6 +87,8 @@ class Algorithm(QgsProcessingAlgorithm):
             and parameter.defaultValue() is not None
         ):
             parameter.setFlags(parameter.flags() | flags.FlagOptional)
+        if parameter.type() == "multilayer" and parameter.layerType() == _FILES:
+            parameter.setMetadata({"widget_wrapper": {"class": _FILE_LIST}})
         self.addParameter(parameter)
 
     def checkParameterValues(

@@ -107,4 +107,5 @@ class Inputs:
         if not self.is_set(name):
             return []
         texts = self.algorithm.parameterAsFileList(self.parameters, name, self.context)
-        return [Path(text) for text in texts if text]
+        # GDAL leaves these beside the gzipped files that it looks into, and "Add folder" takes all.
+        return [Path(text) for text in texts if text and not text.lower().endswith(".properties")]

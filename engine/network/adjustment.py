@@ -201,7 +201,8 @@ def _solve(network: Network, xyz: np.ndarray, reduce: Reduction, progress: Progr
         if size < enough or (size < 100 * enough and size * size < enough * before):
             orientations += np.append(solution.values, np.nan)[unknowns.of_directions]
             parts = reduced, unknowns, batches, derivatives, equations, solution
-            return _Solved(*parts, xyz, orientations % 360, iteration)
+            with np.errstate(invalid="ignore"):  # numpy 1.20 warns of the remainder of NaN
+                return _Solved(*parts, xyz, orientations % 360, iteration)
         if size > 1e8:
             break
         del solution, normal  # each holds a matrix of the full size

@@ -84,7 +84,8 @@ class Adjustment(NamedTuple):
         (east, mixed), (_, north) = (turn @ self.covariances[:, :2, :2] @ turn.T).transpose(1, 2, 0)
         mean, spread = (east + north) / 2, np.hypot((north - east) / 2, mixed)
         a, b = np.sqrt(np.maximum([mean + spread, mean - spread], 0))
-        return a, b, np.arctan2(2 * mixed, north - east) * (RADIAN / 2) % 180
+        with np.errstate(invalid="ignore"):  # numpy 1.20 warns of the remainder of NaN
+            return a, b, np.arctan2(2 * mixed, north - east) * (RADIAN / 2) % 180
 
     @property
     def confidence_factor(self) -> float:

@@ -83,7 +83,9 @@ class Bands:
             self.virtual = voids.unified(self.source, own, self.data_type, self.marker)
         self._unified: Any = None
 
-    def create(self, path: Path, pixels: Pixels, wkt: str, epoch: float | None, options: Sequence[str]) -> Any:
+    def create(
+        self, path: Path, pixels: Pixels, wkt: str, epoch: float | None, options: Sequence[str]
+    ) -> Any:
         """An empty GeoTIFF for these bands; None if GDAL refused. `options` win over ours."""
         chosen = {**self._default_options(), **dict(_pair(option) for option in options)}
         if chosen.get("COMPRESS") not in ("DEFLATE", "LZW", "ZSTD"):
@@ -123,15 +125,17 @@ class Bands:
             return None
         if self.is_tiled or window.column + window.columns == self.source.RasterXSize:
             self.source.FlushCache()
-            self._unified = None  # and its cache with it
+            self._unified.FlushCache()
         return np.stack([np.frombuffer(c, np.uint8).reshape(window.rows, -1) for c in contents])
 
     def are_void(self, content: np.ndarray) -> np.ndarray:
         """Which pixels of each band of data are empty, in what `read` gives."""
         values = content.view(self.number_type)
         data = values[: self.count]
-        empty = np.isnan(data) if self.float_type else data == (
-            math.nan if self.marker is None else self.marker
+        empty = (
+            np.isnan(data)
+            if self.float_type
+            else data == (math.nan if self.marker is None else self.marker)
         )
         return empty | (values[-1] == 0) if len(values) > self.count else empty
 

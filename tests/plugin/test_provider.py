@@ -44,3 +44,9 @@ print(*{name.partition(".")[0] for name in set(sys.modules) - before})
     imported = set(result.stdout.split())
     assert "jtsk_toolbox" in imported, result.stderr
     assert not imported & {"numpy", "osgeo", "matplotlib", "scipy", "pyproj"}
+
+
+def test_rasters_are_geotiffs_in_qgis_3_and_4():
+    provider = QgsApplication.processingRegistry().providerById("jtsk")
+    assert provider.defaultRasterFileExtension() == "tif"
+    assert provider.supportedOutputRasterLayerFormatAndExtensions()[0] == ("GTiff", "tif")

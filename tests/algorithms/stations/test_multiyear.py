@@ -82,6 +82,7 @@ def test_the_example_and_its_sinex_as_a_reference(tmp_path):
         **inputs,
     )
     output, solution = result["OUTPUT"], read_sinex(tmp_path / "all.snx")
+    assert solution.apriori.tolist() == solution.estimates.tolist()
     assert column(output, "point")[-4:] == ["SK01", "SK01", "SK02", "SK02"]
     assert solution.frame == "ETRF2000"
     assert solution.stations.xyz == pytest.approx(vectors(output), abs=1e-6)

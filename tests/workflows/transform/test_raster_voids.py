@@ -33,7 +33,10 @@ class Case(NamedTuple):
 
 CASES = [
     *(Case(kind, (value,)) for kind, value in [("u1", 0), ("u1", 255), ("u2", 65535)]),
-    *(Case(kind, (value,)) for kind, value in [("i2", -32768), ("i4", 1 - 2**31), ("u4", 2**32 - 1)]),
+    *(
+        Case(kind, (value,))
+        for kind, value in [("i2", -32768), ("i4", 1 - 2**31), ("u4", 2**32 - 1)]
+    ),
     *(Case("f4", (v,)) for v in (0, -9999, -9999.9, 3.4e38, -LARGEST, LARGEST, 1e-30, -np.inf)),
     *(Case("f8", (v,)) for v in (-9999.9, -LARGEST, float(np.finfo("f8").min), np.nan)),
     Case("f4", (-LARGEST,), (-3.4028235e38,)),
@@ -62,7 +65,9 @@ def make(folder, case):
     values = np.where(empty, np.array(case.stored)[:, None, None], levels).astype(case.kind)
     shown = np.where(empty, 0, 255).astype("u1")
     if case.how == "alpha":
-        values = np.vstack([values, shown[:1].astype(case.kind) * (257 if case.kind == "u2" else 1)])
+        values = np.vstack(
+            [values, shown[:1].astype(case.kind) * (257 if case.kind == "u2" else 1)]
+        )
     if case.how and case.nodata:  # two ways at once
         values[:count, 2, 20], empty[:, 2, 20] = case.nodata[0], True
     kind = gdal_array.NumericTypeCodeToGDALTypeCode(values.dtype)
@@ -93,7 +98,9 @@ def make(folder, case):
 def check(path, empty, case, target, resampling, heights=()):
     reference = osr.SpatialReference()
     reference.ImportFromEPSG(target)
-    output = GeoTiff(path.with_name(f"{target}{resampling}{len(heights)}.tif"), reference.ExportToWkt())
+    output = GeoTiff(
+        path.with_name(f"{target}{resampling}{len(heights)}.tif"), reference.ExportToWkt()
+    )
     request = Request(system(8353), system(target), InstalledModels(), *heights)
     settings = Settings(resampling, voids=[(9, 9)] * (case.how == "layer"))
     reproject_raster(open_raster(path), request, output, path.parent, Monitor(), settings)
