@@ -12,15 +12,16 @@ from qgis.core import (
 )
 
 from ...engine.messages import tr
-from ..run.base import Algorithm, Group
-from ..run.parameters import add_input, add_rejected, add_source_crs
+from ..layers.table_algorithm import TableAlgorithm
+from ..run.base import Group
+from ..run.parameters import add_rejected, add_source_crs
 from . import parameters
 
 if TYPE_CHECKING:
     from ..run.job import Job
 
 
-class ApplyKey(Algorithm):
+class ApplyKey(TableAlgorithm):
     GROUP = Group.KEYS
 
     def displayName(self) -> str:
@@ -39,7 +40,10 @@ class ApplyKey(Algorithm):
         )
 
     def initAlgorithm(self, config: dict[str, Any] | None = None) -> None:
-        add_input(self)
+        self.add(
+            parameters.layer_or_list("INPUT", tr("Input layer")),
+            tr("Points, lines or polygons, or a coordinate list in the key's own CRS."),
+        )
         parameters.add_key(self, tr("A file from Estimate key, or a key in GKÚ's XML."))
         self.add(
             QgsProcessingParameterBoolean("INVERSE", tr("Inverse"), False),
@@ -86,8 +90,9 @@ class ApplyKey(Algorithm):
     def execute(self, job: Job) -> dict[str, Any]:
         from . import deferred
 
-        source, key = job.source("INPUT"), deferred.load_key(job.path("KEY"), job.monitor)
-        use, source_crs, target_crs = deferred.inputs.key_use(job, key, source)
+        key = deferred.load_key(job.path("KEY"), job.monitor)
+        source, shown = deferred.inputs.key_source(job, key)
+        use, source_crs, target_crs = deferred.inputs.key_use(job, key, source, shown)
         models = deferred.crs.installed_models(job)
         operation = deferred.key_operation(key, use, models, job.monitor)
         end = key.ends(use.inverse)[1]

@@ -16,7 +16,8 @@ from qgis.core import (
 
 from ...engine.keys.models import KeyModel
 from ...engine.messages import tr
-from ..run.base import Algorithm, Group
+from ..layers.table_algorithm import TableAlgorithm
+from ..run.base import Group
 from ..run.reports import add_report
 from . import parameters
 
@@ -24,7 +25,7 @@ if TYPE_CHECKING:
     from ..run.job import Job
 
 
-class EstimateKey(Algorithm):
+class EstimateKey(TableAlgorithm):
     GROUP = Group.KEYS
 
     def displayName(self) -> str:
@@ -47,16 +48,16 @@ class EstimateKey(Algorithm):
 
     def initAlgorithm(self, config: dict[str, Any] | None = None) -> None:
         self.add(
-            parameters.points("SOURCE", tr("Source points")),
-            tr("The identical points in the system that the key starts from."),
+            parameters.layer_or_list("SOURCE", tr("Source points")),
+            tr("The identical points in the system that the key starts from: a layer or a list."),
         )
         self.add(
-            parameters.points("TARGET", tr("Target points")),
+            parameters.layer_or_list("TARGET", tr("Target points")),
             tr("The same points in the system that the key leads to."),
         )
         self.add(
             QgsProcessingParameterField("ID_FIELD", tr("Name field"), "point", "SOURCE"),
-            tr("The field by which the points of the two layers are paired."),
+            tr("The field by which the points are paired. A list's names are found without it."),
         )
         self.add(
             QgsProcessingParameterEnum("MODEL", tr("Model"), [m.label for m in KeyModel], False, 0),
@@ -130,19 +131,24 @@ class EstimateKey(Algorithm):
     def execute(self, job: Job) -> dict[str, Any]:
         from . import deferred
 
-        inputs, id_field = deferred.inputs, job.string("ID_FIELD")
-        source, target = inputs.point_table(job, "SOURCE"), inputs.point_table(job, "TARGET")
+        inputs, model = deferred.inputs, list(KeyModel)[job.enum("MODEL")]
+        id_field = job.string("ID_FIELD") or "point"
+        target_id = job.string("TARGET_ID_FIELD") or id_field
+        source, target = (
+            inputs.listed_table(
+                job, side, f"{side}_CRS", field, may_be_local=model is KeyModel.PLANE
+            )
+            for side, field in (("SOURCE", id_field), ("TARGET", target_id))
+        )
         settings = deferred.KeySettings(
-            list(KeyModel)[job.enum("MODEL")],
+            model,
             job.boolean("FIX_SCALE"),
             inputs.metres(job, "MAX_RESIDUAL"),
             job.boolean("USE_HEIGHTS"),
         )
         result = deferred.estimate_key(
             inputs.identical_points(job, "SOURCE", source, id_field),
-            inputs.identical_points(
-                job, "TARGET", target, job.string("TARGET_ID_FIELD") or id_field
-            ),
+            inputs.identical_points(job, "TARGET", target, target_id),
             settings,
             deferred.crs.installed_models(job),
             job.monitor,

@@ -13,7 +13,8 @@ from qgis.core import (
 
 from ...engine.keys.models import Correction
 from ...engine.messages import tr
-from ..run.base import Algorithm, Group
+from ..layers.table_algorithm import TableAlgorithm
+from ..run.base import Group
 from ..run.parameters import add_quasigeoid, add_source_crs
 from ..run.reports import add_report
 from . import parameters
@@ -22,7 +23,7 @@ if TYPE_CHECKING:
     from ..run.job import Job
 
 
-class FitQuasigeoid(Algorithm):
+class FitQuasigeoid(TableAlgorithm):
     GROUP = Group.KEYS
 
     def displayName(self) -> str:
@@ -44,8 +45,8 @@ class FitQuasigeoid(Algorithm):
 
     def initAlgorithm(self, config: dict[str, Any] | None = None) -> None:
         self.add(
-            parameters.points("INPUT", tr("Levelled points")),
-            tr("Points in ETRS89 or S-JTSK with both heights. Those that lack one are skipped."),
+            parameters.layer_or_list("INPUT", tr("Levelled points")),
+            tr("A layer or a list in ETRS89 or S-JTSK. Points that lack a height are skipped."),
         )
         self.add(
             parameters.field("HEIGHT_FIELD", tr("Ellipsoidal height field"), "INPUT"),
@@ -87,10 +88,10 @@ class FitQuasigeoid(Algorithm):
         from . import deferred
 
         inputs, crs = deferred.inputs, deferred.crs
-        table = inputs.point_table(job, "INPUT")
+        fields = [job.string(name) for name in ("ID_FIELD", "HEIGHT_FIELD", "LEVELLED_FIELD")]
+        table = inputs.listed_table(job, "INPUT", "SOURCE_CRS", *fields)
         layer_crs = crs.source_crs(job, table.source.sourceCrs())
         crs.warn_of_epoch(job, layer_crs)
-        fields = map(job.string, ("ID_FIELD", "HEIGHT_FIELD", "LEVELLED_FIELD"))
         points = deferred.LevelledPoints(table, crs.recognise(layer_crs), *fields)
         settings = deferred.QuasigeoidSettings(
             Correction(job.enum("METHOD")), inputs.metres(job, "STEP"), inputs.metres(job, "MARGIN")

@@ -7,16 +7,19 @@ from qgis.core import QgsProcessingFeatureSource
 
 from ...engine.area import Rectangle
 from ...engine.errors import CrsError
+from ...engine.heights import Height
 from ...engine.keys.conversion_table import plane_area
 from ...engine.keys.key import End, Key
 from ...engine.messages import tr
 from ...workflows.keys.application import KeyUse
 from ...workflows.keys.identical_points import Points
+from ...workflows.keys.listed_points import Request
 from ...workflows.transform.height_evidence import likely_kind
 from ..layers.table import LayerTable
 from ..layers.z_kind import has_z, z_clues
 from ..run import crs
 from ..run.job import Job
+from .list_layer import put_list, read_list
 
 
 def metres(job: Job, name: str) -> float | None:
@@ -27,6 +30,30 @@ def metres(job: Job, name: str) -> float | None:
 def point_table(job: Job, name: str) -> LayerTable:
     """The points of a parameter."""
     return LayerTable(job, name, 100_000)
+
+
+def listed_table(
+    job: Job, name: str, crs_name: str, id_field: str, *fields: str, may_be_local: bool = False
+) -> LayerTable:
+    """As `point_table`, of a layer or a coordinate list. `fields` are those that the user chose."""
+    chosen, title = job.crs(crs_name), job.algorithm.parameterDefinition(name).description()
+    kind = crs.chosen_height(job, f"{name}_HEIGHT") if job.is_set(f"{name}_HEIGHT") else None
+    request = Request(title, chosen and crs_text(chosen), may_be_local, id_field, kind)
+    if points := read_list(job, name, request):
+        put_list(job, name, points.with_height_fields(fields), chosen or Crs(points.crs))
+    return point_table(job, name)
+
+
+def key_source(job: Job, key: Key) -> tuple[QgsProcessingFeatureSource, Height | None]:
+    """INPUT, and what a list's heading calls its heights. A list is by default in the key's CRS."""
+    start, _ = key.ends(job.boolean("INVERSE"))
+    list_crs = job.crs("SOURCE_CRS") or crs_of(start)
+    title = job.algorithm.parameterDefinition("INPUT").description()
+    kind = crs.chosen_height(job, "SOURCE_HEIGHT")
+    request = Request(title, crs_text(list_crs), not start.datum, height=kind)
+    if points := read_list(job, "INPUT", request):
+        put_list(job, "INPUT", points, list_crs)
+    return job.source("INPUT"), points.height_kind if points else None
 
 
 def identical_points(job: Job, side: str, table: LayerTable, id_field: str) -> Points:
@@ -51,7 +78,9 @@ def identical_points(job: Job, side: str, table: LayerTable, id_field: str) -> P
     )
 
 
-def key_use(job: Job, key: Key, source: QgsProcessingFeatureSource) -> tuple[KeyUse, Crs, Crs]:
+def key_use(
+    job: Job, key: Key, source: QgsProcessingFeatureSource, shown: Height | None
+) -> tuple[KeyUse, Crs, Crs]:
     """How the key is to be applied to a layer, and the layer's CRS before and after."""
     inverse, source_crs = job.boolean("INVERSE"), source.sourceCrs()
     start, end = key.ends(inverse)
@@ -66,7 +95,7 @@ def key_use(job: Job, key: Key, source: QgsProcessingFeatureSource) -> tuple[Key
         job.path("RESIDUAL_GRID"),
         with_z,
         crs.chosen_height(job, "SOURCE_HEIGHT"),
-        likely_kind(z_clues(source, job.layer("INPUT"))) if with_z else None,
+        (shown or likely_kind(z_clues(source, job.layer("INPUT")))) if with_z else None,
         metres(job, "MAX_DISTANCE"),
         job.boolean("SIGMAS"),
     )

@@ -23,6 +23,11 @@ def points(name: str, label: str) -> QgsProcessingParameterFeatureSource:
     return QgsProcessingParameterFeatureSource(name, label, types)
 
 
+def layer_or_list(name: str, label: str) -> QgsProcessingParameterFeatureSource:
+    """A layer, or a coordinate list: a file or a table without geometry."""
+    return QgsProcessingParameterFeatureSource(name, label, [QgsProcessing.SourceType.TypeVector])
+
+
 def field(name: str, label: str, layer: str) -> QgsProcessingParameterField:
     """An optional field of the parameter `layer`."""
     return QgsProcessingParameterField(name, label, parentLayerParameterName=layer, optional=True)

@@ -84,6 +84,13 @@ def table_file(job: Job, parameter: str) -> TableFile | None:
     return TableFile(path, cells, layer, axes, is_whole)
 
 
+def whole_file(job: Job, parameter: str) -> tuple[Path, str] | None:
+    """The file and the sheet of which a source is all, and no more; else None."""
+    value, layer = job.parameters.get(parameter), job.layer(parameter)
+    path, sheet, _ = _origin(layer) if layer else (table_path(_text(job, value)), "", {})
+    return None if path is None or (layer and _is_changed(layer, value)) else (path, sheet)
+
+
 def _text(job: Job, value: Any) -> Any:
     """The path in a source as the dialog gives it."""
     if hasattr(value, "selectedFeaturesOnly"):

@@ -66,6 +66,8 @@ def estimate_key(
     model = settings.model
     start, end = sides = [Side(points, model, models, monitor) for points in (source, target)]
     pairs = pair(start, end, model.takes_heights and settings.use_heights, monitor)
+    for side in sides:
+        side.table.tell(monitor, is_quiet=True)
     result = estimate(
         pairs,
         model,

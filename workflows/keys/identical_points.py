@@ -119,7 +119,7 @@ class Side:
         field = table.require(chosen) if chosen else table.find("sigma")
         if field is None:
             return None
-        level, up = table.numbers(field), table.sigmas("h")
+        level, up = table.numbers(field), table.sigmas("height")
         table.refuse(
             np.isin(np.arange(len(table)), self.rows) & ~(level >= 0),
             tr("{field} is empty or negative. Give every point its sigma in metres.", field=field),

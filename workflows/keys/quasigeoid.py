@@ -101,8 +101,10 @@ def _read_anomalies(
     if not known.any():
         raise InputError(
             tr("No point has both heights. Choose the ellipsoidal and the levelled height field.")
+            + table.not_understood()
         )
     monitor.info(tr("h comes from {h} and H from {H}.", h=field or "Z", H=other or "Z"))
+    table.tell(monitor, is_quiet=True)
     for warning in placement.warnings:
         monitor.warn(warning)
     if not known.all():

@@ -21,6 +21,7 @@ from ..scripting import Axes, Folders, ScriptMonitor, choice, floats, installed_
 from . import estimation
 from .application import KeyUse, key_operation
 from .identical_points import Points
+from .listed_points import Request, listed_points
 from .loading import load_key
 
 Named = Mapping[Any, Sequence[float]]  # a point's name, and its (x, y) or (x, y, z)
@@ -31,11 +32,14 @@ class PointTable(Table):
 
     has_geometry = True
 
-    def __init__(self, title: str, points: Named, **columns: Sequence[Any]) -> None:
-        rows = map(list, zip(points, *columns.values()))
+    def __init__(
+        self, title: str, points: Named | list[tuple[Any, Any]], /, **columns: Sequence[Any]
+    ) -> None:
+        pairs = points if isinstance(points, list) else list(points.items())
+        rows = ([name, *values] for (name, _), *values in zip(pairs, *columns.values()))
         super().__init__(title, ["point", *columns], enumerate(rows, 1))
         self._vertices = np.full((len(self), 3), np.nan)
-        for row, point in enumerate(points.values()):
+        for row, (_, point) in enumerate(pairs):
             try:
                 place = floats(point)
             except (TypeError, ValueError):
@@ -50,8 +54,8 @@ class PointTable(Table):
 
 
 def estimate_key(
-    source: Named,
-    target: Named,
+    source: Named | str | Path,
+    target: Named | str | Path,
     crs_from: int | str | None,
     crs_to: int | str | None,
     *,
@@ -66,20 +70,49 @@ def estimate_key(
 ) -> estimation.EstimatedKey:
     """The key between the points of the same name. A CRS of None means local coordinates.
 
+    The points are a mapping of names to coordinates, or the path of a coordinate list.
+
     `model` is "7_parameters", "4_parameters", "3_translations" or "plane_similarity". While a
     residual is over `max_residual` metres, the worst point is left out. `sigmas` weight the
     points: for each name of the target, that of one coordinate in metres.
     """
-    weights = {} if sigmas is None else {"sigma": [sigmas.get(name) for name in target]}
-    start = PointTable(tr("Source points"), source)
-    end = PointTable(tr("Target points"), target, **weights)
-    return estimation.estimate_key(
-        Points(start, _crs_text(crs_from), height=_height(source_height)),
-        Points(end, _crs_text(crs_to), height=_height(target_height)),
-        estimation.KeySettings(choice(KeyModel, model), fix_scale, max_residual),
-        installed_models(grid_dirs),
-        monitor or ScriptMonitor(),
+    settings = estimation.KeySettings(choice(KeyModel, model), fix_scale, max_residual)
+    monitor, is_plane = monitor or ScriptMonitor(), settings.model is KeyModel.PLANE
+    start, end = (
+        Request(title, _crs_text(crs), is_plane, height=_height(kind))
+        for title, crs, kind in (
+            (tr("Source points"), crs_from, source_height),
+            (tr("Target points"), crs_to, target_height),
+        )
     )
+    return estimation.estimate_key(
+        _points(source, start, None, monitor),
+        _points(target, end, sigmas, monitor),
+        settings,
+        installed_models(grid_dirs),
+        monitor,
+    )
+
+
+def _points(
+    given: Named | str | Path,
+    request: Request,
+    sigmas: Mapping[Any, float] | None,
+    monitor: Monitor,
+) -> Points:
+    columns: dict[str, Sequence[Any]] = {}
+    pairs: list[tuple[Any, Any]]
+    if isinstance(given, (str, Path)):
+        found = listed_points(Path(given), request, monitor).with_height_fields(())
+        columns.update(found.columns)
+        pairs = list(zip(columns.pop("point"), found.vertices))
+    else:
+        pairs = list(given.items())
+    if sigmas is not None:
+        by_text = {str(name): sigma for name, sigma in sigmas.items()}
+        columns["sigma"] = [by_text.get(str(name)) for name, _ in pairs]
+    table = PointTable(request.title, pairs, **columns)
+    return Points(table, request.crs or "", height=request.height)
 
 
 def apply_key(

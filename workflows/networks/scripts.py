@@ -39,8 +39,9 @@ def adjust_network(
 ) -> AdjustedNetwork:
     """Adjust tables, or the gama-local file `gama`, as jtsk:adjustnetwork does.
 
-    A table is the path of a CSV file, a dict a row, or a dict of columns. `crs` is one of S-JTSK.
-    `options` are the fields of `Options`, with `mode` and `control` by name, such as "plane".
+    A table is the path of a text file or workbook, a dict a row, or a dict of columns. `crs` is
+    one of S-JTSK. `options` are the fields of `Options`, with `mode` and `control` by name, such
+    as "plane".
     """
     sources = adjustment.Sources(
         Path(gama) if gama else None,

@@ -1,0 +1,41 @@
+"""A list of local coordinates, which no range can tell from other numbers, as a table."""
+
+from __future__ import annotations
+
+from pathlib import Path
+
+from ...engine.errors import InputError
+from ...engine.messages import tr
+from ..text import find_separator, parse_number, split_line
+from . import remarks
+from .cells import cells_of
+from .header import Header, understood
+from .source import Source, sources, typed_source
+from .table import MAX_ROWS, Table
+from .text import filled_rows
+
+
+def local_list(title: str, given: Path | Source, sheet: str = "") -> Table:
+    """Without a header, the columns are point, x, y, and z if it has decimals."""
+    source = given if isinstance(given, Source) else next(sources(given, None, sheet))
+    cells = cells_of(source, understood)
+    if cells and not Header(title, cells.header).meaning("x", "y", "east", "north"):
+        cells = cells_of(_with_header(source), understood)
+    if cells is None:
+        raise InputError(tr("{table}: there are no rows. Choose another layer.", table=title))
+    return Table(title, cells.header, filled_rows(title, cells.rows(), MAX_ROWS), cells)
+
+
+def _with_header(source: Source) -> Source:
+    lines = [line for block, _ in source.blocks() for line in block]
+    separator = find_separator([line for line in lines[:100] if not remarks.is_comment(line)])
+    rows = [split_line(line, separator) for line in lines]
+    for index, row in enumerate(rows):
+        if len(row) > 2 and None not in map(parse_number, row[1:3]):
+            labels = ["point", "x", "y"]
+            if any(len(r) > 3 and parse_number(r[3]) and not r[3].isdigit() for r in rows):
+                labels.append("z")
+            labels += [f"field_{column + 1}" for column in range(len(labels), len(row))]
+            lines.insert(index, separator[0].join(labels))
+            return typed_source(source.file, "\n".join(lines))
+    return source
