@@ -11,15 +11,21 @@ from ...engine.series.series import History, Series
 from ..bernese.sta import is_sta, parse_sta
 from ..sinex import discontinuities
 from ..sinex.tms import is_tms, parse_tms
+from ..tables.cells import read_cells
+from ..tables.header import understood
+from ..tables.source import is_workbook
+from ..tables.table import Log
 from ..text import MEGABYTE, read_text
 from .ngl import is_ngl, parse_ngl
-from .text import parse_series_csv
+from .text import parse_series_csv, series_of_cells
 
 SERIES_LIMIT = 64 * MEGABYTE  # a million rows
 
 
-def read_series(path: Path) -> list[Series]:
-    """The series of a SINEX TMS, NGL, PBO or CSV file, gzipped or not."""
+def read_series(path: Path, log: Log | None = None) -> list[Series]:
+    """The series of a SINEX TMS, NGL, PBO or CSV file, gzipped or not, or of a workbook."""
+    if is_workbook(path):
+        return series_of_cells(read_cells(path, understood), log)
     content = read_text(path, limit=SERIES_LIMIT).content
     if content.startswith("%=SNX"):
         raise InputError(
@@ -29,8 +35,9 @@ def read_series(path: Path) -> list[Series]:
                 file=path.name,
             )
         )
-    parse = parse_tms if is_tms(content) else parse_ngl if is_ngl(content) else parse_series_csv
-    return parse(content, path.name)
+    if parse := parse_tms if is_tms(content) else parse_ngl if is_ngl(content) else None:
+        return parse(content, path.name)
+    return parse_series_csv(content, path.name, log)
 
 
 def read_history(paths: Iterable[Path]) -> History:

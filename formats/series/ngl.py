@@ -11,7 +11,7 @@ from ...engine.frames import find_frame
 from ...engine.messages import tr
 from ...engine.series.series import Series
 from ..sinex.blocks import damaged
-from .columns import Heading, SeriesTable
+from .columns import SeriesTable
 
 _MONTHS = ("JAN", "FEB", "MAR", "APR", "MAY", "JUN", "JUL", "AUG", "SEP", "OCT", "NOV", "DEC")
 _ROW = re.compile(rf"^ *\w+\s+(\d\d)({'|'.join(_MONTHS)})(\d\d)\s+\d{{4}}\.\d+\s", re.MULTILINE)
@@ -65,5 +65,4 @@ def _series(file: str, name: str, rows: list[tuple[int, str, list[float]]], fram
         values[:, :3] -= values[0, :3].copy()
     names = "date x y z sx sy sz" if width == _TXYZ2 else "date e n u se sn su"
     cells = [[date, *(f"{value:.7f}" for value in row)] for date, row in zip(dates, values)]
-    headings = list(map(Heading, names.split()))
-    return SeriesTable(file, headings, list(zip(lines, cells))).series(name, origin, frame)[0]
+    return SeriesTable(file, names.split(), list(zip(lines, cells))).series(name, origin, frame)[0]

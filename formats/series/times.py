@@ -14,11 +14,8 @@ from ...engine import epochs
 from ..sinex.blocks import parse_time
 from ..text import parse_number
 
-_DATES = ("epoch", "epocha", "date", "datum", "datetime", "timestamp", "yyyymmdd", "yyyyddd")
-_CLOCKS = ("hhmmss", "time", "cas")
 _COUNTS = ("mjd", "jd", "gpsweek")
-_YEARS = ("decimalyear", "decyear", "year", "rok", "time", "t")
-COLUMNS = _DATES + _COUNTS + _YEARS  # in the order of preference
+COLUMNS = ("epoch", "date", *_COUNTS, "decimal_year", "year", "time", "t")  # the best first
 
 _MJD_ZERO, _GPS_ZERO, _JD_OF_MJD_ZERO = datetime(1858, 11, 17), datetime(1980, 1, 6), 2_400_000.5
 _CLOCK = re.compile(
@@ -42,9 +39,9 @@ def read(column: Callable[[str], list[str]]) -> tuple[list[str], np.ndarray]:
         texts = [f"{year}-{day:0>3}" for year, day in zip(texts, column("doy"))]
     elif name == "year" and column("month") and column("day"):
         texts = ["-".join(parts) for parts in zip(texts, column("month"), column("day"))]
-    clock = next((other for other in _CLOCKS if other != name and column(other)), None)
-    if clock and name not in _COUNTS and ":" in column(clock)[0] and not parse_number(texts[0]):
-        texts = [" ".join(parts).strip() for parts in zip(texts, column(clock))]
+    clocks = [] if name in (*_COUNTS, "time") else column("time")
+    if clocks and ":" in clocks[0] and not parse_number(texts[0]):
+        texts = [" ".join(parts).strip() for parts in zip(texts, clocks)]
     if _are_dotted_days(texts):
         texts = [text.replace(".", "-") for text in texts]
     order = _day_and_month(texts)

@@ -9,7 +9,7 @@ import numpy as np
 from ...engine.messages import tr
 from ...engine.series.series import Series
 from ...engine.solutions.catalogue import is_near_ground
-from ..series.columns import Heading, SeriesTable
+from ..series.columns import SeriesTable
 from .blocks import Block, damaged, split_blocks
 
 _SYSTEM = re.compile(r"REFERENCE (?:SYSTEM|FRAME)\s*:[ \t]*(\S+)")
@@ -41,13 +41,13 @@ def parse_tms(content: str, file: str) -> list[Series]:
     return SeriesTable(file, headings, rows).series(station, origin, frame)
 
 
-def _headings(block: Block) -> list[Heading]:
+def _headings(block: Block) -> list[str]:
     headings = {}
     for line, row in block.rows():
         number, words = row[: _NAME_AND_UNIT.start].strip(), row[_NAME_AND_UNIT].split()
         if not (number.isdecimal() and words) or int(number) in headings:
             raise block.unreadable(line)
-        headings[int(number)] = Heading(Heading.of(words[0]).name, "".join(words[1:2]).lower())
+        headings[int(number)] = words[0] + "".join(f" [{unit}]" for unit in words[1:2])
     return [headings[number] for number in sorted(headings)]
 
 

@@ -10,8 +10,8 @@ from .headings import Heading, best
 
 
 def understood(labels: Sequence[str]) -> int:
-    """How many of some labels the vocabulary knows."""
-    return sum(Heading.of(label).is_understood for label in labels)
+    """How many of some labels the vocabulary knows. "North," is a piece of a wrongly split line."""
+    return sum(Heading.of(label).is_understood for label in labels if label[-1:] not in ",;|")
 
 
 class Header:

@@ -73,6 +73,13 @@ def sources(
         yield _sheet(path.name, workbook.rows(name))._replace(sheet=name, other_sheets=others)
 
 
+def is_workbook(path: Path) -> bool:
+    """Whether a file is XLSX, ODS or XLS, by its content."""
+    with text.opened(path) as file:
+        start = file.read(128)
+    return bool(gdal_sheets.driver_of(start, path)) or xlsx.is_zip(start)
+
+
 def typed_source(name: str, content: str) -> Source:
     """Text that was typed or pasted."""
     lines = text.plain(content).split("\n")

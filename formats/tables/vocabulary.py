@@ -87,7 +87,9 @@ TERMS = {
     # Times
     "date": "date datum datetime|datuma?cas timestamp yyyymmdd yyyyddd",
     "time": "hhmmss time cas",
-    "year": "decimalyear|desatinnyrok|desetinnyrok decyear year rok",
+    "decimal_year": "decimalyear|desatinnyrok|desetinnyrok decyear",
+    "year": "year rok",
+    **{count: count for count in ("mjd", "jd", "gpsweek")},
     "month": "month|mesiac|mesic",
     "day": "day|den",
     "doy": "doy|dayofyear|denv?ro(ku|ce)",

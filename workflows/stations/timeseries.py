@@ -107,7 +107,8 @@ def _read(sources: Sequence[Any], monitor: Monitor) -> list[Series]:
         monitor.progress()
         is_file = _is_file(source)
         file = Path(source).name if is_file else f"#{number}"
-        for series in read_series(Path(source)) if is_file else series_of_columns(source, file):
+        read = read_series(Path(source), monitor) if is_file else series_of_columns(source, file)
+        for series in read:
             if series.name in files:
                 raise InputError(
                     tr(

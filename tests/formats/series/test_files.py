@@ -93,11 +93,11 @@ def test_geocentric_and_geodetic_rows_of_several_stations():
         (CLEAN.replace("03-14", "02-30"), "line 3: “2024-02-30” is not a time"),
         (CLEAN.replace("2024-03-13", "01/02/2024"), "line 2: .* can be read in two ways"),
         (CLEAN.replace("0.00", ""), "If its values are millimetres"),
-        (CLEAN.replace("up", "up [ft]"), "Give it in m, cm or mm"),
+        (CLEAN.replace("up", "up [inch]"), "Give it in m, cm or mm"),
         (CLEAN.replace("north,east,up", "X,Y,Z"), "line 2: this is not a place on the Earth"),
         ("epoch,n,e,u,frame\n2020,0,0,0,IGb14\n2023,0,0,0,IGS20", "frames are mixed"),
         ("epoch,N,E,h\n2020,48.1,17.1,200\n2021,48.1000001,17.1,200.01", "look like degrees"),
-        ("epoch,n,e,u,u\n2020,0,0,0,0", "the column u twice"),
+        ("epoch,n,e,u,u\n2020,0,0,0,0", "could be up: u, u"),
     ],
 )
 def test_a_wrong_table_is_named(text, message):
