@@ -19,7 +19,7 @@ _DATED = (  # as PROJ and as WKT2 write it
     re.compile(r"(.+)@ ?(\d+(?:\.\d*)?)", re.DOTALL),
     re.compile(r"COORDINATEMETADATA\[(.+),\s*EPOCH\[(\d+(?:\.\d*)?)\]\s*\]", re.DOTALL),
 )
-_SAME_EPOCH = 0.02  # years, in which the plate moves half a millimetre
+SAME_EPOCH = 0.02  # years, in which the plate moves half a millimetre
 
 
 def system(crs: Crs, epoch: float | None = None) -> System:
@@ -29,7 +29,7 @@ def system(crs: Crs, epoch: float | None = None) -> System:
     does. WGS 84 without one is taken as ETRS89.
     """
     known, own = undated(crs), own_epoch(crs)
-    if own is not None and epoch is not None and abs(own - epoch) > _SAME_EPOCH:
+    if own is not None and epoch is not None and abs(own - epoch) > SAME_EPOCH:
         raise CrsError(
             tr(
                 "The CRS {crs} carries the epoch {own}, but EPOCH is {epoch}. Leave EPOCH unset; "

@@ -71,7 +71,8 @@ class ChangeFrame(TableAlgorithm):
     def execute(self, job: Job) -> dict[str, Any]:
         from . import deferred
 
-        change, table = deferred.frame_change(job), deferred.LayerTable(job, "INPUT")
+        table = deferred.LayerTable(job, "INPUT")
+        change = deferred.frame_change(job, table)
         moved = deferred.move_table(
             table,
             change,

@@ -15,6 +15,7 @@ from ...engine.systems import BY_EPSG, System
 from ...workflows.stations.combining import read_campaign
 from ...workflows.stations.coordinates import CoordinateFile
 from ...workflows.stations.frames import Change
+from ...workflows.transform.epochs import agreed_epoch
 from ..layers.table import LayerTable
 from ..run import crs
 
@@ -75,12 +76,14 @@ def station_system(table: LayerTable) -> System:
     return crs.recognise(layer_crs)
 
 
-def frame_change(job: Job) -> Change:
-    """The source and target frames and epochs."""
+def frame_change(job: Job, table: LayerTable) -> Change:
+    """The source and target frames and epochs. A table without epochs may have one in its CRS."""
     source, target = required_frame(job, "SOURCE_FRAME"), required_frame(job, "TARGET_FRAME")
-    return Change(
-        source, target, *(optional_number(job, f"{n}_EPOCH") for n in ("SOURCE", "TARGET"))
-    )
+    epoch, own = optional_number(job, "SOURCE_EPOCH"), table.source.sourceCrs()
+    if own.coordinateEpoch() > 0 and table.find("epoch") is None:
+        name = own.authid() or own.description()
+        epoch = agreed_epoch(name, own.coordinateEpoch(), epoch, job.monitor)
+    return Change(source, target, epoch, optional_number(job, "TARGET_EPOCH"))
 
 
 def campaign(job: Job) -> Campaign:

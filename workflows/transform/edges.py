@@ -25,7 +25,7 @@ _MOST_ADDED = 2_000_000  # vertices a batch
 _AT_ONCE = 2_000  # edges
 _NARROWEST = 2.0**-24  # of an edge, so that halving ends even at a step in a model
 # An edge of length L bows by less than _KINK L + _CURVE L²: the first for a change of slope in the
-# shift grid, the second for the projections. Both are twice or more what random edges show.
+# shift grid, the second for the projections. Random edges reach three quarters of it, in Mercator.
 _KINK, _CURVE = 3e-5, 4e-8
 _MEASURED = 100  # of a batch's edges: this many of the longest, and as many of the others
 _SPACING = 250.0  # metres between the places at which an edge is tried, at the most

@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+from ...engine.errors import CrsError
 from ...engine.messages import tr
 from ...engine.systems import System
-from ...formats.crs import Crs, own_epoch, system
+from ...formats.crs import SAME_EPOCH, Crs, own_epoch, system
 from ..monitor import Monitor
 
 
@@ -22,9 +23,7 @@ def systems_at(
         end = system(target, epoch)
     for crs, found in {source: start, target: end}.items():
         if epoch is None and (own := own_epoch(crs)):
-            monitor.info(
-                tr("{crs} carries the epoch {epoch}, which is used.", crs=found.name, epoch=own)
-            )
+            agreed_epoch(found.name, own, None, monitor)
     if epoch is not None and not (start.tie or end.tie):
         monitor.warn(
             tr(
@@ -33,3 +32,19 @@ def systems_at(
             )
         )
     return start, end
+
+
+def agreed_epoch(crs: str, own: float, given: float | None, monitor: Monitor) -> float:
+    """The epoch that the CRS of this name carries, unless the user has `given` another."""
+    if given is not None and abs(own - given) > SAME_EPOCH:
+        raise CrsError(
+            tr(
+                "The CRS {crs} carries the epoch {own}, but the source epoch is {epoch}. Leave "
+                "that unset, or correct the layer's CRS.",
+                crs=crs,
+                own=own,
+                epoch=given,
+            )
+        )
+    monitor.info(tr("{crs} carries the epoch {epoch}, which is used.", crs=crs, epoch=own))
+    return own

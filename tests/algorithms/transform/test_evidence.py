@@ -92,6 +92,13 @@ def test_stations_of_one_epoch_carry_it(epochs):
     assert (epoch == 2024.5) if len(set(epochs)) == 1 else math.isnan(epoch)
 
 
+def test_a_change_of_frame_takes_the_epoch_of_the_crs(dated):
+    frames = {"INPUT": dated, "SOURCE_FRAME": "ITRF2020", "TARGET_FRAME": "ETRF2000"}
+    assert column(run("changeframe", **frames)["OUTPUT"], "epoch") == [2024.5]
+    with pytest.raises(QgsProcessingException, match=r"epoch 2024\.5, but the source epoch"):
+        run("changeframe", SOURCE_EPOCH=2010, **frames)
+
+
 def test_only_a_moving_frame_keeps_the_epoch(dated):
     assert run("addheights", INPUT=dated)["OUTPUT"].crs().coordinateEpoch() == 2024.5
     assert math.isnan(reproject(INPUT=dated)["OUTPUT"].crs().coordinateEpoch())
