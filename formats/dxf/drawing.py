@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Iterator
+from pathlib import Path
 
 import numpy as np
 
@@ -17,6 +18,11 @@ from .tags import Tags, batches, is_dxf
 
 _SURVEY_SHARE = 0.25  # of the time
 _TOLERANCE = 0.001
+
+
+def recognises(path: Path, head: bytes) -> bool:
+    """By its first tags; one that is only named so is then refused as damaged."""
+    return is_dxf(head) or (path.suffix.lower() == ".dxf" and b"SECTION" in head.replace(b"\0", b""))
 
 
 def transform(job: FileJob) -> None:
@@ -144,4 +150,4 @@ def _warn(job: FileJob, survey: Survey, editor: _Editor) -> None:
         job.info(tr("A Z of exactly 0 is taken for no height, and stays 0."))
 
 
-FORMAT = Format("DXF", lambda _, head: is_dxf(head), transform)
+FORMAT = Format("DXF", recognises, transform)

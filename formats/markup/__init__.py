@@ -1,0 +1,1 @@
+"""XML formats whose coordinates are edited in place: GML and LandXML."""

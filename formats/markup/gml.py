@@ -1,0 +1,244 @@
+"""GML 2 to 3.3 of any application schema: positions, envelopes and srsName are edited in place."""
+
+from __future__ import annotations
+
+import math
+import re
+from dataclasses import dataclass, field
+from pathlib import Path
+
+import numpy as np
+
+from ...engine.messages import tr
+from ..moving import FileJob, Format
+from .document import Document, Node, Patch, root_of
+from .gml_frames import Frame
+
+Word = tuple[int, bytes]
+_POSITIONS = ("pos", "posList", "coordinates", "coord", "lowerCorner", "upperCorner")
+_BOXES = ("Envelope", "EnvelopeWithTimePeriod", "Box")
+_CIRCLES = ("CircleByCenterPoint",)
+# These hold directions or offsets, whose axes and sense differ from writer to writer.
+_UNMOVABLE = ("ArcByCenterPoint", "ArcByBulge", "ArcStringByBulge", "offsetVector", "refDirection")
+_NO_DATA = re.compile(r"schema|M[DI]_Metadata|StyledLayerDescriptor|qgis|PAMDataset|\w*Capabilities")
+_HAS_POSITIONS = re.compile(rf"[<:](?:{'|'.join(_POSITIONS)}|featureMembers?|member)[\s>]")
+_BLANK = re.compile(rb"\S+")
+_XSD_NAME = re.compile(rb'(<!--\s*srsName=")([^"]*)')
+
+
+def recognises(path: Path, head: bytes) -> bool:
+    """By GML's namespace. Schemas, styles and metadata name it too, and are no data."""
+    root, text = root_of(head)
+    if not root or _NO_DATA.fullmatch(root) or "opengis.net/gml" not in text:
+        return False
+    return path.suffix.lower() == ".gml" or bool(_HAS_POSITIONS.search(text))
+
+
+def sidecars(path: Path) -> list[Path]:
+    """The schema, and GDAL's cache of the extent and the CRS."""
+    return [side for side in (path.with_suffix(".xsd"), path.with_suffix(".gfs")) if side.is_file()]
+
+
+def transform(job: FileJob) -> None:
+    """Write the file with its geometries moved."""
+    with job.target.open("wb") as target:
+        editor = _Editor(job, Document(job, target, _is_whole))
+        for batch in editor.document.batches():
+            editor.edit(batch)
+        editor.close_boxes(None)
+    for side in sidecars(job.source):
+        if side.suffix == ".xsd":  # GDAL reads the CRS from its comments.
+            schema = _XSD_NAME.sub(
+                lambda name: name[1] + editor.frame(name[2].decode("latin-1")).label().encode(),
+                side.read_bytes(),
+            )
+            job.target.with_suffix(".xsd").write_bytes(schema)
+        else:
+            job.info(tr("{name} is left out, since GDAL will make it anew.", name=side.name))
+
+
+def _is_gml(node: Node) -> bool:
+    return "opengis.net/gml" in node.space
+
+
+def _is_whole(node: Node) -> bool:
+    return node.name in (*_POSITIONS, *_BOXES, *_CIRCLES, *_UNMOVABLE) and _is_gml(node)
+
+
+@dataclass
+class _Shape:
+    """The positions of one element, each of two or three words."""
+
+    node: Node
+    frame: Frame
+    positions: list[list[Word]]
+    old: np.ndarray
+    new: np.ndarray = field(init=False)
+    failed: np.ndarray = field(init=False)
+
+
+@dataclass
+class _Box:
+    """An envelope that is written, and shrinks to its feature's geometries once they are known."""
+
+    feature: Node
+    frame: Frame
+    patches: list[list[Patch]]
+    low: np.ndarray = field(default_factory=lambda: np.full(3, np.nan))
+    high: np.ndarray = field(default_factory=lambda: np.full(3, np.nan))
+    is_known: bool = True
+
+
+class _Editor:
+    def __init__(self, job: FileJob, document: Document) -> None:
+        self.job, self.document = job, document
+        self._frames: dict[str | None, Frame] = {}
+        self._boxes: list[_Box] = []
+        self._usual: str | None = None  # the last srsName, for geometries that have none
+
+    def frame(self, name: str | None) -> Frame:
+        if name not in self._frames:
+            self._frames[name] = Frame(self.job, name)
+        return self._frames[name]
+
+    def edit(self, batch: list[Node]) -> None:
+        shapes = [shape for node in batch if (shape := self._shape(node))]
+        for frame in dict.fromkeys(shape.frame for shape in shapes):
+            self._move([shape for shape in shapes if shape.frame is frame], frame)
+        for shape in shapes:
+            self.close_boxes(shape.node)
+            if shape.node.name in _BOXES:
+                self._put_box(shape)
+            else:
+                self._put(shape)
+
+    def _shape(self, node: Node) -> _Shape | None:
+        if node.name in _UNMOVABLE and _is_gml(node):
+            why = tr("Convert such geometries to lines or to arcs through three points.")
+            self.job.cannot_move(node.where(), why)
+            return None
+        self._relabel(node)
+        positions = self._positions(node) if _is_whole(node) else []
+        if not positions:
+            return None
+        old = np.full((len(positions), 3), np.nan)
+        for row, position in zip(old, positions):
+            values = [word.replace(b",", b".") for _, word in position[:3]]
+            if values[2:] and values[2].lower() == b"nan":
+                del values[2]
+            row[: len(values)] = [node.number(value) for value in values]
+        if node.name in _BOXES:
+            if len(old) != 2:
+                raise node.unreadable()
+            old = np.vstack([old, old, old])
+            old[[2, 3], 0], old[[4, 5], 2] = old[[1, 0], 0], old[[1, 0], 2]
+        return _Shape(node, self.frame(node.inherited("srsName") or self._usual), positions, old)
+
+    def _relabel(self, node: Node) -> None:
+        if name := node.attributes.get("srsName"):
+            self._usual, frame = name, self.frame(name)
+            self.document.set(node, "srsName", frame.label())
+            for attribute in () if frame.keeps_axes else ("axisLabels", "uomLabels"):
+                self.document.set(node, attribute, None)
+        for child in node.children:
+            self._relabel(child)
+
+    def _positions(self, node: Node) -> list[list[Word]]:
+        if node.name not in _POSITIONS:
+            return [position for child in node.children for position in self._positions(child)]
+        if node.name == "coord":
+            words = [word for axis in node.children for word in self.document.words(axis, _BLANK)]
+        elif node.name == "coordinates":
+            marks = node.attributes.get("cs", ",") + node.attributes.get("ts", " ")
+            if node.attributes.get("decimal", ".") in marks:
+                raise node.unreadable()
+            words = self.document.words(node, re.compile(rb"[^\s%b]+" % re.escape(marks.encode())))
+        else:
+            words = self.document.words(node, _BLANK)
+        if not words:
+            return []
+        size = _dimension(node, words) if node.name in ("posList", "coordinates") else len(words)
+        if size not in (2, 3, 4) or len(words) % size:
+            raise node.unreadable()
+        return [words[at : at + size] for at in range(0, len(words), size)]
+
+    def _move(self, shapes: list[_Shape], frame: Frame) -> None:
+        frame.orient(np.vstack([shape.old for shape in shapes]))
+        for is_data in (True, False):
+            if some := [shape for shape in shapes if (shape.node.name not in _BOXES) == is_data]:
+                ends = np.cumsum([len(shape.old) for shape in some])
+
+                def name(at: int, some: list[_Shape] = some, ends: np.ndarray = ends) -> str:
+                    return some[int(np.searchsorted(ends, at, "right"))].node.where()
+
+                new, failed = frame.move(np.vstack([s.old for s in some]), name if is_data else None)
+                for shape, end in zip(some, ends.tolist()):
+                    part = slice(end - len(shape.old), end)
+                    shape.new, shape.failed = new[part], failed[part]
+
+    def _put(self, shape: _Shape) -> None:
+        if shape.failed.any():
+            return
+        for position, row in zip(shape.positions, shape.new):
+            for axis, text in enumerate(shape.frame.spelled(row.tolist(), position)):
+                self.document.replace(position[axis], text)
+                row[axis] = float(text.replace(b",", b"."))
+        for radius in (child for child in shape.node.children if child.name == "radius"):
+            for word in self.document.words(radius, _BLANK):
+                if (scale := shape.frame.scale(shape.old[:1])) is None:
+                    self.job.cannot_move(radius.where(), tr("A circle has no radius in degrees."))
+                else:
+                    self.document.replace(word, b"%.4f" % (radius.number(word[1]) * scale))
+        low, high = np.fmin.reduce(shape.new), np.fmax.reduce(shape.new)
+        is_curved = any(re.match("Arc|Circle", node.name) for node in shape.node.lineage())
+        for box in self._boxes:
+            box.low, box.high = np.fmin(box.low, low), np.fmax(box.high, high)
+            box.is_known &= box.frame is shape.frame and not is_curved
+        self.job.count(_feature(shape.node), len(shape.positions))
+
+    def _put_box(self, shape: _Shape) -> None:
+        """Around the old box's corners, until the geometries are known."""
+        owner = shape.node.parent
+        feature = owner.parent if owner and owner.name == "boundedBy" else None
+        corners = shape.new.min(axis=0), shape.new.max(axis=0)
+        if shape.failed.any() and not feature:
+            self.job.cannot_move(shape.node.where())
+            return
+        patches = []
+        for position, corner in zip(shape.positions, corners):
+            texts = shape.frame.spelled(corner.tolist(), position)
+            if shape.failed.any():  # room for whatever the geometries will give
+                texts = [text.ljust(18, b"0") for text in texts]
+            patches.append([self.document.replace(*edit) for edit in zip(position, texts)])
+        if feature:
+            self._boxes.append(_Box(feature, shape.frame, patches))
+
+    def close_boxes(self, node: Node | None) -> None:
+        """Finish the envelopes of the features that do not hold this element."""
+        while self._boxes and not (node and self._boxes[-1].feature in node.lineage()):
+            box = self._boxes.pop()
+            for patches, corner in zip(box.patches, (box.low, box.high)) if box.is_known else ():
+                for patch, value in zip(patches, corner.tolist()):
+                    if not math.isnan(value) and b"," not in patch.text:
+                        text = np.format_float_positional(value, trim="0")
+                        self.document.revise(patch, text.encode())
+
+
+def _dimension(node: Node, words: list[Word]) -> int:
+    """As declared. Many writers declare none, and then the second point is near the first."""
+    declared = node.inherited("srsDimension") or node.attributes.get("dimension")
+    if declared and node.name == "posList":
+        return int(node.number(declared))
+    if len(words) % 3 or len(words) % 2:
+        return 2 if len(words) % 3 else 3
+    a, _, c, d = (node.number(word.replace(b",", b".")) for _, word in words[:4])
+    return 3 if abs(d - a) < abs(c - a) else 2
+
+
+def _feature(node: Node) -> str:
+    """The type of the feature that a position belongs to."""
+    names = [outer.name for outer in node.lineage() if not _is_gml(outer)]
+    return names[min(1, len(names) - 1)] if names else "GML"
+
+
+FORMAT = Format("GML", recognises, transform, sidecars=sidecars)
