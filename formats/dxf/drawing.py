@@ -22,7 +22,9 @@ _TOLERANCE = 0.001
 
 def recognises(path: Path, head: bytes) -> bool:
     """By its first tags; one that is only named so is then refused as damaged."""
-    return is_dxf(head) or (path.suffix.lower() == ".dxf" and b"SECTION" in head.replace(b"\0", b""))
+    return is_dxf(head) or (
+        path.suffix.lower() == ".dxf" and b"SECTION" in head.replace(b"\0", b"")
+    )
 
 
 def transform(job: FileJob) -> None:

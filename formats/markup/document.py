@@ -22,7 +22,9 @@ _AS_ASCII = bytes(range(128)) + b"x" * 128
 _TAG = re.compile(rb"<[^\s/>]+((?:\s+[^\s=]+\s*=\s*(?:\"[^\"]*\"|'[^']*'))*)\s*/?>")
 _ATTRIBUTE = re.compile(rb"\s+([^\s=]+)\s*=\s*(?:\"([^\"]*)\"|'([^']*)')")
 _ROOT = re.compile(r"<!--.*?(?:-->|\Z)|<(?:[\w.-]+:)?([\w.-]+)[\s/>]", re.DOTALL)
-_SPACE = re.compile(rb"<!--.*?-->|<!\[CDATA\[|]]>|&#(?:x0*(?:9|A|D|20)|0*(?:9|10|13|32));", re.I | re.S)
+_SPACE = re.compile(
+    rb"<!--.*?-->|<!\[CDATA\[|]]>|&#(?:x0*(?:9|A|D|20)|0*(?:9|10|13|32));", re.I | re.S
+)
 
 
 def _utf16(head: bytes) -> str | None:

@@ -20,7 +20,9 @@ _BOXES = ("Envelope", "EnvelopeWithTimePeriod", "Box")
 _CIRCLES = ("CircleByCenterPoint",)
 # These hold directions or offsets, whose axes and sense differ from writer to writer.
 _UNMOVABLE = ("ArcByCenterPoint", "ArcByBulge", "ArcStringByBulge", "offsetVector", "refDirection")
-_NO_DATA = re.compile(r"schema|M[DI]_Metadata|StyledLayerDescriptor|qgis|PAMDataset|\w*Capabilities")
+_NO_DATA = re.compile(
+    r"schema|M[DI]_Metadata|StyledLayerDescriptor|qgis|PAMDataset|\w*Capabilities"
+)
 _HAS_POSITIONS = re.compile(rf"[<:](?:{'|'.join(_POSITIONS)}|featureMembers?|member)[\s>]")
 _BLANK = re.compile(rb"\S+")
 _XSD_NAME = re.compile(rb'(<!--\s*srsName=")([^"]*)')
@@ -171,7 +173,9 @@ class _Editor:
                 def name(at: int, some: list[_Shape] = some, ends: np.ndarray = ends) -> str:
                     return some[int(np.searchsorted(ends, at, "right"))].node.where()
 
-                new, failed = frame.move(np.vstack([s.old for s in some]), name if is_data else None)
+                new, failed = frame.move(
+                    np.vstack([s.old for s in some]), name if is_data else None
+                )
                 for shape, end in zip(some, ends.tolist()):
                     part = slice(end - len(shape.old), end)
                     shape.new, shape.failed = new[part], failed[part]

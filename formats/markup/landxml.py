@@ -27,7 +27,12 @@ _LENGTHS = (
     *("constant", "totalX", "totalY", "tanLong", "tanShort"),
 )
 _DIRECTIONS = ("dir", "dirStart", "dirEnd")
-_CIRCLES = {"radians": math.tau, "grads": 400.0, "decimal degrees": 360.0, "decimal dd.mm.ss": 360.0}
+_CIRCLES = {
+    "radians": math.tau,
+    "grads": 400.0,
+    "decimal degrees": 360.0,
+    "decimal dd.mm.ss": 360.0,
+}
 _HEIGHTS = re.compile(r"elev(?!M(in|ax))")  # attributes; an elevMin and an elevMax only inform
 _OLD_NAMES = ("ogcWktCode", "horizontalDatum", "datum", "ellipsoidName", "fileLocation")
 _WORD = re.compile(rb"\S+")
@@ -117,11 +122,17 @@ class _Editor:
         elif node.name == "CoordinateSystem":
             self._relabel(node)
         self.has_stations |= node.name == "Alignment" or "area" in attributes
-        if node.name in _SECTIONS or node.name == "ProfAlign" or any(map(_HEIGHTS.match, attributes)):
+        if (
+            node.name in _SECTIONS
+            or node.name == "ProfAlign"
+            or any(map(_HEIGHTS.match, attributes))
+        ):
             self.heights.add(node.name)
 
     def _relabel(self, node: Node) -> None:
-        code = re.fullmatch(r"(?:EPSG:)?([1-9]\d{3,4})", node.attributes.get("epsgCode", "").strip())
+        code = re.fullmatch(
+            r"(?:EPSG:)?([1-9]\d{3,4})", node.attributes.get("epsgCode", "").strip()
+        )
         declared = f"EPSG:{code[1]}" if code else node.attributes.get("ogcWktCode") or None
         if self._oriented and declared:
             old, new = self._oriented.source.system, self.job.mover(declared).source.system
@@ -130,7 +141,12 @@ class _Editor:
         self._declared = declared
         mover = self.mover()
         self.document.set(node, "epsgCode", str(mover.target.code or "") or None)
-        for name in ("name", "desc", "horizontalCoordinateSystemName", "projectedCoordinateSystemName"):
+        for name in (
+            "name",
+            "desc",
+            "horizontalCoordinateSystemName",
+            "projectedCoordinateSystemName",
+        ):
             self.document.set(node, name, mover.target.name)
         heights = ("verticalDatum", "verticalCoordinateSystemName") if mover.changes_z else ()
         for name in (*_OLD_NAMES, "geographicCoordinateSystemName", *heights):
@@ -165,7 +181,11 @@ class _Editor:
             self._oriented = self.mover().oriented(places.real, places.imag)
         # A curve's centre may lie anywhere; it follows from the ends, so one of them stands in.
         for at, point in enumerate(points):
-            if point.node.name == "Center" and at and points[at - 1].node.parent is point.node.parent:
+            if (
+                point.node.name == "Center"
+                and at
+                and points[at - 1].node.parent is point.node.parent
+            ):
                 places[at] = places[at - 1] if _is_refitted(point.node.parent) else places[at]
         moved = self._oriented.move(places.real, places.imag, z, lambda at: points[at].node.where())
         local = self._oriented.local(places.real, places.imag)

@@ -4,14 +4,22 @@ from __future__ import annotations
 
 from pathlib import Path
 
-from ....formats import gis_files
+from ....formats import gis_files, vgi
 from ....formats.dxf import drawing
+from ....formats.markup import gml, landxml
 from ....formats.moving import HEAD_BYTES, Format
 from ....formats.unmovable import is_litter
 from . import rasters
 
 # The first that recognises a file takes it, so those with a signature precede plain text.
-FORMATS: list[Format] = [*gis_files.FORMATS, rasters.FORMAT, drawing.FORMAT]
+FORMATS: list[Format] = [
+    *gis_files.FORMATS,
+    rasters.FORMAT,
+    drawing.FORMAT,
+    vgi.FORMAT,
+    gml.FORMAT,
+    landxml.FORMAT,
+]
 
 
 def head_of(path: Path) -> bytes:
