@@ -25,7 +25,11 @@ class TableAlgorithm(Algorithm):
             for parameter in self.parameterDefinitions()
             if parameter.type() == "source" and table_path(parameters.get(parameter.name()))
         }
-        return super().checkParameterValues({**parameters, **stand_ins}, context)
+        # QGIS 3.22 asks for a field even if it has a default.
+        fields = {
+            p.name(): p.defaultValue() for p in self.parameterDefinitions() if p.type() == "field"
+        }
+        return super().checkParameterValues({**fields, **parameters, **stand_ins}, context)
 
 
 def table_path(value: Any) -> Path | None:
