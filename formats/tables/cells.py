@@ -199,24 +199,29 @@ def _find_header(source: Source, understood: Understood) -> _Header | None:
         if separator != usual and not any(separator in line for line in top):
             continue
         joined = source._replace(lines=top, numbers=range(len(top))).joined(separator)
-        widest = 0
+        widest, columns = 0, _usual_width(rows) if separator == SPACES else 0
         for line, index in zip(joined.lines, joined.numbers):
             if remarks.is_blank(line):
                 continue
-            labels = _labels(line, separator, understood)
+            labels = _labels(line, separator, understood, columns)
             width = sum(map(bool, labels))
             is_words = all(parse_number(label) is None for label in labels)
             known = understood(labels) if is_words or not widest else 0
             is_fuller = is_words and width > widest and not remarks.is_comment(line)
-            if width and (separator == usual or (known > 1 and separator in line)):
+            # Spaces would make two known headings of "Na bod" between tabs.
+            is_rival = separator in line and not (separator == SPACES and set(line) & set("\t;|"))
+            if width and (separator == usual or (known > 1 and is_rival)):
                 rank = (known, separator == usual, is_fuller, index if is_fuller else -index)
                 headers.append(_Header(rank, index, separator, labels))
             widest = widest if remarks.is_comment(line) else max(widest, width)
     return max(headers, default=None)
 
 
-def _labels(line: str, separator: str, understood: Understood) -> list[str]:
-    """The cells of a line as a header, which may be marked as a comment."""
+def _labels(line: str, separator: str, understood: Understood, columns: int) -> list[str]:
+    """The cells of a line as a header, which may be marked as a comment.
+
+    "Point ID" and the like are one if they stand apart, or if the rows have fewer `columns`.
+    """
     line = re.sub(rf"^\s*(?:[#%*]+|//)(?! *{re.escape(separator.strip() or ';')})", "", line)
     if separator != SPACES:
         return _trimmed(split_line(line, separator))
@@ -229,7 +234,18 @@ def _labels(line: str, separator: str, understood: Understood) -> list[str]:
                 labels[-1] = both
             else:
                 labels.append(word)
+    for index in reversed(range(len(labels) - 1)):
+        both = " ".join(labels[index : index + 2])
+        is_apart = "  " in line.strip() and f"  {both}  " in f"  {line}  "
+        if (len(labels) > columns or is_apart) and both in line and understood([both]):
+            labels[index : index + 2] = [both]
     return labels
+
+
+def _usual_width(lines: list[str]) -> int:
+    """The most words in a line with a number."""
+    rows = map(str.split, lines)
+    return max((len(row) for row in rows if any(map(parse_number, row[1:]))), default=0)
 
 
 def _is_one_label(first: str, second: str, understood: Understood) -> bool:
