@@ -179,7 +179,8 @@ class Reprojection(Operation):
                 columns += [vertices.reduce(np.fmin, heights), vertices.reduce(np.fmax, heights)]
         if z is not None:
             self._note_heights(vertices, z, kept)
-        if denser := self._edges and self._edges.follow(vertices, kept):
+        denser = self._edges.follow(vertices, kept) if self._edges else None
+        if denser:
             _, points, reasons = self._transform(denser, values)
         x, y = (points.x, points.y) if self._moves else (vertices.x, vertices.y)
         return Outcome(x, y, points.z if self._sets_z else None, columns, reasons, denser)

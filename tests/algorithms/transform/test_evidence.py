@@ -34,6 +34,7 @@ def write(path, crs, wkt, epoch=0.0):
     layer.CreateField(ogr.FieldDefn("name"))
     feature = ogr.Feature(layer.GetLayerDefn())
     feature.SetGeometry(geometry)
+    feature["name"] = "A"
     layer.CreateFeature(feature)
     return path
 
