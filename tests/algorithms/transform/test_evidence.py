@@ -7,6 +7,7 @@ import pytest
 from osgeo import gdal, ogr, osr
 from qgis.core import QgsGeometry, QgsProcessingException
 
+from jtsk_toolbox.api import transform_file
 from qgis_support import Log, as_layer, column, coordinates, make_layer, points_layer, run
 from support import TRNAVA
 
@@ -98,6 +99,23 @@ def test_a_change_of_frame_takes_the_epoch_of_the_crs(dated):
     assert column(run("changeframe", **frames)["OUTPUT"], "epoch") == [2024.5]
     with pytest.raises(QgsProcessingException, match=r"epoch 2024\.5, but the source epoch"):
         run("changeframe", SOURCE_EPOCH=2010, **frames)
+
+
+def test_a_whole_file_follows_its_epoch_too(dated, tmp_path):
+    transform_file(dated, tmp_path / "moved.gpkg", crs_to=5514)
+    assert coordinates(tmp_path / "moved.gpkg")[:2, 0] == pytest.approx(place(dated), abs=1e-4)
+    with pytest.raises(ValueError, match=r"epoch 2024\.5"):
+        transform_file(dated, tmp_path / "other.gpkg", crs_to=5514, epoch=2010)
+
+
+def test_a_key_warns_of_the_epoch_that_it_does_not_apply(tmp_path):
+    lon, lat, names = [19, 19.01, 19, 19.01], [48.7, 48.7, 48.71, 48.71], list("abcd")
+    source, log = points_layer(4326, lon, lat, point=names), Log()
+    target, crs = reproject(INPUT=source)["OUTPUT"], source.crs()
+    crs.setCoordinateEpoch(2024.5)
+    source.setCrs(crs)
+    run("estimatekey", log, SOURCE=source, TARGET=target, ID_FIELD="point", KEY=tmp_path / "k.json")
+    assert log.warned("2024.5, which this algorithm does not apply")
 
 
 def test_only_a_moving_frame_keeps_the_epoch(dated):
