@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import errno
 import os
+import re
 import shutil
 from pathlib import Path
 
@@ -14,21 +16,42 @@ _APPENDED = ("-wal", "-shm", "-journal", ".aux.xml", ".ovr", ".msk")
 _BESIDE = {
     ".shp": (".shx", ".dbf", ".prj", ".qpj", ".cpg", ".qix", ".sbn", ".sbx"),
     ".gml": (".gfs", ".xsd"),
+    ".tab": (".dat", ".map", ".id", ".ind"),
 }
 _PROBE = bytes(8192)
+_NO_SPACE = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
+_FULL = re.compile("disk is full|no space|free disk|too large|quota|I/O error|write error", re.I)
+
+
+def is_disk_fault(cause: str) -> bool:
+    """Whether a library's message says that a disk is full or failing."""
+    return bool(_FULL.search(cause))
 
 
 def cannot_write(path: Path | str, cause: object) -> OutputError:
-    """The error for an output that the disk or the format refused."""
-    cause = cause.strerror if isinstance(cause, OSError) and cause.strerror else cause
-    return OutputError(
-        tr(
-            "{path} cannot be written: {cause}. Check that the folder is writable and has free "
-            "space, and that no program has the file open. What was there before is unchanged.",
-            path=path,
-            cause=str(cause).strip().rstrip("."),
-        )
-    )
+    """The error for an output that was refused, with advice if its cause shows what to do."""
+    number = cause.errno if isinstance(cause, OSError) else None
+    is_in_use = getattr(cause, "winerror", None) in (32, 33)
+    text = str(cause.strerror if isinstance(cause, OSError) and cause.strerror else cause)
+    advice = []
+    if number in _NO_SPACE or is_disk_fault(text):
+        advice = [tr("Check that the disk has free space.")]
+    elif is_in_use or "is locked" in text:
+        advice = [tr("Close it in the program that has it open.")]
+    elif number or re.search("read-?only|denied|unable to open", text):
+        advice = [tr("Check that the folder is writable, and that no program has the file open.")]
+    failure = tr("{path} cannot be written: {cause}.", path=path, cause=text.strip().rstrip("."))
+    return OutputError(" ".join([failure, *advice, tr("What was there before is unchanged.")]))
+
+
+def has_suffix(path: Path) -> bool:
+    """Whether a name ends in something like a format's suffix, as `k.ú. Zvolen` does not."""
+    return bool(re.fullmatch(r"\.[A-Za-z][A-Za-z0-9]{0,4}", path.suffix))
+
+
+def is_in_memory(path: Path) -> bool:
+    """Whether the path is in GDAL's memory."""
+    return path.as_posix().startswith("/vsimem/")
 
 
 def family(path: Path) -> list[Path]:
@@ -45,7 +68,9 @@ class StagedFile:
         self.target = Path(os.path.realpath(target))
         self._moves: list[tuple[Path, Path]] = []
         try:
-            if self.target.exists() and not self.target.is_file():
+            if target.as_posix().startswith("/vsi") and not target.parent.is_dir():
+                raise cannot_write(target, tr("it is in one of GDAL's virtual file systems"))
+            if self.target.exists() and not _is_dataset(self.target):
                 raise cannot_write(target, tr("it is not a file"))
             if self.target.exists() and not os.access(self.target, os.W_OK):
                 raise cannot_write(target, tr("it is read-only"))
@@ -61,7 +86,7 @@ class StagedFile:
     def check(self) -> None:
         """Fail if the files cannot grow: some GDAL drivers do not notice a disk filling up."""
         try:
-            for path in filter(Path.is_file, self.path.parent.iterdir()):
+            for path in filter(Path.is_file, list(self.path.parent.rglob("*"))):
                 size = path.stat().st_size
                 with path.open("r+b") as file:
                     file.seek(size)
@@ -80,7 +105,7 @@ class StagedFile:
         moves = [
             (path, self._folder / "old" / path.name)
             for path in dict.fromkeys(older)
-            if path.is_file()
+            if _is_dataset(path)
         ]
         moves += [(path, self.target.with_name(path.name)) for path in new]
         try:
@@ -99,3 +124,42 @@ class StagedFile:
     def clean_up(self) -> None:
         """Remove the hidden folder."""
         shutil.rmtree(self._folder, ignore_errors=True)
+
+
+def _is_dataset(path: Path) -> bool:
+    """A file, or the folder of a file geodatabase. No other folder is ever replaced."""
+    return path.is_file() or (path.suffix.lower() == ".gdb" and (path / "gdb").is_file())
+
+
+class StagedInMemory(StagedFile):
+    """A file for GDAL's /vsimem, which is written in a temporary folder first."""
+
+    def __init__(self, target: Path, folder: str) -> None:
+        super().__init__(Path(folder, target.name))
+        self.target = target
+        self._older: dict[str, bytes | None] = {}
+
+    def commit(self) -> None:
+        files = {path.as_posix(): None for path in family(self.target)}
+        new = {
+            (self.target.parent / path.relative_to(self.path.parent)).as_posix(): path.read_bytes()
+            for path in filter(Path.is_file, self.path.parent.rglob("*"))
+        }
+        self._older = {name: _exchange(name, data) for name, data in {**files, **new}.items()}
+
+    def undo(self) -> None:
+        while self._older:
+            _exchange(*self._older.popitem())
+
+
+def _exchange(name: str, data: bytes | None) -> bytes | None:
+    """Put data, or nothing, in place of a file in GDAL's memory, and give what it held."""
+    from osgeo import gdal
+
+    older = None
+    if gdal.VSIStatL(name) is not None:
+        older = bytes(gdal.VSIGetMemFileBuffer_unsafe(name))
+        gdal.Unlink(name)
+    if data is not None:
+        gdal.FileFromMemBuffer(name, data)
+    return older

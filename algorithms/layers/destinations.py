@@ -11,17 +11,22 @@ from qgis.core import (
     QgsDataSourceUri,
     QgsFields,
     QgsProcessingOutputLayerDefinition,
-    QgsProcessingUtils,
+    QgsVectorLayer,
     QgsWkbTypes,
 )
 
 from ...engine.errors import InputError
 from ...engine.heights import Height
 from ...engine.messages import tr
+from ...formats.layers.drivers import driver_name
 from ...formats.layers.record import Record
+from ...formats.staging import has_suffix, is_in_memory
 from ..run.job import Job
-from ..run.outputs import Place, Style
-from .sinks import FileSink, GeoPackageSink, Layout, MemorySink, Sink, SpooledSink, TableSink
+from ..run.outputs import Style
+from ..run.places import Place, place_of, postgis_table
+from .attributes import Layout, Rules, rules_of
+from .provider_sinks import AppendingSink, MemorySink, PostgisSink, SpooledSink
+from .sinks import FileSink, GeoPackageSink, Sink, TableSink
 
 
 def open_sink(
@@ -49,54 +54,80 @@ def open_sink(
     layout, destination = Layout(fields, wkb_type, crs, record), job.outputs.destination(name)
     if not destination:
         return Sink(layout)
-    sink = _open(job, name, destination, layout)
+    sink = _open(job, name, destination, layout._replace(rules=_rules(job, fields)))
     job.outputs.add(name, sink, title, style)
     return sink
 
 
+def _rules(job: Job, fields: QgsFields) -> Rules:
+    """INPUT's, for an output that begins with its fields."""
+    definition = job.algorithm.parameterDefinition("INPUT")
+    is_layer = definition is not None and definition.type() == "source" and job.is_set("INPUT")
+    layer = job.layer("INPUT") if is_layer else None
+    if layer is None or fields.names()[: layer.fields().count()] != layer.fields().names():
+        return Rules()
+    return rules_of(layer)
+
+
 def _open(job: Job, name: str, destination: str, layout: Layout) -> Sink:
     value = job.parameters.get(name)
-    is_definition = isinstance(value, QgsProcessingOutputLayerDefinition)
-    options = value.createOptions if is_definition else {}  # type: ignore[union-attr]
-    if is_definition and value.useRemapping():  # type: ignore[union-attr]
-        _check_appending(job, destination, layout)
-        return SpooledSink(layout, job, name)
+    definition = value if isinstance(value, QgsProcessingOutputLayerDefinition) else None
     if destination.startswith("memory:"):
         return MemorySink(layout, job, name)
-    if destination.startswith("ogr:"):
-        uri = QgsDataSourceUri(destination[4:])
-        place = Place(Path(uri.database() or destination[4:]), uri.table())
-        if place.table and place.path.suffix.lower() != ".gpkg":
-            job.outputs.claim(place)
-            return SpooledSink(layout, job, name)
-        if place.table:
+    provider, source = _split(destination)
+    if definition is not None and definition.useRemapping():
+        layer = _existing(job, provider, source)
+        return AppendingSink(layout, job, name, layer, definition.remappingDefinition())
+    uri = QgsDataSourceUri(source)
+    if provider == "postgres":
+        job.outputs.claim_table(postgis_table(uri))
+        return PostgisSink(layout, job, uri)
+    if provider in ("ogr", "spatialite") and uri.database() and uri.table():
+        place = Place(Path(uri.database()), uri.table())
+        is_geopackage = provider == "ogr" and place.path.suffix.lower() == ".gpkg"
+        if is_geopackage and not is_in_memory(place.path):
             staged = job.outputs.stage(place)
             return TableSink(layout, job.monitor, staged, place.table, uri.geometryColumn())
-    elif re.match(r"\w{3,}:", destination):
+        job.outputs.claim(place)
         return SpooledSink(layout, job, name)
-    else:
-        place = Place(Path(destination))
-    # GDAL writes a Shapefile's suffix in lower case, whatever it is given.
-    suffix = {"": ".gpkg", ".shp": ".shp"}.get(place.path.suffix.lower(), place.path.suffix)
-    path = place.path.with_suffix(suffix)
+    if provider not in ("", "ogr"):
+        return SpooledSink(layout, job, name)
+    path = _with_suffix(Path((provider and uri.database()) or source))
     kind = GeoPackageSink if path.suffix.lower() == ".gpkg" else FileSink
+    options = {} if definition is None else definition.createOptions
     return kind(layout, job.monitor, job.outputs.stage(Place(path)), str(path), options)
 
 
-def _check_appending(job: Job, destination: str, layout: Layout) -> None:
-    """QGIS would append the coordinates as they are, or move them by its own inexact operation."""
-    layer = QgsProcessingUtils.mapLayerFromString(destination.removeprefix("ogr:"), job.context)
-    if (
-        layer is not None
-        and layer.crs().isValid()
-        and layer.isSpatial()
-        and layer.crs() != layout.crs
-    ):
+def _split(destination: str) -> tuple[str, str]:
+    """The provider, if one is named, and the rest."""
+    named = re.match(r"(\w{3,}):(//)?", destination)
+    if not named:
+        return "", destination
+    provider = "postgres" if named[1] == "postgis" else named[1]
+    return provider, destination[named.end() if provider != "ogr" else len("ogr:") :]
+
+
+def _with_suffix(path: Path) -> Path:
+    if not (has_suffix(path) or driver_name(path)):
+        return path.with_name(f"{path.name}.gpkg")
+    # GDAL writes a Shapefile's suffix in lower case, whatever it is given.
+    return path.with_suffix(".shp") if path.suffix.lower() == ".shp" else path
+
+
+def _existing(job: Job, provider: str, source: str) -> QgsVectorLayer:
+    """The layer to append to, opened anew for this thread."""
+    uri = QgsDataSourceUri(source)
+    if provider == "ogr" and uri.database():
+        source = uri.database() + (f"|layername={uri.table()}" if uri.table() else "")
+    name = uri.table() if provider and uri.table() else Path(source).stem
+    options = QgsVectorLayer.LayerOptions(job.context.transformContext())
+    layer = QgsVectorLayer(source, name, provider or "ogr", options)
+    if not layer.isValid():
         raise InputError(
-            tr(
-                "The layer to append to is in {theirs}, but the result is in {ours}. Choose its "
-                "CRS as the target, or write a new layer.",
-                theirs=layer.crs().authid() or layer.crs().description(),
-                ours=layout.crs.authid() or layout.crs.description(),
-            )
+            tr("There is no layer {name} to append to. Choose one, or write a new one.", name=name)
         )
+    if provider == "postgres":
+        job.outputs.claim_table(postgis_table(uri))
+    elif place := place_of(layer):
+        job.outputs.claim(place)
+    return layer

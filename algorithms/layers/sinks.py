@@ -1,48 +1,35 @@
-"""Where features go: a file, a table of a GeoPackage, a memory layer or a database."""
+"""Where features go: a file, or a table of a GeoPackage. `provider_sinks` has the rest."""
 
 from __future__ import annotations
 
 import sqlite3
-from collections.abc import Iterator, Sequence
+from collections import Counter
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
-from typing import Any, NamedTuple
+from functools import partial
+from typing import Any
 
+from osgeo import ogr
 from qgis.core import (
-    QgsCoordinateReferenceSystem,
     QgsCoordinateTransformContext,
     QgsFeature,
     QgsFeatureSink,
+    QgsField,
     QgsFields,
     QgsGeometry,
     QgsVectorFileWriter,
     QgsWkbTypes,
 )
 
-from ...engine.errors import OutputError
-from ...engine.messages import tr
-from ...formats.geopackage.new_table import NewTable
-from ...formats.layers.record import Record, write_beside
+from ...engine.messages import listed, tr
+from ...formats.geopackage.new_table import NewTable, version_options
+from ...formats.layers.drivers import SHAPEFILE, SHAPEFILE_TEXT_BYTES, Driver
+from ...formats.layers.new_layer import SAMPLES, NewFile
 from ...formats.staging import StagedFile, cannot_write
+from ...formats.text import as_text
 from ...grids.gdal_calls import gdal_failures
 from ...workflows.monitor import Monitor
-from ..run.inputs import Inputs
-from .attributes import Attributes
-from .drivers import Driver, compound_definition
-from .recorded import PROPERTY
-
-
-class Layout(NamedTuple):
-    """What a layer's features look like."""
-
-    fields: QgsFields
-    wkb_type: Any
-    crs: QgsCoordinateReferenceSystem
-    record: Record = Record()
-
-    @property
-    def is_mixed(self) -> bool:
-        """Whether the features may be of several kinds, such as points and lines."""
-        return bool(QgsWkbTypes.flatType(self.wkb_type) == QgsWkbTypes.Type.GeometryCollection)
+from .attributes import PLAIN_TYPES, TEXT, Layout, converted, rows_of
 
 
 class Sink:
@@ -53,10 +40,13 @@ class Sink:
     def __init__(self, layout: Layout) -> None:
         self.layout = layout
         self.count = 0
+        self._converters: dict[int, Callable[[Any], Any]] = {
+            index: partial(_unless, clause) for index, clause in layout.rules.placeholders.items()
+        }
 
     def add(self, features: Sequence[QgsFeature]) -> None:
         """Write features, whose attributes are in the order of the layout's fields."""
-        self._write(features)
+        self._write(converted(features, self._converters))
         self.count += len(features)
 
     def add_row(self, geometry: QgsGeometry | None, attributes: Sequence[Any]) -> None:
@@ -82,66 +72,16 @@ class Sink:
         """Let go of what was written."""
 
 
-class MemorySink(Sink):
-    """A temporary layer."""
-
-    def __init__(self, layout: Layout, inputs: Inputs, name: str) -> None:
-        super().__init__(layout)
-        self._inputs = inputs
-        self._sink, self._id = inputs.algorithm.parameterAsSink(
-            inputs.parameters, name, inputs.context, *layout[:3]
-        )
-        layer = inputs.context.temporaryLayerStore().mapLayer(self._id)
-        if layer is not None and layer.providerType() == "memory":
-            layer.setCrs(layout.crs)  # QGIS drops its epoch, and 3.22 takes none for EPSG:4326.
-            layer.setCustomProperty(PROPERTY, layout.record.text())
-
-    def _write(self, features: Sequence[QgsFeature]) -> None:
-        if not self._sink.addFeatures(features, QgsFeatureSink.Flag.FastInsert):
-            raise self._refusal()
-
-    def commit(self) -> str:
-        if not self._sink.flushBuffer():
-            raise self._refusal()
-        self._sink = None
-        return str(self._id)
-
-    def _refusal(self) -> OutputError:
-        return OutputError(
-            tr(
-                "The output layer refuses a feature: {cause}. Write a GeoPackage, which also holds "
-                "mixed geometry types.",
-                cause=self._sink.lastError().strip().rstrip("."),
-            )
-        )
-
-    def discard(self) -> None:
-        self._sink, context = None, self._inputs.context
-        to_load = context.layersToLoadOnCompletion()
-        if to_load.pop(self._id, None) is not None:
-            context.setLayersToLoadOnCompletion(to_load)
-        context.temporaryLayerStore().removeMapLayer(self._id)
-
-
-class SpooledSink(Sink):
-    """A database table, or a layer to append to. Features wait in memory until all are there."""
-
-    def __init__(self, layout: Layout, inputs: Inputs, name: str) -> None:
-        super().__init__(layout)
-        self._inputs, self._name = inputs, name
-        self._features: list[QgsFeature] = []
-
-    def _write(self, features: Sequence[QgsFeature]) -> None:
-        self._features += features
-
-    def commit(self) -> str:
-        sink = MemorySink(self.layout, self._inputs, self._name)
-        sink.add(self._features)
-        return sink.commit()
+def _unless(placeholder: str, value: Any) -> Any:
+    return None if isinstance(value, str) and value == placeholder else value
 
 
 class FileSink(Sink):
-    """A file of its own, in the format of its suffix."""
+    """A file of its own, in the format of its suffix.
+
+    OGR makes the layer. Plain rows of a GeoPackage or Shapefile then go through QGIS's writer,
+    which is twice as fast.
+    """
 
     def __init__(
         self,
@@ -153,68 +93,117 @@ class FileSink(Sink):
     ) -> None:
         super().__init__(layout)
         self.staged, self._monitor, self._result = staged, monitor, result
-        self.driver = Driver.of(staged.target)
-        for warning in self.driver.review(*layout[:3]):
-            monitor.warn(warning)
+        self.driver = Driver.of(staged.target, create_options.get("fileEncoding"))
         self.holds_missing_z = self.driver.holds_missing_z
-        self._attributes = Attributes(self.driver, layout.fields)
-        self._create_options = create_options
+        chosen = (option.partition("=") for option in create_options.get("layerOptions", ()))
+        self.file = NewFile(
+            staged,
+            self.driver,
+            create_options.get("layerName") or self.driver.table_name,
+            layout.schema(),
+            {key.upper(): value for key, _, value in chosen},
+            monitor.progress,
+        )
         self._writer: QgsVectorFileWriter | None = None
-        # Set it before the first feature, if the field `fid` is sure to be unique and ascending.
-        self.keeps_fid = False
+        self._changed: Counter[str] = Counter()
+        for index, field in enumerate(layout.fields):
+            if int(field.type()) == TEXT and self.driver.name in ("CSV", SHAPEFILE):
+                self._converters[index] = partial(self._watched, field.name())
 
-    def _open(self) -> QgsVectorFileWriter:
+    @property
+    def keeps_fid(self) -> bool:
+        """Set it before the first feature, if the field `fid` is surely unique and ascending."""
+        return bool(self.file.schema.key)
+
+    @keeps_fid.setter
+    def keeps_fid(self, keeps: bool) -> None:
+        self.file.schema = self.file.schema._replace(key="fid" if keeps else "")
+
+    def _watched(self, name: str, value: Any) -> Any:
+        """A CSV gets no formula, and a Shapefile cuts long texts."""
+        if not isinstance(value, str):
+            return value
+        if self.driver.name == "CSV":
+            text = as_text(value)
+            self._changed[name] += text != value
+            return text
+        self._changed[name] += len(value.encode()) > SHAPEFILE_TEXT_BYTES
+        return value
+
+    def _is_plain(self) -> bool:
+        layout, kind = self.layout, ogr.GT_Flatten(self.file.schema.geometry_type)
+        return (
+            self.staged.path.suffix.lower() in (".gpkg", ".shp")
+            and self.driver.is_exact
+            and not self.keeps_fid
+            and ogr.wkbPoint <= kind <= ogr.wkbMultiPolygon
+            and kind == int(QgsWkbTypes.flatType(layout.wkb_type))
+            and all(int(field.type()) in PLAIN_TYPES for field in layout.fields)
+        )
+
+    def _write(self, features: Sequence[QgsFeature]) -> None:
+        if not self.count and self._writer is None and self._is_plain():
+            self._writer = self._appender()
         if self._writer is None:
-            fields, wkb_type = self._attributes.fields, self.layout.wkb_type
-            options = QgsVectorFileWriter.SaveVectorOptions()
-            options.driverName = self.driver.name
-            options.fileEncoding = self.driver.encoding(self._create_options.get("fileEncoding"))
-            options.layerName = self._create_options.get("layerName") or self.driver.table_name
-            options.datasourceOptions = self.driver.file_options
-            chosen = self._create_options.get("layerOptions", ())
-            options.layerOptions = [
-                *(o for o in chosen if not o.upper().startswith("SPATIAL_INDEX=")),
-                *self.driver.layer_options(fields, wkb_type, self.keeps_fid),
-            ]
-            if self.driver.name == "GPKG" and self.layout.is_mixed:
-                # Only a table of no type may mix kinds, but QGIS drops Z when it writes as that.
-                self._create(QgsWkbTypes.Type.Unknown, options)
-                action = QgsVectorFileWriter.ActionOnExistingFile
-                options.actionOnExistingFile = action.AppendToLayerNoNewFields
-            self._writer = self._create(wkb_type, options)
-        return self._writer
+            self.file.write(rows_of(features))
+            return
+        with gdal_failures() as failures:
+            is_written = self._writer.addFeatures(features, QgsFeatureSink.Flag.FastInsert)
+        if not is_written:
+            self.file.fail([self._writer.lastError(), *failures][-1])
+        self.file.note(rows_of(features[: max(SAMPLES - self.count, 0)]), len(features))
 
-    def _create(self, wkb_type: Any, options: Any) -> QgsVectorFileWriter:
+    def _appender(self) -> QgsVectorFileWriter:
+        self.file.close()
+        fields, options = QgsFields(), QgsVectorFileWriter.SaveVectorOptions()
+        for index, (name, field) in enumerate(zip(self.file.names, self.layout.fields)):
+            fields.append(QgsField(name or f"lost field {index}", field.type()))
+        options.driverName, options.layerName = self.driver.name, self.file.table
+        if self.driver.name == SHAPEFILE:
+            options.layerName = self.staged.path.stem
+        options.fileEncoding = "UTF-8"
+        action = QgsVectorFileWriter.ActionOnExistingFile
+        options.actionOnExistingFile = action.AppendToLayerNoNewFields
         writer = QgsVectorFileWriter.create(
             str(self.staged.path),
-            self._attributes.fields,
-            wkb_type,
+            fields,
+            self.layout.wkb_type,
             self.layout.crs,
             QgsCoordinateTransformContext(),
             options,
         )
         if writer.hasError() != QgsVectorFileWriter.WriterError.NoError:
-            raise self.driver.refusal(writer.errorMessage())
+            self.file.fail(writer.errorMessage())
         return writer
 
-    def _write(self, features: Sequence[QgsFeature]) -> None:
-        features = self._attributes.fitted(features)
-        if not self._open().addFeatures(features, QgsFeatureSink.Flag.FastInsert):
-            raise self.driver.refusal(self._open().lastError())
-
-    def _close_writer(self) -> None:
-        self._open()
+    def _close_file(self) -> None:
+        self.file.close()
         with gdal_failures() as failures:
             self._writer = None
         if failures:
-            raise self.driver.refusal(failures[0])
-        for warning in self._attributes.warnings():
-            self._monitor.warn(warning)
+            self.file.fail(failures[0])
 
     def close(self) -> None:
-        self._close_writer()
-        self.driver.verify(self.staged, self.count)
-        write_beside(self.staged.path, self.layout.record)
+        self._close_file()
+        for warning in self.file.finish():
+            self._monitor.warn(warning)
+        if not (changed := +self._changed):
+            return
+        about = {"file": self.driver.path.name, "count": sum(changed.values())}
+        if self.driver.name == "CSV":
+            message = tr(
+                "In {file}, {count} texts of {names} begin with an apostrophe, since a spreadsheet "
+                "would take them for formulas.",
+                names=listed(changed),
+                **about,
+            )
+        else:
+            message = tr(
+                "{file} cuts {count} texts of {names} at 254 bytes. A GeoPackage keeps them whole.",
+                names=listed(changed),
+                **about,
+            )
+        self._monitor.warn(message)
 
     def commit(self) -> str:
         return self._result
@@ -222,6 +211,7 @@ class FileSink(Sink):
     def discard(self) -> None:
         with gdal_failures():
             self._writer = None
+        self.file.discard()
 
 
 class GeoPackageSink(FileSink):
@@ -234,15 +224,13 @@ class GeoPackageSink(FileSink):
 
     def _write(self, features: Sequence[QgsFeature]) -> None:
         super()._write(features)
-        self._without_geometry += [
-            feature["fid"] if self.keeps_fid else key
-            for key, feature in enumerate(features, self.count + 1)
-            if not feature.hasGeometry()
-        ]
+        if self._writer is not None:
+            numbered = enumerate(features, self.count + 1)
+            self._without_geometry += [key for key, each in numbered if not each.hasGeometry()]
 
     def open_table(self, attach: str | None = None) -> NewTable:
         """Hand the file over to SQL, with the database of the URI `attach` as `source`."""
-        self._close_writer()
+        self._close_file()
         with self.sql_failures():
             self._table = NewTable(self.staged.path, self._monitor.progress)
             if attach:
@@ -259,19 +247,17 @@ class GeoPackageSink(FileSink):
             raise cannot_write(self.staged.target, error) from error
 
     def close(self) -> None:
-        if self.layout.wkb_type == QgsWkbTypes.Type.NoGeometry:
-            super().close()
-            return
-        with self.sql_failures():
-            table = self._table
-            if table is None:
-                table = self.open_table()
-                table.clear_geometries(self._without_geometry)
-                table.index_stored_rows()
-            if definition := compound_definition(self.layout.crs):
-                table.define_crs(self.layout.crs.description(), *definition)
-            table.finish(self.count)
-            table.close()
+        if self.layout.wkb_type != QgsWkbTypes.Type.NoGeometry:
+            with self.sql_failures():
+                table = self._table
+                if table is None:
+                    table = self.open_table()
+                    table.clear_geometries(self._without_geometry)
+                    table.index_stored_rows()
+                table.finish(self.count)
+                table.close()
+            self.file.count = self.count
+        super().close()
 
     def discard(self) -> None:
         super().discard()
@@ -290,3 +276,4 @@ class TableSink(GeoPackageSink):
             "layerOptions": [f"GEOMETRY_NAME={geometry_column or 'geom'}"],
         }
         super().__init__(layout, monitor, staged, f"{staged.target}|layername={table}", options)
+        self.file.file_options = version_options(staged.target)

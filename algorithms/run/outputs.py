@@ -2,11 +2,10 @@
 
 from __future__ import annotations
 
-import os
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from contextlib import ExitStack
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, NamedTuple, Protocol
+from typing import TYPE_CHECKING, Any, Protocol
 
 from qgis.core import (
     QgsMapLayer,
@@ -20,9 +19,10 @@ from qgis.core import (
 from ...engine.errors import InputError
 from ...engine.messages import tr
 from ...formats.geopackage.committing import commit_tables
-from ...formats.staging import StagedFile, cannot_write, family
+from ...formats.layers.postgis import Table
+from ...formats.staging import StagedFile, StagedInMemory, cannot_write, has_suffix, is_in_memory
 from .inputs import Inputs
-from .storage import file_of, is_view, table_of
+from .places import Place, input_places, reads_table, refresh_layers, temporary_folder
 
 if TYPE_CHECKING:
     from ...reports.page import Report
@@ -43,19 +43,6 @@ class _Styler(QgsProcessingLayerPostProcessorInterface):
     def postProcessLayer(self, layer: QgsMapLayer, context: Any, feedback: Any) -> None:
         self._style(layer)
         layer.triggerRepaint()
-
-
-class Place(NamedTuple):
-    """A file, or one table of it."""
-
-    path: Path
-    table: str = ""
-
-    def overlaps(self, other: Place) -> bool:
-        if self.table and other.table and self.table.lower() != other.table.lower():
-            return False
-        ours, theirs = ({_identity(p) for p in family(place.path)} for place in (self, other))
-        return bool(ours & theirs)
 
 
 class Pending(Protocol):
@@ -81,6 +68,7 @@ class Outputs:
         self._files: list[StagedFile] = []
         self._places: list[Place] = []
         self._looks: dict[str, tuple[str | None, Style | None]] = {}
+        self._temporary: dict[str, str] = {}
         self.results: dict[str, Any] = {}
 
     def wanted(self, name: str) -> bool:
@@ -103,7 +91,7 @@ class Outputs:
         if not destination:
             return None
         target = Path(destination)
-        if not target.suffix:
+        if not has_suffix(target):
             extension = self._inputs.algorithm.parameterDefinition(name).defaultFileExtension()
             target = target.with_name(f"{target.name}.{extension}")
         self._looks[name] = title, style
@@ -129,48 +117,47 @@ class Outputs:
         if isinstance(value, QgsProperty):
             value, _ = value.valueAsString(inputs.context.expressionContext(), "")
         if value == "TEMPORARY_OUTPUT":
-            return str(definition.generateTemporaryDestination())
+            if name not in self._temporary:
+                context = [inputs.context] if hasattr(inputs.context, "temporaryFolder") else []
+                self._temporary[name] = str(definition.generateTemporaryDestination(*context))
+            return self._temporary[name]
         return str(value) if value else ""
 
-    def claim(self, place: Place) -> None:
+    def claim_table(self, table: Table) -> None:
+        """Refuse a table of PostGIS that an input or another output has."""
+        if reads_table(self._inputs, table):
+            raise _also_an_input(table.sql)
+        self.claim(Place(Path(str(hash(table.connection))), table.sql), table.sql)
+
+    def claim(self, place: Place, label: str = "") -> None:
         """Refuse a place that an input or another output has."""
-        if any(place.overlaps(other) for other in self._input_places()):
-            raise InputError(
-                tr(
-                    "The output {path} is also an input, and writing it would destroy that. "
-                    "Choose another file or table.",
-                    path=place.path,
-                )
-            )
+        if any(place.overlaps(other) for other in input_places(self._inputs)):
+            raise _also_an_input(place.path)
         if any(place.overlaps(other) for other in self._places):
             raise InputError(
-                tr("Two outputs go to {path}. Give each its own file or table.", path=place.path)
+                tr(
+                    "Two outputs go to {path}. Give each its own file or table.",
+                    path=label or place.path,
+                )
             )
         self._places.append(place)
 
     def stage(self, place: Place) -> StagedFile:
         """A file to write, which moves to its place, or into its GeoPackage, on success."""
         self.claim(place)
-        staged = StagedFile(place.path)
+        if is_in_memory(place.path):
+            staged: StagedFile = StagedInMemory(place.path, temporary_folder(self._inputs.context))
+        else:
+            staged = StagedFile(place.path)
         self._files.append(staged)
         if place.table:
             self._tables.append(staged)
         return staged
 
-    def _input_places(self) -> Iterator[Place]:
-        inputs = self._inputs
-        for definition in inputs.algorithm.parameterDefinitions():
-            name, kind, layer = definition.name(), definition.type(), None
-            if not inputs.is_set(name):
-                continue
-            if kind in ("file", "multilayer"):
-                yield from map(Place, inputs.paths(name))
-            elif kind in ("source", "vector"):
-                layer = inputs.layer(name)
-            elif kind == "raster":
-                layer = inputs.raster(name)
-            if layer is not None and (path := file_of(layer)):
-                yield Place(path, "" if is_view(layer) else table_of(layer))
+    def refresh(self) -> None:
+        """In the main thread, after a commit: reopen the project's layers that were replaced."""
+        if (project := self._inputs.context.project()) is not None:
+            refresh_layers(project, self._places)
 
     def __enter__(self) -> Outputs:
         return self
@@ -246,10 +233,11 @@ class Outputs:
             details.setPostProcessor(_Styler(style))
 
 
-def _identity(path: Path) -> object:
-    """The same for two names of one file, through links and letter case."""
-    try:
-        status = path.stat()
-    except OSError:
-        return os.path.normcase(os.path.realpath(path))
-    return (status.st_dev, status.st_ino) if status.st_ino else os.path.normcase(path.resolve())
+def _also_an_input(path: object) -> InputError:
+    return InputError(
+        tr(
+            "The output {path} is also an input, and writing it would destroy that. "
+            "Choose another file or table.",
+            path=path,
+        )
+    )

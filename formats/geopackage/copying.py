@@ -5,7 +5,9 @@ GDAL 3.6 cannot do that in one transaction: when the disk fills, the older table
 
 from __future__ import annotations
 
+import re
 import sqlite3
+from itertools import chain, count
 from typing import Any
 
 from .rtree import quoted
@@ -18,6 +20,10 @@ _REGISTERS = (
     "gpkg_data_columns",
     "gpkg_extensions",
 )
+_COLUMNS, _DOMAINS = "gpkg_data_columns", "gpkg_data_column_constraints"
+_METADATA, _REFERENCES = "gpkg_metadata", "gpkg_metadata_reference"
+_SHARED = (_DOMAINS, _METADATA, _REFERENCES)
+WKT2 = "definition_12_063"
 _SYSTEMS = "gpkg_spatial_ref_sys"
 _FIRST_OWN_SRS_ID = 100_000
 
@@ -33,12 +39,25 @@ def copy_table(database: sqlite3.Connection, staged: str) -> None:
     is_taken = bool(_rows(database, "main.gpkg_contents WHERE identifier = ?", name))
     changes = {"srs_id": srs_id, "identifier": None if is_taken else name}
     schema = {row["name"]: row for row in _rows(database, f"{staged}.sqlite_master")}
-    for register in filter(schema.__contains__, _REGISTERS):
+    for register in filter(schema.__contains__, (*_REGISTERS, *_SHARED)):
         if not _columns(database, register):
             database.execute(schema[register]["sql"])
+    if _COLUMNS in schema:
+        _let_aliases_repeat(database)
+    domains = _copy_domains(database, staged) if _DOMAINS in schema else {}
+    for register in filter(schema.__contains__, _REGISTERS):
         for row in _rows(database, f"{staged}.{register}"):
             if row["table_name"] == name:
-                _insert(database, register, {**row, **changes})
+                domain = domains.get(row.get("constraint_name", ""))
+                _insert(database, register, {**row, **changes, "constraint_name": domain})
+            elif row["table_name"] in (_COLUMNS, *_SHARED) and not _rows(
+                database, f"main.{register} WHERE table_name = ?", row["table_name"]
+            ):
+                _insert(database, register, row)  # the extension that such a table belongs to
+    for row in _rows(database, f"{staged}.{_REFERENCES}") if _REFERENCES in schema else ():
+        (text,) = _rows(database, f"{staged}.{_METADATA} WHERE id = ?", row["md_file_id"])
+        number = _insert(database, _METADATA, {**text, "id": None})
+        _insert(database, _REFERENCES, {**row, "md_file_id": number})
 
     database.execute(schema[name]["sql"])
     columns = {column: quoted(column) for column in _columns(database, name)}
@@ -63,7 +82,7 @@ def copy_table(database: sqlite3.Connection, staged: str) -> None:
 
 def _drop(database: sqlite3.Connection, name: str) -> None:
     """Remove a table, named in any letter case, with its index and all that is recorded of it."""
-    for register in (*_REGISTERS, "gpkg_metadata_reference"):
+    for register in (*_REGISTERS, _REFERENCES):
         if not _columns(database, register):
             continue
         about = f"main.{register} WHERE table_name = ? COLLATE NOCASE"
@@ -73,25 +92,69 @@ def _drop(database: sqlite3.Connection, name: str) -> None:
             if register == "gpkg_geometry_columns":
                 index = quoted(f"rtree_{name}_{row['column_name']}")
                 database.execute(f"DROP TABLE IF EXISTS main.{index}")
+        texts = [row.get("md_file_id") for row in _rows(database, about, name)]
         database.execute(f"DELETE FROM {about}", [name])  # nosec B608
+        for number in filter(None, texts):
+            used = f"main.{_REFERENCES} WHERE ? IN (md_file_id, md_parent_id)"
+            if not _rows(database, used, number):
+                database.execute(f"DELETE FROM main.{_METADATA} WHERE id = ?", [number])  # nosec
     database.execute(f"DROP TABLE IF EXISTS main.{quoted(name)}")
+
+
+def _let_aliases_repeat(database: sqlite3.Connection) -> None:
+    """Up to version 1.2.1 of the standard, no two tables could give a column the same alias."""
+    (table,) = _rows(database, "main.sqlite_master WHERE name = ?", _COLUMNS)
+    unique = re.compile(r"(\bname\W? TEXT) UNIQUE", re.I)
+    if unique.search(table["sql"]):
+        rows = _rows(database, f"main.{_COLUMNS}")
+        database.execute(f"DROP TABLE main.{_COLUMNS}")
+        database.execute(unique.sub(r"\1", table["sql"]))
+        for row in rows:
+            _insert(database, _COLUMNS, row)
+
+
+def _copy_domains(database: sqlite3.Connection, staged: str) -> dict[str, str]:
+    """The names of the domains in the main database, where a namesake that differs stays."""
+
+    def rows(schema: str, name: str) -> list[Row]:
+        found = _rows(
+            database, f"{schema}.{_DOMAINS} WHERE constraint_name = ? ORDER BY value", name
+        )
+        return [{**row, "constraint_name": ""} for row in found]
+
+    names = {}
+    for name in {row["constraint_name"] for row in _rows(database, f"{staged}.{_DOMAINS}")}:
+        wanted = rows(staged, name)
+        numbered = chain([name], (f"{name}_{number}" for number in count(2)))
+        names[name] = next(other for other in numbered if rows("main", other) in ([], wanted))
+        for row in () if rows("main", names[name]) else wanted:
+            _insert(database, _DOMAINS, {**row, "constraint_name": names[name]})
+    return names
 
 
 def _srs_id(database: sqlite3.Connection, staged: str, staged_id: int) -> int:
     """The id that the staged table's CRS has in the main database, where it is added if need be."""
-    (wanted,) = _rows(database, f"{staged}.{_SYSTEMS} WHERE srs_id = ?", staged_id)
-    has_code = wanted["organization"].upper() != "NONE" or staged_id <= 0
-    identity = ("organization", "organization_coordsys_id") if has_code else ("definition",)
+    (wanted,) = _rows(database, f"{staged}.{_SYSTEMS} WHERE srs_id = ?", staged_id or 0)
     known = _rows(database, f"main.{_SYSTEMS}")
     for row in known:
-        if all(row[column] == wanted[column] for column in identity):
+        if _identity(row) == _identity(wanted):
             return int(row["srs_id"])
     taken = {row["srs_id"] for row in known}
-    srs_id = wanted["organization_coordsys_id"]
+    srs_id = wanted["srs_id"]
     if srs_id in taken:
         srs_id = max(*taken, _FIRST_OWN_SRS_ID) + 1
-    _insert(database, _SYSTEMS, {"definition_12_063": "undefined", **wanted, "srs_id": srs_id})
+    _insert(database, _SYSTEMS, {WKT2: "undefined", **wanted, "srs_id": srs_id})
     return int(srs_id)
+
+
+def _identity(system: Row) -> tuple[object, ...]:
+    """What tells a CRS from another."""
+    texts = (system["definition"], system.get(WKT2, "undefined"))
+    text = next((text for text in texts if text != "undefined"), None)
+    organisation = system["organization"].upper()
+    if organisation == "NONE":
+        return text or system["organization_coordsys_id"], system.get("epoch")
+    return organisation, system["organization_coordsys_id"], bool(text), system.get("epoch")
 
 
 def _rows(database: sqlite3.Connection, origin: str, *values: object) -> list[Row]:
@@ -104,12 +167,12 @@ def _columns(database: sqlite3.Connection, table: str) -> list[str]:
     return [row[1] for row in database.execute(f"PRAGMA main.table_info({quoted(table)})")]
 
 
-def _insert(database: sqlite3.Connection, table: str, row: Row) -> None:
-    """Those values of the row for which the main database's table has columns."""
+def _insert(database: sqlite3.Connection, table: str, row: Row) -> int | None:
+    """Those values for which the main database's table has columns. It gives the rowid."""
     columns = [column for column in _columns(database, table) if column in row]
     names, marks = ", ".join(map(quoted, columns)), ", ".join("?" * len(columns))
     statement = f"INSERT INTO main.{table} ({names}) VALUES ({marks})"  # nosec B608
-    database.execute(statement, [row[column] for column in columns])
+    return database.execute(statement, [row[column] for column in columns]).lastrowid
 
 
 def _copy_rows(database: sqlite3.Connection, staged: str, table: str, values: str = "*") -> None:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import os
 import sqlite3
 from collections.abc import Callable
+from contextlib import closing
 from pathlib import Path
 
 import numpy as np
@@ -30,13 +31,25 @@ def connect(path: Path, mode: str) -> sqlite3.Connection:
     return sqlite3.connect(uri(path, mode), uri=True, isolation_level=None)
 
 
+def version_options(path: Path) -> list[str]:
+    """GDAL's options for a GeoPackage of the same version as this one, if it can write that."""
+    try:
+        with closing(connect(path, "ro")) as database:
+            (number,) = database.execute("PRAGMA user_version").fetchone()
+    except sqlite3.Error:
+        return []
+    version = f"1.{max(number // 100 % 100, 2)}"
+    known = gdal.GetDriverByName("GPKG").GetMetadataItem("DMD_CREATIONOPTIONLIST")
+    return [f"VERSION={version}"] if f"<Value>{version}</Value>" in known else []
+
+
 class NewTable:
     """The one table of a staged GeoPackage, which GDAL has made without an index and closed."""
 
     def __init__(self, path: Path, tick: Callable[[], None]) -> None:
         """`tick` is called often, and may raise to stop the work."""
         self.database = connect(path, "rw")
-        self._tick = tick
+        self._tick, self._options = tick, version_options(path)
         self._extent = np.full(4, np.nan)
 
     def begin(self) -> None:
@@ -50,7 +63,9 @@ class NewTable:
             "SELECT table_name, column_name, srs_id FROM main.gpkg_geometry_columns"
         ).fetchone()
         self.key = primary_key(self.database, "main", self.name)
-        tables, self._triggers, extension = _index_schema(self.name, self.geometry, self.key)
+        tables, self._triggers, extension = _index_schema(
+            self.name, self.geometry, self.key, self._options
+        )
         for statement in tables:
             run(statement)
         run("INSERT INTO main.gpkg_extensions VALUES (?, ?, ?, ?, ?)", extension)
@@ -76,10 +91,11 @@ class NewTable:
             f"SELECT {quoted(self.key)}, substr({geometry}, 1, {gpkg.HEAD_BYTES})"  # nosec B608
             f" FROM main.{quoted(self.name)} WHERE {geometry} NOT NULL"
         )
-        while rows := cursor.fetchmany(20_000):
-            self._tick()
-            keys, heads = zip(*rows)
-            self.index(np.array(keys), gpkg.boxes_of(heads))
+        with closing(cursor):  # or Windows would keep the file open after a cancel
+            while rows := cursor.fetchmany(20_000):
+                self._tick()
+                keys, heads = zip(*rows)
+                self.index(np.array(keys), gpkg.boxes_of(heads))
 
     def clear_geometries(self, keys: list[int]) -> None:
         """Make these rows' geometries NULL."""
@@ -87,14 +103,6 @@ class NewTable:
             f"UPDATE main.{quoted(self.name)} SET {quoted(self.geometry)} = NULL"  # nosec B608
             f" WHERE {quoted(self.key)} = ?",
             zip(keys),
-        )
-
-    def define_crs(self, name: str, code: int, wkt: str) -> None:
-        """Replace the definition of the table's CRS by that of an EPSG code."""
-        self.database.execute(
-            "UPDATE main.gpkg_spatial_ref_sys SET srs_name = ?, organization_coordsys_id = ?,"
-            " definition = ? WHERE srs_id = ?",
-            [name, code, wkt, self.srs_id],
         )
 
     def finish(self, count: int) -> None:
@@ -122,7 +130,9 @@ def primary_key(database: sqlite3.Connection, schema: str, table: str) -> str:
     return str(keys[0][0]) if len(keys) == 1 and keys[0][1] == "INTEGER" else ""
 
 
-def _index_schema(table: str, geometry: str, key: str) -> tuple[list[str], list[str], list[str]]:
+def _index_schema(
+    table: str, geometry: str, key: str, file_options: list[str]
+) -> tuple[list[str], list[str], list[str]]:
     """The tables, triggers and extension row of an index, as GDAL makes them for an empty twin.
 
     They differ between versions of the standard, and GDAL knows which one it wrote.
@@ -130,7 +140,7 @@ def _index_schema(table: str, geometry: str, key: str) -> tuple[list[str], list[
     path = f"/vsimem/jtsk-{os.urandom(8).hex()}.gpkg"
     schema: list[list[str]] = []
     with gdal_failures() as failures:
-        twin = gdal.GetDriverByName("GPKG").Create(path, 0, 0, 0, gdal.GDT_Unknown)
+        twin = gdal.GetDriverByName("GPKG").Create(path, 0, 0, 0, gdal.GDT_Unknown, file_options)
         options = [f"GEOMETRY_NAME={geometry}", f"FID={key}"]
         twin.CreateLayer(table, None, ogr.wkbPoint, options).SyncToDisk()
         schema = _select(twin, "SELECT type, name, sql FROM sqlite_master WHERE sql NOT NULL")

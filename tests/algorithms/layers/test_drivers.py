@@ -71,7 +71,7 @@ def test_a_shapefile_warns_of_cut_names_and_keeps_new_ones_apart(tmp_path):
         "nadmor_min",
         "nadmor_max",
     ]
-    assert log.warned("cuts parcelne_cislo")
+    assert log.warned("parcelne_cislo → parcelne_c")
     assert column(output, "nadmor_max")[0] > column(output, "nadmor_min")[0]
 
 
@@ -106,8 +106,8 @@ def test_kml_is_refused_for_degrees_of_another_datum_too(tmp_path):
 @pytest.mark.parametrize(
     ("name", "code", "loss"),
     [
-        ("a.tab", 8353, "millimetres and Z; its CRS"),
-        ("a.mif", 8353, "milli"),
+        ("a.tab", 8353, "Z values; its CRS"),
+        ("a.mif", 8353, "Z values"),
         ("a.SHP", 4936, "its CRS"),
     ],
 )
