@@ -5,12 +5,14 @@ from __future__ import annotations
 from collections.abc import Iterator
 from importlib import import_module
 from types import ModuleType
+from typing import Any
 
 from qgis.core import QgsProcessingProvider
 from qgis.PyQt.QtGui import QIcon
 
 from .. import algorithms
 from ..algorithms.run.base import ICON, Algorithm
+from ..formats.layers.suffixes import DRIVERS
 
 NAME = "JTSK Toolbox"
 
@@ -41,6 +43,15 @@ class Provider(QgsProcessingProvider):
 
     def supportedOutputRasterLayerFormatAndExtensions(self) -> list[tuple[str, str]]:  # QGIS 4
         return [("GTiff", suffix) for suffix in self.supportedOutputRasterLayerExtensions()]
+
+    def supportedOutputVectorLayerExtensions(self) -> list[str]:
+        return [*DRIVERS, "shp.zip"]
+
+    def isSupportedOutputValue(self, value: Any, parameter: Any, context: Any) -> tuple[bool, str]:
+        """A run says what is wrong with a vector output; QGIS would refuse `k.ú. Zvolen`."""
+        if parameter.type() == "sink" and value:
+            return True, ""
+        return super().isSupportedOutputValue(value, parameter, context)  # type: ignore[no-any-return]
 
     def loadAlgorithms(self) -> None:
         for module in _modules():

@@ -8,7 +8,8 @@ from qgis.core import QgsFeature, QgsGeometry, QgsGeometryCollection, QgsWkbType
 
 from ...engine.messages import tr
 from ..run.job import Job
-from .sinks import MemorySink, Sink
+from .provider_sinks import MemorySink
+from .sinks import Sink
 
 
 def as_collections(sink: Sink, job: Job) -> Sink:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from enum import Enum
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -54,6 +55,7 @@ class Algorithm(QgsProcessingAlgorithm):
     """
 
     GROUP: Group
+    _refresh: Callable[[QgsProcessingContext], None] | None = None
 
     def name(self) -> str:
         return type(self).__module__.rpartition(".")[2]
@@ -89,6 +91,8 @@ class Algorithm(QgsProcessingAlgorithm):
             parameter.setFlags(parameter.flags() | flags.FlagOptional)
         if parameter.type() == "multilayer" and parameter.layerType() == _FILES:
             parameter.setMetadata({"widget_wrapper": {"class": _FILE_LIST}})
+        if parameter.type() == "sink":
+            parameter.setSupportsAppend(True)
         self.addParameter(parameter)
 
     def checkParameterValues(
@@ -121,6 +125,13 @@ class Algorithm(QgsProcessingAlgorithm):
         try:
             with job.outputs:
                 results = self.execute(job)
+            self._refresh = job.outputs.refresher()
             return {**job.outputs.results, **results}
         except JtskError as error:
             raise QgsProcessingException(str(error)) from None
+
+    def postProcessAlgorithm(self, context: QgsProcessingContext, feedback: Any) -> dict[str, Any]:
+        """QGIS calls this in the main thread, where the project's layers may be touched."""
+        if self._refresh is not None:
+            self._refresh(context)
+        return {}

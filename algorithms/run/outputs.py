@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from contextlib import ExitStack
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Protocol
 
@@ -154,10 +155,9 @@ class Outputs:
             self._tables.append(staged)
         return staged
 
-    def refresh(self) -> None:
-        """In the main thread, after a commit: reopen the project's layers that were replaced."""
-        if (project := self._inputs.context.project()) is not None:
-            refresh_layers(project, self._places)
+    def refresher(self) -> Callable[[QgsProcessingContext], None]:
+        """What reopens the project's layers that the run has replaced."""
+        return partial(refresh_layers, self._places)
 
     def __enter__(self) -> Outputs:
         return self

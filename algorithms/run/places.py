@@ -14,7 +14,6 @@ from qgis.core import (
     QgsMapLayer,
     QgsProcessingContext,
     QgsProcessingUtils,
-    QgsProject,
 )
 
 from ...formats.layers.postgis import Table
@@ -110,9 +109,10 @@ def reads_table(inputs: Inputs, table: Table) -> bool:
     return False
 
 
-def refresh_layers(project: QgsProject, places: Sequence[Place]) -> None:
+def refresh_layers(places: Sequence[Place], context: QgsProcessingContext) -> None:
     """Reopen the layers that a run has replaced: QGIS would keep their fields and their CRS."""
-    for layer in project.mapLayers().values():
+    project = context.project()
+    for layer in () if project is None else project.mapLayers().values():
         path = file_of(layer) if layer.providerType() in ("ogr", "gdal") else None
         if path is None or not any(Place(path).overlaps(place) for place in places):
             continue
