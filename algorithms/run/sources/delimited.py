@@ -11,13 +11,18 @@ from typing import Any
 from qgis.core import QgsFeature, QgsFeatureRequest, QgsGeometry, QgsVectorLayer
 from qgis.PyQt.QtCore import QUrl, QUrlQuery
 
+from ....engine.errors import InputError
 from ....engine.messages import listed, tr
+from ....formats.text import MEGABYTE
 from ....workflows.monitor import Monitor
+from ..field_types import make_field
 from .code_pages import code_page
 from .repair import Repair
 
 _OF_GEOMETRY = ("xField", "yField", "wktField")
 _NOT_FOR_CELLS = (*_OF_GEOMETRY, "zField", "mField", "geomType", "subset", "field", "detectTypes")
+_CODE = re.compile(r"0\d+|\d{19,}")  # digits that no number keeps
+_ZEROS = bytes.maketrans(b"123456789", b"0" * 9)
 _QT_NAMES = {"CP852": "IBM852"}
 
 
@@ -34,6 +39,8 @@ class DelimitedRepair(Repair):
         self._cells: QgsVectorLayer | None = None
         self._rows: Iterator[QgsFeature] = iter(())
         self._line = 0
+        if not self._path.is_file():
+            raise InputError(tr("{file} is gone. Add the layer again.", file=self._path.name))
         if self._encoding in ("UTF-8", "System") and (page := code_page(str(self._path))):
             monitor.info(tr("{file} is read as {encoding}.", file=self._path.name, encoding=page))
             self._encoding, self.has_values = page, True
@@ -41,6 +48,29 @@ class DelimitedRepair(Repair):
                 if name != self._given.at(origin).name():
                     self.fields[origin] = self._given.at(origin)
                     self.fields[origin].setName(name)
+        self._codes = self._find_codes()
+        for origin in self._codes:
+            self.fields[origin], self.has_values = make_field(self._names[origin], str), True
+
+    def _find_codes(self) -> set[int]:
+        """The fields that QGIS guessed to be numbers, though that spoils cells such as 007."""
+        is_chosen = self._option("field") or self._path.with_suffix(".csvt").exists()
+        numbers = [i for i, field in enumerate(self._given) if field.isNumeric()]
+        if is_chosen or not numbers:
+            return set()
+        # In blocks, for speed. The cells decide, so a false alarm costs only time.
+        hint = re.compile(rb"0(?<![\d.%s]0)\d" % re.escape(self._option("decimalPoint").encode()))
+        with self._path.open("rb") as file:
+            blocks = iter(lambda: file.read(MEGABYTE) + file.readline(), b"")
+            if not any(hint.search(b) or b"0" * 19 in b.translate(_ZEROS) for b in blocks):
+                return set()
+        axes = set(map(self._option, ("xField", "yField", "zField", "mField")))
+        names = {i: self._names[i] for i in numbers if self._names[i] not in axes}
+        found: set[int] = set()
+        for row in self._as_cells().getFeatures() if names else ():
+            self._monitor.progress()
+            found.update(i for i, name in names.items() if _CODE.fullmatch(str(row[name]).strip()))
+        return found
 
     def _option(self, name: str) -> str:
         return str(self._query.queryItemValue(name, QUrl.ComponentFormattingOption.FullyDecoded))
@@ -69,7 +99,8 @@ class DelimitedRepair(Repair):
         self._line = key
         row = next((row for row in self._rows if row.id() == key), None)
         cells = [] if row is None else [row[name] for name in self._names]
-        return {i: c for i, c in enumerate(cells) if isinstance(c, str) and not c.isascii()}
+        texts = ((i, cell) for i, cell in enumerate(cells) if isinstance(cell, str))
+        return {i: text for i, text in texts if i in self._codes or not text.isascii()}
 
     def is_untyped(self) -> bool:
         return any(map(QgsFeature.hasGeometry, self.left_out))
@@ -83,7 +114,7 @@ class DelimitedRepair(Repair):
             if sum(1 for _ in file) - first + 1 == provider.featureCount():
                 return
         given = set(map(QgsFeature.id, provider.getFeatures(QgsFeatureRequest().setNoAttributes())))
-        covered = set()
+        covered: set[int] = set()
         conditions = filter(None, [condition, self._layer.subsetString()])
         request = QgsFeatureRequest()
         if both := " AND ".join(f"({text})" for text in conditions):
@@ -121,7 +152,8 @@ class DelimitedRepair(Repair):
             self._reject(feature, " | ".join(c for c in row.attributes() if isinstance(c, str)))
 
     def _typed(self, origin: int, cell: Any) -> Any:
-        field, point = self._given.at(origin), self._option("decimalPoint")
+        field = self.fields.get(origin, self._given.at(origin))
+        point = self._option("decimalPoint")
         if point and field.isNumeric() and isinstance(cell, str):
             cell = cell.replace(point, ".")
         return field.convertCompatible(cell)

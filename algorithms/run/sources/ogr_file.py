@@ -27,6 +27,7 @@ class OgrFile:
         self.dataset: Any = None
         self.table: Any = None
         self.is_query = False
+        self._filter: str | None = None
         self._passes = 0
         self._is_in_order = self.driver == "GeoJSON"  # whose random access parses it once more
         prefix = parts.get("vsiPrefix") or "/vsizip/" * (self.path.suffix.lower() == ".zip")
@@ -50,7 +51,18 @@ class OgrFile:
         is_view = self.driver in ("GPKG", "SQLite") and not self.table.GetFIDColumn()
         self._has_keys = not (is_view or self.is_query) and self.table.TestCapability("RandomRead")
         if subset and not self.is_query:  # A view's ids count the rows that pass.
+            self._filter = subset
             self.table.SetAttributeFilter(subset)
+
+    def may_have(self, condition: str) -> bool:
+        """False if no feature meets an SQL condition."""
+        found = None
+        with gdal_failures() as failures:
+            self.table.SetAttributeFilter(condition)
+            found = self.table.GetNextFeature()
+        with gdal_failures():
+            self.table.SetAttributeFilter(self._filter)
+        return bool(failures) or found is not None
 
     def __del__(self) -> None:
         if self.is_query and self.table is not None:

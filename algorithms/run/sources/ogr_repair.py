@@ -14,6 +14,7 @@ from qgis.core import Qgis, QgsGeometry, QgsVectorLayer
 from qgis.PyQt.QtCore import QByteArray, QDate, QDateTime, Qt, QTime
 
 from ....engine.messages import listed, tr
+from ....formats.geopackage.rtree import quoted
 from ....grids.gdal_calls import gdal_failures
 from ....workflows.monitor import Monitor
 from ..field_types import make_field
@@ -43,9 +44,8 @@ class OgrRepair(Repair):
         if self._offset in (0, 1):
             self._find_mixed_json()
             self._find_code_page(layer.dataProvider().encoding())
-            for index, column in enumerate(self._columns):
-                if column.GetType() == ogr.OFTDateTime and not _KEEPS_ZONES:
-                    self._readers[index] = _moment
+            if not _KEEPS_ZONES:
+                self._find_moments()
         if file.driver == "GPKG" and not file.is_query and file.table.GetFIDColumn():
             with suppress(sqlite3.Error):  # as in a ZIP, which only GDAL reads
                 self._find_stored_columns()
@@ -74,6 +74,13 @@ class OgrRepair(Repair):
                     place = index + self._offset
                     self.fields[place] = make_field(self._given.at(place).name(), str)
             self._file.table.ResetReading()
+
+    def _find_moments(self) -> None:
+        """KML and GPX always have such fields, mostly empty, which are not worth reading twice."""
+        moments = {i: c for i, c in enumerate(self._columns) if c.GetType() == ogr.OFTDateTime}
+        test = " OR ".join(f"{quoted(column.GetName())} IS NOT NULL" for column in moments.values())
+        if moments and self._file.may_have(test):
+            self._readers.update(dict.fromkeys(moments, _moment))
 
     def _find_code_page(self, assumed: str) -> None:
         file = self._file

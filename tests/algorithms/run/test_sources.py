@@ -92,6 +92,16 @@ def test_a_3d_collection_is_transformed(tmp_path, driver, suffix):
     assert [*x, *y] == pytest.approx([TRNAVA["jtsk"][0]] * 8 + [TRNAVA["jtsk"][1]] * 8, abs=0.001)
 
 
+def test_a_3d_collection_reaches_a_file_through_every_algorithm(tmp_path):
+    path = written(tmp_path / "in.gpkg", "GPKG", [f"POINT Z ({AT} 200)", COLLECTION])
+    for name, more in (("reproject", {"TARGET_CRS": "EPSG:5514"}), ("addheights", {})):
+        dataset = ogr.Open(
+            run(name, INPUT=path, OUTPUT=tmp_path / f"{name}.gpkg", **more)["OUTPUT"]
+        )
+        kinds = [feature.GetGeometryRef().GetGeometryType() for feature in dataset.GetLayer(0)]
+        assert kinds == [ogr.wkbPoint25D, ogr.wkbGeometryCollection25D]
+
+
 def test_a_dxf_block_is_transformed(tmp_path):
     point = f"0\nPOINT\n8\n0\n10\n{LON}\n20\n{LAT}\n30\n200\n"
     line = point.replace("POINT", "LINE") + f"11\n{LON}\n21\n{LAT}\n31\n210\n"
@@ -234,6 +244,14 @@ def test_rows_that_the_delimited_text_provider_drops_are_rejected(tmp_path):
     assert "17.5x" in column(result["REJECTED"], "reason")[0]
     assert log.warned("does not show them: 4, 6")
     assert column(to_jtsk(selected(layer, [7]))["OUTPUT"], "n") == [4]
+
+
+def test_delimited_codes_keep_their_digits(tmp_path):
+    path, long = tmp_path / "in.csv", "12345678901234567890123"
+    path.write_text(f"n,id,q,x,y\n007,{long},0,{LON},{LAT}\n12,1,105,{LON},{LAT}\n")
+    output = to_jtsk(delimited(path, "xField=x&yField=y"))["OUTPUT"]
+    found = [column(output, name) for name in ("n", "id", "q")]
+    assert found == [["007", "12"], [long, "1"], [0, 105]]
 
 
 def test_delimited_geometries_of_another_kind_are_transformed(tmp_path):
