@@ -35,22 +35,22 @@ class OgrRepair(Repair):
         self._file, self._monitor, self._given = file, monitor, layer.dataProvider().fields()
         self._readers: dict[int, Callable[[Any, int], Any]] = {}  # by OGR's index
         self._stored: StoredColumns | None = None
-        self._stored_places: list[int] = []
+        self._stored_readers: dict[int, Callable[[Any], Any]] = {}  # in the order of its row
         self._has_odd_geometries = False
         self._current: Any = None  # the feature whose values were read last
         definition = file.table.GetLayerDefn()
         self._columns = list(map(definition.GetFieldDefn, range(definition.GetFieldCount())))
         self._offset = self._given.count() - len(self._columns)  # QGIS puts the key first.
+        if file.driver == "GPKG" and not file.is_query and file.table.GetFIDColumn():
+            with suppress(sqlite3.Error):  # as in a ZIP, which only GDAL reads
+                self._find_stored_columns()
+            monitor.progress()
         if self._offset in (0, 1):
             self._find_mixed_json()
             self._find_code_page(layer.dataProvider().encoding())
             if not _KEEPS_ZONES:
                 self._find_moments()
-        if file.driver == "GPKG" and not file.is_query and file.table.GetFIDColumn():
-            with suppress(sqlite3.Error):  # as in a ZIP, which only GDAL reads
-                self._find_stored_columns()
-            monitor.progress()
-        self.has_values = bool(self._readers or self._stored)
+        self.has_values = bool(self._readers or self._stored_readers)
         if definition.GetGeomFieldCount() > 1:
             others = map(definition.GetGeomFieldDefn, range(1, definition.GetGeomFieldCount()))
             monitor.warn(
@@ -77,10 +77,20 @@ class OgrRepair(Repair):
 
     def _find_moments(self) -> None:
         """KML and GPX always have such fields, mostly empty, which are not worth reading twice."""
-        moments = {i: c for i, c in enumerate(self._columns) if c.GetType() == ogr.OFTDateTime}
+        moments = {
+            index: column
+            for index, column in enumerate(self._columns)
+            if column.GetType() == ogr.OFTDateTime and index + self._offset not in self.fields
+        }
         test = " OR ".join(f"{quoted(column.GetName())} IS NOT NULL" for column in moments.values())
-        if moments and self._file.may_have(test):
-            self._readers.update(dict.fromkeys(moments, _moment))
+        if not (moments and self._file.may_have(test)):
+            return
+        for index, column in moments.items():
+            if self._stored:  # which is several times as fast
+                self._stored_readers[index + self._offset] = _parsed_moment
+                self._stored.kinds[column.GetName()] = str
+            else:
+                self._readers[index] = _moment
 
     def _find_code_page(self, assumed: str) -> None:
         file = self._file
@@ -125,8 +135,8 @@ class OgrRepair(Repair):
             if place < 0:
                 place, after = after, after + 1
             self.fields[place] = make_field(name, holds)
-            self._stored_places.append(place)
-            self._stored = stored
+            self._stored_readers[place] = QByteArray if holds is bytes else holds
+        self._stored = stored
 
     def is_untyped(self) -> bool:
         kind = ogr.GT_Flatten(self._file.table.GetGeomType())
@@ -141,9 +151,9 @@ class OgrRepair(Repair):
         self._current = feature = self._file.feature(key) if self._readers else None
         if feature is not None:
             values = {i + self._offset: read(feature, i) for i, read in self._readers.items()}
-        if self._stored:
-            for place, value in zip(self._stored_places, self._stored.row(key)):
-                values[place] = QByteArray(value) if isinstance(value, bytes) else value
+        if self._stored and self._stored_readers:
+            for (place, read), value in zip(self._stored_readers.items(), self._stored.row(key)):
+                values[place] = None if value is None else read(value)
         return values
 
     def geometry(self, key: int) -> QgsGeometry | None:
@@ -219,6 +229,10 @@ def _moment(feature: Any, index: int) -> QDateTime | None:
     if zone <= 1:  # unknown, or local
         return QDateTime(QDate(year, month, day), clock)
     return QDateTime(QDate(year, month, day), clock, Qt.TimeSpec.OffsetFromUTC, 900 * (zone - _UTC))
+
+
+def _parsed_moment(text: str) -> QDateTime:
+    return QDateTime.fromString(text.replace("/", "-"), Qt.DateFormat.ISODateWithMs)
 
 
 def _without_meshes(geometry: Any) -> Any:

@@ -25,7 +25,7 @@ _MISFITS = {
     "DATETIME": _NO_DATE,
 }
 _STANDARD = re.compile("|".join([*_MISFITS, r"(TEXT|BLOB)\s*(\(\d+\))?"]))
-_WINDOW = 1000  # rows that are read at once
+_WINDOW = 2000  # rows that are read at once
 
 
 class StoredColumns:
@@ -36,7 +36,7 @@ class StoredColumns:
     ) -> None:
         """`code` is the declared WKB type, which `has_odd_geometries` tells to be untrue."""
         self._path, self._table, self._key = path, quoted(table), quoted(key)
-        self._rows: dict[int, list[Any]] = {}
+        self._rows: dict[int, tuple[Any, ...]] = {}
         with closing(connect(path, "ro")) as database:
             database.set_progress_handler(stop, 100_000)
             columns = database.execute(f"PRAGMA table_info({self._table})")
@@ -69,7 +69,7 @@ class StoredColumns:
             return float if "real" in found else int
         return bytes if found == {"blob"} else str
 
-    def row(self, key: int) -> list[Any]:
+    def row(self, key: int) -> tuple[Any, ...]:
         """A row's values, in the order of `kinds`. No connection stays open."""
         if key not in self._rows:
             query = (
@@ -79,5 +79,4 @@ class StoredColumns:
             with closing(connect(self._path, "ro")) as database:
                 database.text_factory = lambda data: data.decode(errors="replace")
                 self._rows = {row[0]: row[1:] for row in database.execute(query, [key])}
-        pairs = zip(self.kinds.values(), self._rows.get(key, ()))
-        return [None if value is None else kind(value) for kind, value in pairs]
+        return self._rows.get(key, ())

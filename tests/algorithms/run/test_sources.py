@@ -150,8 +150,14 @@ def test_features_that_share_an_id_keep_their_own_values(tmp_path):
     assert sorted(column(to_jtsk(path)["OUTPUT"], "p")) == ["1", "b", "c"]
 
 
-def test_a_time_keeps_its_zone_and_milliseconds(tmp_path):
-    path = geojson(tmp_path / "in.geojson", [(POINT, {"at": "2024-07-01T12:00:00.123+05:45"})])
+@pytest.mark.parametrize("suffix", ["geojson", "gpkg"])
+def test_a_time_keeps_its_zone_and_milliseconds(tmp_path, suffix):
+    path, text = tmp_path / f"in.{suffix}", "2024-07-01T12:00:00.123+05:45"
+    if suffix == "gpkg":
+        written(path, "GPKG", [f"POINT ({AT})"], ogr.wkbPoint)
+        altered(path, "ALTER TABLE t ADD at DATETIME", f"UPDATE t SET at = '{text}'")
+    else:
+        geojson(path, [(POINT, {"at": text})])
     (moment,) = column(to_jtsk(path)["OUTPUT"], "at")
     assert (moment.toString("HH:mm:ss.zzz"), moment.offsetFromUtc()) == ("12:00:00.123", 20_700)
 
