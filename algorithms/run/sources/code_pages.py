@@ -33,8 +33,13 @@ def code_page(name: str) -> str:
                     words += _FOREIGN_WORD.findall(bytes(block))
         finally:
             gdal.VSIFCloseL(file)
+    return code_page_of(words)
+
+
+def code_page_of(texts: list[bytes]) -> str:
+    """The code page of some texts; empty if they are UTF-8."""
     try:
-        text = decode(b" ".join([b"", *words]), name)
+        text = decode(b" ".join([b"", *texts]), "")
     except InputError:  # UTF-8 with a letter cut in two, by a field's width or by our blocks
         return ""
     return text.encoding if text.is_guessed else ""

@@ -7,6 +7,7 @@ import sqlite3
 from collections.abc import Callable
 from contextlib import suppress
 from fnmatch import fnmatchcase
+from itertools import islice
 from typing import Any
 
 from osgeo import ogr
@@ -18,12 +19,13 @@ from ....formats.geopackage.rtree import quoted
 from ....grids.gdal_calls import gdal_failures
 from ....workflows.monitor import Monitor
 from ..field_types import make_field
-from .code_pages import code_page
+from .code_pages import code_page, code_page_of
 from .ogr_file import OgrFile
 from .repair import Repair, Unreadable
 from .stored_columns import StoredColumns
 
 _KEEPS_ZONES = Qgis.QGIS_VERSION_INT >= 33400
+_SAMPLE_FEATURES = 2000
 _UTC = 100  # OGR's flag of a time zone, which counts quarters of an hour from this
 
 
@@ -102,6 +104,8 @@ class OgrRepair(Repair):
             ending = f"{file.table.GetName()}.dbf".lower()
             names = file.dataset.GetFileList() or ()
             page = next((code_page(name) for name in names if name.lower().endswith(ending)), "")
+        elif file.driver == "MapInfo File":  # whose tables are binary
+            page = code_page_of(self._first_texts())
         else:
             return
         if not page:
@@ -121,6 +125,14 @@ class OgrRepair(Repair):
             if not column.GetName().isascii():
                 field = self.fields[index + self._offset] = self._given.at(index + self._offset)
                 field.setName(decoded(column.GetName()))
+
+    def _first_texts(self) -> list[bytes]:
+        indices = [i for i, column in enumerate(self._columns) if column.GetType() == ogr.OFTString]
+        texts = [column.GetName() for column in self._columns]
+        with gdal_failures():
+            for feature in islice(self._file.table, _SAMPLE_FEATURES):
+                texts += map(feature.GetFieldAsString, indices)
+        return [text.encode(errors="surrogateescape") for text in texts]
 
     def _find_stored_columns(self) -> None:
         table = self._file.table

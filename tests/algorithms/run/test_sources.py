@@ -174,6 +174,14 @@ def test_a_csv_keeps_its_letters(tmp_path, provider, encoding):
     assert column(output, "popis") == ["šachta pri stĺpe", "ľavý múr"]
 
 
+@pytest.mark.parametrize("charset", ["Neutral", "WindowsLatin2"])
+def test_a_mapinfo_file_keeps_its_letters(tmp_path, charset):
+    head = f'Version 300\nCharset "{charset}"\nDelimiter ","\nColumns 1\n  popis Char(40)\n'
+    (tmp_path / "in.mif").write_text(f"{head}Data\n\nPoint {AT}\n")
+    (tmp_path / "in.mid").write_text('"šachta pri stĺpe"\n', encoding="cp1250")
+    assert column(rejecting(tmp_path / "in.mif")["OUTPUT"], "popis") == ["šachta pri stĺpe"]
+
+
 def test_a_shapefile_that_names_no_code_page_keeps_its_letters(tmp_path):
     source = geojson(tmp_path / "in.geojson", [(POINT, {"popis": "šachta pri stĺpe"})])
     gdal.VectorTranslate(
