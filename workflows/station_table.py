@@ -14,6 +14,8 @@ from ..engine.heights import Height
 from ..engine.messages import listed, tr
 from ..engine.systems import BY_EPSG, Datum, System
 from ..engine.transformation import Transformation, is_height
+from ..formats.tables.headings import METRES
+from ..formats.tables.quantities import other_reading, quantities
 from ..formats.tables.table import Table
 from ..grids.installed import InstalledModels
 from .monitor import Monitor
@@ -45,15 +47,21 @@ def read_stations(
     *,
     unique: bool = True,
 ) -> Stations:
-    """The fields X, Y and Z are taken if they are geocentric, and else the geometry.
+    """The fields X, Y and Z are taken if they are geocentric, and else the geometry, or lat, lon.
 
     `system` is asked only then, since the geometry's CRS may otherwise be any. By default it
     is ETRS89 in degrees.
     """
     names = read_names(table, unique=unique)
     xyz = geocentric_fields(table)
-    if xyz is None:
-        xyz = _from_geometry(table, system() if system else BY_EPSG[4937], models, monitor)
+    if xyz is None and table.has_geometry:
+        own = system() if system else BY_EPSG[4937]
+        xyz = _from_vertices(table, table.vertices(), "Z", own, models, monitor)
+    elif xyz is None:
+        origin = table.find("height") or "h_ell"
+        xyz = _from_vertices(
+            table, _degrees(table, monitor), origin, BY_EPSG[4937], models, monitor
+        )
     velocities = _columns([table.numbers(axis) for axis in VELOCITY])
     if velocities is not None:
         check_velocities(velocities, table.refuse)
@@ -78,24 +86,36 @@ def read_names(table: Table, *, unique: bool = True) -> list[str]:
 
 def choose_set(table: Table, wanted: str) -> None:
     """Of several sets of X and Y: a geocentric one, and then the one headed `wanted`, or bare."""
-    sets = {
-        label: np.column_stack([table.peek(field) for field in fields])
-        for label, fields in {**table.sets("x", "y"), **table.sets("x", "y", "z")}.items()
-    }
+    sets = _sets(table)
     moving = [k for k, xyz in sets.items() if len(np.unique(xyz, axis=0)) > 1] or list(sets)
-    labels = [k for k in moving if sets[k].shape[1] == 3 and is_on_earth(sets[k]).any()] or moving
+    labels = [k for k in moving if _is_geocentric(sets[k])] or moving
     labels = [k for k in labels if k == wanted.lower()] or [k for k in labels if not k] or labels
     if len(sets) > 1 and len(labels) == 1:
         table.chosen_set = labels[0]
 
 
+def has_geocentric_fields(table: Table) -> bool:
+    """Whether some X, Y and Z are a place on the Earth."""
+    return any(map(_is_geocentric, _sets(table).values()))
+
+
+def _sets(table: Table) -> dict[str, np.ndarray]:
+    def metres(field: str) -> np.ndarray:
+        return table.peek(field) * METRES[table.heading(field).length_unit or "m"]
+
+    sets = {**table.sets("x", "y"), **table.sets("x", "y", "z")}
+    return {label: np.column_stack(list(map(metres, fields))) for label, fields in sets.items()}
+
+
+def _is_geocentric(xyz: np.ndarray) -> bool:
+    return xyz.shape[1] == 3 and bool(is_on_earth(xyz).any())
+
+
 def geocentric_fields(table: Table) -> np.ndarray | None:
-    """The fields X, Y and Z; None if the table has geometry and they are not geocentric."""
-    if table.has_geometry and not all(table.find(axis) for axis in POSITION):
+    """The fields X, Y and Z; None if they are not geocentric, and there is geometry or lat, lon."""
+    if (table.has_geometry or table.sets("lat", "lon")) and not has_geocentric_fields(table):
         return None
     xyz = np.column_stack([table.numbers(table.require(axis)) for axis in POSITION])
-    if table.has_geometry and not is_on_earth(xyz).any():
-        return None
     check_geocentric(xyz, table.refuse)
     return xyz
 
@@ -131,15 +151,35 @@ def _columns(columns: list[np.ndarray]) -> np.ndarray | None:
     return None if np.isnan(columns).all() else np.column_stack(columns)
 
 
-def _from_geometry(
-    table: Table, system: System, models: InstalledModels | None, monitor: Monitor
+def _degrees(table: Table, monitor: Monitor) -> np.ndarray:
+    """The fields lon and lat, and a height of no stated kind, as vertices."""
+    axes, every = [table.require("lon"), table.require("lat")], np.ones(len(table), bool)
+    doubts = [other_reading(table, field, every, "deg") for field in axes]
+    if all(doubts):
+        advice = tr("If that is meant, say so in the headings: lat [DD.MMSS].")
+        monitor.warn(f"{doubts[1]} {advice}")
+    for field in axes:
+        table.names(field)
+    return np.column_stack(
+        [*(quantities(table, f, every, "deg") for f in axes), table.numbers("height")]
+    )
+
+
+def _from_vertices(
+    table: Table,
+    vertices: np.ndarray,
+    origin: str,
+    system: System,
+    models: InstalledModels | None,
+    monitor: Monitor,
 ) -> np.ndarray:
-    x, y, z = table.vertices().T
+    """`origin` names the vertices' third coordinate in the log."""
+    x, y, z = vertices.T
     table.refuse(np.isnan(x + y), tr("the point has no geometry. Give it one, or remove it."))
     if system.geocentric:
         xyz = np.column_stack([x, y, z])
     else:
-        kind, origin = system.default_height, "Z"
+        kind = system.default_height
         # A field says what kind its heights are, and Z does not.
         named = next((other for other in Height if table.find(other.field)), None)
         z_is_ellipsoidal = kind is Height.ELLIPSOIDAL and not np.isnan(z).all()

@@ -77,7 +77,7 @@ def table_file(job: Job, parameter: str) -> TableFile | None:
     is_whole = (
         not _is_changed(layer, value)
         and options.get("useHeader", "yes").lower() != "no"
-        and understood(cells.header) >= understood(layer.fields().names())
+        and understood(cells.header) >= min(2, understood(layer.fields().names()))
         and layer.isSpatial() == bool(axes)
         and (not axes or ("xyDms" not in options and set(axes) <= set(cells.header)))
     )

@@ -98,8 +98,7 @@ def _other_fields(table: LayerTable) -> QgsFields:
         {*own, *(table.find(name) for name in own if name not in _DERIVED)},
         QgsFields(),
     )
-    # One letter, such as B or L, may be anything.
-    replaced.update(field for field in table.meaning(*_DERIVED) if len(field) > 1)
+    replaced.update(f for f in table.fields if table.heading(f).keys[-1] in ("lat", "lon", "hell"))
     for field in table.source.fields():
         if field.name() not in replaced:
             fields.append(field)

@@ -14,7 +14,14 @@ from ...engine.network.model import Axes
 from ...engine.systems import Datum, System
 from ...formats.tables.table import Table
 from ..monitor import Monitor
-from ..station_table import POSITION, choose_set, is_on_earth, read_names, read_stations
+from ..station_table import (
+    POSITION,
+    choose_set,
+    has_geocentric_fields,
+    is_on_earth,
+    read_names,
+    read_stations,
+)
 from .frames import JTSK, JTSK03, Crs, Frames, check_heights
 from .vector_tables import read_between, read_covariances
 
@@ -49,9 +56,11 @@ def read_points(table: Table, own: Crs | None, frames: Frames, monitor: Monitor)
     """Geocentric fields come first, then the geometry, in `own`, then the fields x, y and z."""
     names = read_names(table)
     choose_set(table, frames.crs.plane.datum.value if frames.crs and frames.crs.plane else "")
-    fields = np.column_stack([table.numbers(axis.lower()) for axis in POSITION])
-    spread = read_covariances(table, *POSITION), np.tile(np.eye(3), (len(table), 1, 1))
     vertices = table.vertices()
+    fields = np.full_like(vertices, np.nan)
+    if np.isnan(vertices).all() or has_geocentric_fields(table):
+        fields = np.column_stack([table.numbers(axis.lower()) for axis in POSITION])
+    spread = read_covariances(table, *POSITION), np.tile(np.eye(3), (len(table), 1, 1))
     for xyz in (fields, vertices):
         # A northing of 6,370 km with a height is on the Earth too, at the equator.
         if (is_on_earth(xyz) & (np.abs(xyz[:, 2]) > 1e4)).any():

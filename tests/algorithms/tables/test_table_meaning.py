@@ -194,3 +194,22 @@ def test_a_quasigeoid_from_a_list_with_both_heights(file, header):
     result = run("fitquasigeoid", INPUT=file(header + "\n".join(rows)), RESIDUALS=TEMPORARY)
     # The official service gives 294.072 for the first point.
     assert column(result["RESIDUALS"], "v_model")[0] == pytest.approx(0.070, abs=0.002)
+
+
+def test_stations_in_packed_degrees(file):
+    def latitude(header, log):
+        path = file(f"bod,{header},výška\n101,48.344157365,19.073110670,337.412\n")
+        same = {"SOURCE_FRAME": "ETRF2000", "SOURCE_EPOCH": 2024}
+        return last(run("changeframe", log, INPUT=path, **same), "lat", "h_ell")
+
+    found = latitude("B [DD.MMSS],L [DD.MMSS]", log := Log())
+    assert (found, log.warnings) == (pytest.approx([48.578214903, 337.412], abs=1e-8), [])
+    latitude("B,L", log)
+    assert log.warned("48°34′41.57365″")
+
+
+def test_a_layer_keeps_to_its_geometry_beside_sets_of_plane_coordinates(adjust):
+    fields = dict.fromkeys(["x_jtsk", "y_jtsk", "x_jtsk03", "y_jtsk03", "height"], float)
+    rows = [("PointZ(0 0 100.5)", "A", "z", 1, 2, 3, 4, 1.2), (None, "B", *[None] * 6)]
+    layer = make_layer("PointZ", "", rows, point=str, fix=str, **fields)
+    assert last(adjust(layer, LEVELLING), "z") == pytest.approx([101.734])
