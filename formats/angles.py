@@ -19,7 +19,7 @@ _ANGLE = re.compile(
     re.ASCII,
 )
 # An angle with marks, which may have spaces inside.
-MARKED = rf"{_VALUE}{_DEGREE}(?: *{_VALUE}{_MINUTE}(?: *{_VALUE}{_SECOND})?)?(?: ?[NSEW](?!\S))?"
+MARKED = rf"{_VALUE}{_DEGREE}(?: *{_VALUE}{_MINUTE}(?: *{_VALUE}{_SECOND})?)?(?: ?[NSEWV](?!\S))?"
 _MICROSECONDS = 1_000_000
 
 

@@ -21,6 +21,7 @@ from ..engine.messages import tr
 MEGABYTE = 2**20
 SIZE_LIMIT = 256 * MEGABYTE
 SPACES = " "  # As a separator: any run of white space.
+COMMA_AND_SPACE = ", "  # As a separator, it leaves decimal commas alone.
 SEPARATORS = ("\t", ";", "|", "│", ",", SPACES)  # in the order of preference
 
 _BYTE_ORDER_MARKS = (
@@ -263,6 +264,9 @@ def split_line(line: str, separator: str) -> list[str]:
     if separator == SPACES:
         cells = re.findall(r'"((?:[^"]|"")*)"(?![^ \t])|([^ \t]+)', line.strip())
         return [bare or quoted.replace('""', '"') for quoted, bare in cells]
+    if separator == COMMA_AND_SPACE and '"' in line:
+        cells = split_line(line.replace(separator, "\x1f"), "\x1f")
+        return [cell.replace("\x1f", separator) for cell in cells]
     cells = line.split(separator)
     if '"' in line and len(line) < csv.field_size_limit() and "\0" not in line:
         cells = next(csv.reader([line], delimiter=separator, skipinitialspace=True))

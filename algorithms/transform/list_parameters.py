@@ -14,6 +14,7 @@ from ..run.base import Algorithm
 
 SEPARATORS = (None, " ", "\t", ";", ",", "|")
 MARKS = (None, ".", ",")
+INPUT_ANGLES = ("", "deg", "dd.mmss", "ddmmss")
 ENCODINGS = ("UTF-8", "UTF-16", "Windows-1250", "CP852", "ISO-8859-2")
 
 
@@ -23,6 +24,19 @@ def add_angle_format(algorithm: Algorithm) -> None:
     algorithm.add(
         _choice("ANGLE_FORMAT", tr("Degrees in the new list"), options),
         tr("Automatic follows the input if that is in degrees, and else writes decimals."),
+    )
+
+
+def add_input_angles(algorithm: Algorithm) -> None:
+    """INPUT_ANGLES."""
+    options = [tr("decimal degrees"), "DD.MMSS", "DDMMSS"]
+    algorithm.add(
+        _choice("INPUT_ANGLES", tr("Angles in the list"), options),
+        tr(
+            "What a plain number means: 48°34′41.57″ is 48.578214 in decimal degrees, 48.344157 "
+            "in DD.MMSS and 483441.57 in DDMMSS. Automatic obeys the header; without one it reads "
+            "decimal degrees, and warns if they could be DD.MMSS."
+        ),
     )
 
 

@@ -12,7 +12,7 @@ from ...workflows.transform.lists import save_list, transform_list
 from ..run import crs
 from ..run.job import Job
 from .list_layers import write_points, write_rejected
-from .list_parameters import ENCODINGS, MARKS, SEPARATORS
+from .list_parameters import ENCODINGS, INPUT_ANGLES, MARKS, SEPARATORS
 from .request import chosen_request
 
 _NOT_TEXT = (".xlsx", ".xls", ".ods", ".gpkg", ".shp", ".gz", ".zip")
@@ -56,6 +56,7 @@ def _options(job: Job) -> Options:
         title_lines=int(job.number("TITLE_LINES")) if job.is_set("TITLE_LINES") else None,
         header=(None, True, False)[job.enum("HEADER")],
         columns=job.string("COLUMNS"),
+        unit=INPUT_ANGLES[job.enum("INPUT_ANGLES")],
         sheet=job.string("SHEET"),
     )
 

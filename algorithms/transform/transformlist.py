@@ -51,9 +51,11 @@ class TransformList(Algorithm):
             QgsProcessingParameterFile(
                 "INPUT",
                 tr("Coordinate list"),
-                fileFilter=tr("Coordinate lists (*.txt *.csv *.xlsx *.tsv *.stx);;All files (*)"),
+                fileFilter=tr(
+                    "Coordinate lists (*.txt *.csv *.xlsx *.ods *.xls *.tsv *.stx);;All files (*)"
+                ),
             ),
-            tr("A text file or an XLSX workbook with one point a line."),
+            tr("A text file, or an XLSX, ODS or XLS workbook, with one point a line."),
         )
         self.add(
             QgsProcessingParameterCrs("SOURCE_CRS", tr("Source CRS"), "EPSG:4258"),
@@ -65,6 +67,7 @@ class TransformList(Algorithm):
         )
         parameters.add_target_crs(self)
         parameters.add_height_kinds(self)
+        list_parameters.add_input_angles(self)
         list_parameters.add_angle_format(self)
         list_parameters.add_overrides(self)
         parameters.add_bpv_field(self)

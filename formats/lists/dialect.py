@@ -6,11 +6,14 @@ import math
 import re
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..angles import MARKED, parse_angle, parse_usual_angles
+from ..angles import MARKED, parse_angle, parse_usual_angles, unpacked
+from ..tables.headings import DEGREES, METRES
 from ..text import SPACES, parse_number, split_line
+from .gaps import Gaps
 from .notation import Notation
 
 # The columns of each axis, in the notation's order: one each, or for an angle up to four:
@@ -26,6 +29,28 @@ _THOUSANDS = re.compile(rf"{_GAP}(?<=\d.)(?=\d{{3}}(?!\d))")
 _NOT_PLAIN = re.compile(r"[^0-9.+\n-]")
 _PLAIN = re.compile(r"[+-]?[0-9]+\.?[0-9]*")
 _EXPONENT = re.compile(r"\d(?:[.,](\d*))?[eE]\+?(\d{1,2})$")
+_AXIS_BEFORE = re.compile(r"^(?:[XYZENBL]|lat|lon) ?[=:] ?", re.IGNORECASE)
+_HEIGHT_BEFORE = re.compile(r"^[HZhz] ?[=:] ?")
+# Between spaces: "Y= 420581.889", and "420581.889 m 1245848.672 m"
+_LOOSE_LABEL = re.compile(r"(?<!\S)([XYZHBLENh]) ?= +(?=[−-]?\d)")
+_LOOSE_UNITS = re.compile(r"\d m +[−-]?\d{6}")
+_SLOVAK_SIDES = (
+    ("s. š.", "N"),
+    ("v. d.", "E"),
+    ("s.š.", "N"),
+    ("v.d.", "E"),
+    ("S", "N"),
+    ("V", "E"),
+)
+
+
+class Quirks(NamedTuple):
+    """The rarer habits of a list."""
+
+    unit: str = ""  # of coordinates that are plain numbers, as the vocabulary calls it
+    has_slovak_sides: bool = False  # whether S is "sever", the north, as V is the east
+    scatters: bool = False  # whether, between spaces, other words may part the coordinates
+    gaps: Gaps | None = None
 
 
 def has_decimals(cell: str) -> bool:
@@ -57,12 +82,29 @@ class Dialect:
     """A separator and a way of writing numbers. Without `decimal`, both marks are read."""
 
     def __init__(
-        self, notation: Notation, separator: str, decimal: str | None = None, thousands: bool = True
+        self,
+        notation: Notation,
+        separator: str,
+        decimal: str | None = None,
+        thousands: bool = True,
+        quirks: Quirks = Quirks(),  # noqa: B008 - immutable
     ) -> None:
         self.notation, self.separator = notation, separator
-        self.decimal, self.thousands = decimal, thousands
+        self.decimal, self.thousands, self.quirks = decimal, thousands, quirks
         self.is_spaced = separator == SPACES
         self._spread = _spread_pattern(notation, thousands) if self.is_spaced else None
+
+    def with_gaps(self, gaps: Gaps) -> Dialect:
+        """The same for aligned columns, whose blank cells keep their place."""
+        quirks = self.quirks._replace(gaps=gaps)
+        return Dialect(self.notation, self.separator, self.decimal, self.thousands, quirks)
+
+    def in_unit(self, values: Any) -> Any:
+        """Metres or degrees from a plain number, or an array of them; NaN if it cannot be such."""
+        unit = self.quirks.unit
+        if unit in ("dd.mmss", "ddmmss"):
+            return unpacked(values, 1 if unit == "ddmmss" else 10_000)
+        return values * (METRES.get(unit) or DEGREES[unit]) if unit else values
 
     def closed_up(self, line: str) -> str:
         """The line without spaces inside its coordinates, if spaces are the separator too."""
@@ -71,6 +113,10 @@ class Dialect:
     def split(self, line: str) -> list[str]:
         """The cells of a line."""
         if self.is_spaced:
+            line = self.quirks.gaps.filled(line) if self.quirks.gaps else line
+            line = _LOOSE_LABEL.sub(r"\1=", line) if "=" in line else line
+            if " m " in line and _LOOSE_UNITS.search(line):
+                line = re.sub(r"(?<=\d) m(?!\S)", "", line)
             line = " ".join(self.closed_up(line).split())
         return split_line(line, self.separator)
 
@@ -78,7 +124,7 @@ class Dialect:
         """The number in a cell, or NaN."""
         if not self.thousands and _THOUSANDS.search(cell):
             return math.nan
-        value = parse_number(cell, self.decimal)
+        value = parse_number(_HEIGHT_BEFORE.sub("", cell), self.decimal)
         return math.nan if value is None else value
 
     def numbers(self, cells: Sequence[str]) -> np.ndarray:
@@ -107,14 +153,16 @@ class Dialect:
 
     def coordinate(self, cells: Sequence[str]) -> float:
         """One coordinate from its cells, or NaN."""
+        text = _AXIS_BEFORE.sub("", " ".join(cells))
         if not self.notation.is_angular:
             # A spreadsheet saves 535523.12 in a narrow column as 5.36E+05.
-            short = _EXPONENT.search(cells[0])
+            short = _EXPONENT.search(text)
             is_rounded = short and len(short[1] or "") < int(short[2])
-            return math.nan if is_rounded else self.number(cells[0])
-        text = " ".join(cells)
+            return math.nan if is_rounded else self.in_unit(self.number(text.removesuffix("m")))
         if len(cells) == 1 and (value := parse_number(text, self.decimal)) is not None:
-            return value
+            return float(self.in_unit(value))
+        for slovak, side in _SLOVAK_SIDES if self.quirks.has_slovak_sides else ():
+            text = text.replace(slovak, side)
         if not all(cells) or (self.decimal and ".,".replace(self.decimal, "") in text):
             return math.nan
         value = parse_angle(text)
@@ -157,7 +205,7 @@ class Dialect:
             found = self._adjacent(cells, used, parts)
             if places := [place for place in found if not self._is_broken_angle(cells, place)]:
                 return places
-        return [] if self.is_spaced else self._scattered(cells, used)
+        return self._scattered(cells, used) if self.quirks.scatters or not self.is_spaced else []
 
     def _is_broken_angle(self, cells: Sequence[str], place: Place) -> bool:
         """Whether "48 22" are no whole degrees, but the start of a longer, faulty angle."""

@@ -10,7 +10,9 @@ import numpy as np
 from ...engine.messages import tr
 from ...engine.systems import Datum
 from ..angles import sexagesimal, unpacked
+from ..tables.headings import PACKED
 from ..tables.remarks import QUOTED, is_blank, quotations
+from ..text import COMMA_AND_SPACE
 from .detection import Plan
 from .tally import Lines, Tally
 
@@ -18,6 +20,7 @@ from .tally import Lines, Tally
 def separator_name(separator: str) -> str:
     """A separator as users know it."""
     names = {"\t": tr("tab"), ";": tr("semicolon"), ",": tr("comma"), "|": tr("vertical bar")}
+    names.update({"│": names["|"], COMMA_AND_SPACE: names[","]})
     return names.get(separator, tr("spaces"))
 
 
@@ -28,7 +31,7 @@ def mark_name(decimal: str) -> str:
 
 def findings(tally: Tally) -> Iterator[str]:
     """How the list was read."""
-    source, dialect, top, _, habits, *_ = tally.plan
+    source, dialect, top, layout, habits, *_ = tally.plan
     if source.sheet is not None:
         yield tr("{file}: sheet {sheet}.", file=source.file, sheet=source.sheet)
     else:
@@ -54,8 +57,13 @@ def findings(tally: Tally) -> Iterator[str]:
         text = source.lines[top.header].strip()[:200]
         yield tr("Line {line} is the header: {text}", line=source.numbers[top.header], text=text)
     yield tr("Columns: {columns}.", columns=", ".join(_roles(tally)))
+    yield from _headings(tally)
     if habits.is_sexagesimal:
         yield tr("Angles are in degrees, minutes and seconds.")
+    elif unit := dialect.quirks.unit:
+        yield tr("Coordinates are read in {unit}.", unit=unit.upper() if unit in PACKED else unit)
+    if layout.height_unit != "m":
+        yield tr("Heights are read in {unit}.", unit=layout.height_unit)
     if dialect.notation.system.is_krovak and tally.negative:
         yield tr("Negative coordinates are read as −Y and −X.")
     yield from quotations(tally.passed.values())
@@ -80,6 +88,19 @@ def _roles(tally: Tally) -> list[str]:
         if column is not None:
             roles[column] = role
     return [f"{column + 1} = {role}" for column, role in sorted(roles.items())]
+
+
+def _headings(tally: Tally) -> Iterator[str]:
+    """Which headings were used, and which columns of numbers were not."""
+    layout = tally.plan.layout
+    used = sorted([*layout.numeric, *([] if layout.name is None else [layout.name])])
+    if labels := list(filter(None, map(layout.label, used))):
+        yield tr("Headings used: {labels}.", labels=", ".join(labels))
+    if tally.numeric:
+        names = (f"{i + 1} ({layout.label(i)})".removesuffix(" ()") for i in sorted(tally.numeric))
+        yield tr(
+            "Columns of numbers that are not used, only copied: {names}.", names=", ".join(names)
+        )
 
 
 def titles(plan: Plan) -> str:
@@ -119,7 +140,11 @@ def _packing_doubts(tally: Tally) -> Iterator[str]:
     """Decimal degrees may be DD.MMSS if all fit that too, or all but a slip in a longer list."""
     plan, points = tally.plan, tally.points
     is_open = plan.dialect.notation.is_angular and not plan.habits.is_sexagesimal
-    if not (is_open and points) or tally.unpackable.count > (points.count >= 10):
+    if (
+        plan.dialect.quirks.unit
+        or not (is_open and points)
+        or tally.unpackable.count > (points.count >= 10)
+    ):
         return
     if tally.unpackable.first != points.first:
         yield tr(

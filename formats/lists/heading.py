@@ -1,70 +1,66 @@
-"""What the labels of a header mean, in Slovak and English."""
+"""What the labels of a header mean, by the vocabulary, and how spaces divide them."""
 
 from __future__ import annotations
 
 import re
-import unicodedata
 from collections.abc import Sequence
 
 from ...engine.heights import Height
-from .dialect import Place, columns_of
+from ..tables.headings import Heading, best, plain_text
+from .dialect import Dialect, Place, columns_of
 
-# Patterns for labels in lower case, without accents, and with spaces between their words.
-_AXIS = re.compile(
-    r"\b([xyblenφλ]|lat|lon|long|lng|latitude|longitude|fi|phi|lambda|sirka|dlzka|east(ing)?"
-    r"|north(ing)?)\b"
-)
-_HEIGHT = re.compile(
-    r"^[hz]\b|\b[hz]$|^v$|\b(vyska|kota|height|hgt|ht|ele|elev|elevation|alt|altitude|h?bpv"
-    r"|hell?(ip\w*)?)\b"
-)
-_ABOVE_SEA = re.compile(r"\b(kota|ele|elev|elevation|alt|altitude)\b")
-_NOT_HEIGHT = re.compile(
-    r"^[smd] [hz]$|\b(anten|ant\b|ciel|target|sigma|rms|std|sd\b|presn|prec|accur|chyba|err|kod"
-    r"|code)"
-)
-_NOT_A_NUMBER = re.compile(r"\b(kod|code|popis|pozn|note|desc|kvalit|trieda|typ|t\b)")
+# Words that give a kind of height even without a word for the height, as they do in a title.
 _KINDS = {
     Height.EVRF2007: re.compile(r"evr[fs]"),
-    Height.BPV: re.compile(
-        r"bpv|\bnadm|\bbalt|\b(m ?n ?m|msl|ortho|orth?ometri\w+|normal\w* (vyska|height))\b"
-    ),
-    Height.ELLIPSOIDAL: re.compile(r"\bh?ell?(\b|ip)|(^[hz]|\bvyska|\bheight) (etrs|wgs|grs)"),
+    Height.BPV: re.compile(r"bpv|\bnadm|\bbalt|\b(m ?n ?m|msl|ortho|orth?ometri\w+)\b"),
+    Height.ELLIPSOIDAL: re.compile(r"\bh?ell?(\b|ip)"),
 }
+_ABOVE_SEA = re.compile(r"\b(kota|ele|elev|elevation|alt|altitude)\b")
+# Topcon's "Header>> Delimiter(,) FileFormat(Name,Lat(North),Lon(East),Ht(G)) <<"
+_WRAPPED = re.compile(r"Header>>.*?FileFormat\((.*)\)\s*<<")
 # Between spaces: words that end a label, and words that begin one.
 _LAST_WORD = re.compile(r"bodu|kvality|bpv|evr[fs]|(s )?jtsk|etrs|wgs|ell?(ip\w*)?")
-_FIRST_WORD = re.compile(r"sur|suradnica|zem|zemepisna|geodeticka|nadm\w*|normalna|ortho")
-_NAMES = (
-    re.compile(r"^(point|bod|c(islo)? ?b(odu)?|(nazov|oznacenie|id) bodu|point (id|name|no))$"),
-    re.compile(r"^(name|nazov|meno|oznacenie|cislo|station|stanica)$"),
-    re.compile(r"^id$"),
-)
+_FIRST_WORD = re.compile(r"base|ref|sur|suradnica|zem|zemepisna|geodeticka|nadm\w*|normalna|ortho")
+
+
+def _heading(label: str) -> Heading:
+    """Digits stand apart, since Y1 and Y03 are a Y too."""
+    return Heading.of(re.sub(r"(?<=[^\W\d])(?=\d)", " ", label))
 
 
 def _words(label: str) -> str:
-    letters = unicodedata.normalize("NFKD", label.lower())
-    plain = "".join(letter for letter in letters if not unicodedata.combining(letter))
-    return " ".join(re.findall(r"[^\W\d_]+", re.sub(r"[\[(]m[\])]", "", plain)))
+    plain = re.sub(r"[\[(]m[\])]", "", plain_text(label))
+    return " ".join(re.findall(r"[^\W\d_]+", plain))
 
 
 def names_axis(label: str) -> bool:
     """Whether a label is that of a coordinate."""
-    return bool(_AXIS.search(_words(label))) and name_column([label]) is None
+    heading = _heading(label)
+    return heading.mentions("x", "y", "lat", "lon", "east", "north") and not heading.means("point")
 
 
 def names_height(label: str) -> bool:
     """Whether a label is that of a point's height."""
-    return bool(_HEIGHT.search(_words(label)) and not _NOT_HEIGHT.search(_words(label)))
+    heading, words = _heading(label), _words(label).split()
+    if heading.is_auxiliary or heading.mentions("code"):
+        return False
+    # Amid other words, "z" and "v" are prepositions.
+    ends = [word for word in words[:1] + words[-1:] if word != "v"]
+    telling = [word for word in words if len(word) > 1 or word in ends]
+    is_kind = heading.height_kind is not None and (len(words) > 1 or not _is_bare_kind(label))
+    return is_kind or heading.means("height") or any(Heading.of(w).means("height") for w in telling)
 
 
 def names_something_else(label: str) -> bool:
     """Whether a label is surely not that of a point's height."""
-    return bool(_NOT_HEIGHT.search(_words(label)) or _NOT_A_NUMBER.search(_words(label)))
+    heading = _heading(label)
+    return heading.is_auxiliary or heading.mentions("code", "note", "quality", "type")
 
 
 def height_kind(label: str) -> Height | None:
-    """The kind of height that a label names."""
-    return next((kind for kind, words in _KINDS.items() if words.search(_words(label))), None)
+    """The kind of height that a label or a title names."""
+    said = (kind for kind, words in _KINDS.items() if words.search(_words(label)))
+    return next(said, None) or Heading.of(label).height_kind
 
 
 def suggests_sea_level(label: str) -> bool:
@@ -74,15 +70,38 @@ def suggests_sea_level(label: str) -> bool:
 
 def name_column(labels: Sequence[str]) -> int | None:
     """The column that is labelled as the points' names."""
-    words = list(map(_words, labels))
-    return next((i for name in _NAMES for i, word in enumerate(words) if name.match(word)), None)
+    return next(iter(best(list(map(Heading.of, labels)), "point")), None)
+
+
+def labels_of(header: str, dialect: Dialect) -> list[str]:
+    """The labels in a header's line. Between spaces, one may have several words."""
+    if wrapped := _WRAPPED.search(header):
+        return (
+            re.split(r"\s*[,;\t]\s*", wrapped[1])
+            if dialect.is_spaced
+            else dialect.split(wrapped[1])
+        )
+    cells = dialect.split(header) if header else []
+    if not dialect.is_spaced:
+        return cells
+    labels: list[str] = []
+    for cell, following in zip(cells, [*cells[1:], ""]):
+        if labels and _continues(labels[-1], cell, following):
+            labels[-1] += f" {cell}"
+        else:
+            labels.append(cell)
+    return labels
 
 
 def _continues(label: str, word: str, following: str) -> bool:
     """Whether a word belongs to the label before it, as in "Y [m]" or "Nadmorská výška"."""
-    if word[:1] in "[(" or label == "#" or label.count("[") > label.count("]"):
+    if word[:1] in "[(" or label in ("#", "%", "//") or label.count("[") > label.count("]"):
         return True
-    if _words(f"{label} {word}") in ("point id", "point name", "point no"):
+    if (
+        _words(label)
+        and _words(word)
+        and Heading.of(f"{label} {word}").means("point", "row", "code")
+    ):
         return True
     if _FIRST_WORD.fullmatch(_words(label)) or (_is_bare_kind(label) and names_height(word)):
         return True
@@ -92,20 +111,16 @@ def _continues(label: str, word: str, following: str) -> bool:
 
 
 def _is_bare_kind(label: str) -> bool:
-    return height_kind(label) is not None and not names_height(label)
+    """Whether a label is a word such as "Ortho." or "Elips.", which a word for height follows."""
+    return bool(re.fullmatch(r"(?!h|bpv)\w+", _words(label))) and height_kind(label) is not None
 
 
-def spaced_labels(cells: Sequence[str], place: Place) -> tuple[list[str], list[str]]:
-    """The labels before and after those of the coordinates, in a header divided by spaces."""
-    labels: list[str] = []
-    for cell, following in zip(cells, [*cells[1:], ""]):
-        if labels and _continues(labels[-1], cell, following):
-            labels[-1] += f" {cell}"
-        else:
-            labels.append(cell)
+def spaced_labels(labels: list[str], place: Place) -> tuple[list[str], list[str], list[str]]:
+    """The labels before those of the coordinates, theirs, and those after them."""
+    first, last = columns_of(place)[0], columns_of(place)[-1]
     axes = [i for i, label in enumerate(labels) if names_axis(label)]
     if len(axes) < 2:
-        return labels[: columns_of(place)[0]], labels[columns_of(place)[-1] + 1 :]
+        return labels[:first], [], labels[last + 1 :]
     is_each_part_labelled = axes[1] - axes[0] > 1 or len(axes) >= len(columns_of(place))
-    count = len(columns_of(place)) if is_each_part_labelled else len(place)
-    return labels[: axes[0]], labels[axes[0] + count :]
+    count = last + 1 - first if is_each_part_labelled else len(place)
+    return labels[: axes[0]], labels[axes[0] : axes[0] + count], labels[axes[0] + count :]

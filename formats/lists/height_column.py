@@ -16,7 +16,7 @@ from .dialect import LOWLAND, SUMMIT, Dialect, Place, columns_of, filled, has_de
 from .layout import Layout
 
 # A number with decimals, even if it has a unit or a slip of the finger.
-_MEANT_AS_HEIGHT = re.compile(r"[−+-]?\d[\w\s]{0,4}(?:[.,]\d{3})?[.,]\d\w* ?m?")
+_MEANT_AS_HEIGHT = re.compile(r"(?:[HZhz] ?[=:] ?)?[−+-]?\d[\w\s]{0,4}(?:[.,]\d{3})?[.,]\d\w* ?m?")
 
 
 def find_heights(

@@ -27,6 +27,7 @@ class Options(NamedTuple):
     header: bool | None = None
     columns: str = ""  # such as "point Y X H code"
     sheet: str = ""
+    unit: str = ""  # of angles that are plain numbers: deg, dd.mmss or ddmmss
     height_kind: Height | None = None  # chooses among several columns of heights
 
 
@@ -38,6 +39,7 @@ class Layout(NamedTuple):
     height: int | None = None
     labels: Sequence[str] = ()
     height_kind: Height | None = None  # what the header calls the heights
+    height_unit: str = "m"
 
     @property
     def numeric(self) -> list[int]:

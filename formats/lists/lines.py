@@ -9,6 +9,7 @@ from typing import NamedTuple
 from ...engine.errors import InputError
 from ...engine.messages import tr
 from ...engine.transformation import HIGHEST, LOWEST
+from ..tables.headings import METRES
 from ..text import SEPARATORS
 from .detection import Plan
 from .dialect import LOWLAND, Dialect, columns_of, has_decimals
@@ -38,6 +39,13 @@ def read_line(line: str, plan: Plan) -> Point:
         cells = _with_whole_name(cells, plan)
     if len(cells) > habits.cells:
         _check_surplus(cells, plan)
+    if habits.most_cells and any(cells[habits.most_cells :]):
+        raise LineError(
+            tr(
+                "It has more cells than the header. Put a value that holds the separator in "
+                "quotes, or add the missing heading."
+            )
+        )
     if dialect.is_spaced:
         cells = _in_columns(cells, plan)
     values = dialect.coordinates(cells, layout.place)
@@ -105,14 +113,14 @@ def _in_columns(words: list[str], plan: Plan) -> list[str]:
     if habits.has_codes and height == layout.numeric[-1] < len(words) and is_code(words[height]):
         words = [*words[:height], "", *words[height:]]
     last = habits.width - 1
-    return [*words[:last], " ".join(words[last:])]
+    return [*words[:last], " ".join(filter(None, words[last:]))]
 
 
 def _coordinate_error(cells: list[str], values: list[float], plan: Plan) -> LineError:
     notation, place = plan.dialect.notation, plan.layout.place
     texts = [" ".join(cells[i] for i in axis if i < len(cells)).strip() for axis in place]
     found = [other for other in plan.dialect.places(cells) if len(other[0]) == len(place[0])]
-    if found and columns_of(found[0]) != columns_of(place):
+    if len(found) >= plan.habits.places and found and columns_of(found[0]) != columns_of(place):
         return LineError(
             tr("Its coordinates are in other columns than in the other lines. Add or remove cells.")
         )
@@ -150,6 +158,7 @@ def _height(cells: list[str], plan: Plan) -> float:
     if NO_HEIGHT.fullmatch(cell):
         return math.nan
     height, habits = plan.dialect.number(cell.removesuffix("m")), plan.habits
+    height *= METRES[plan.layout.height_unit]
     if math.isnan(height) or height >= HIGHEST:
         raise LineError(
             tr("“{value}” is not a height. Correct it, or write - for none.", value=cell[:40])
@@ -164,7 +173,7 @@ def _height(cells: list[str], plan: Plan) -> float:
         )
     is_whole = habits.has_decimal_heights and not has_decimals(cell) and height > 0
     is_like_code = height < LOWLAND or (habits.may_confuse_codes and not any(further))
-    if is_whole and is_like_code and plan.dialect.is_spaced:
+    if is_whole and plan.layout.height_unit == "m" and is_like_code and plan.dialect.is_spaced:
         raise LineError(
             tr(
                 "{value} may be a height or a code. Write a height with its decimals, or - for "

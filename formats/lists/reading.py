@@ -11,12 +11,14 @@ from typing import NamedTuple
 import numpy as np
 
 from ...engine.transformation import is_height
-from ..tables.remarks import is_blank, is_comment
+from ..tables.headings import METRES
+from ..tables.remarks import is_blank, is_comment, wording
 from ..text import unguarded
 from .detection import Plan
 from .dialect import LOWLAND, count_decimals
+from .gaps import BLANK
 from .lines import NO_HEIGHT, LineError, is_code, read_line
-from .titles import has_coordinate
+from .titles import has_coordinate, is_aside
 
 Progress = Callable[[float], object]
 
@@ -71,6 +73,12 @@ class _Reader:
         self._rejected: list[Rejected] = []
         self._passed: list[tuple[int, str]] = []
         self._counts: Counter[str] = Counter()
+        titles = [plan.source.lines[index] for index in plan.heading.titles]
+        self._titles = {wording(title) for title in titles if any(map(str.isalpha, title))}
+        # How the titles begin that would pass for points when a new page repeats them.
+        self._notes = tuple(
+            title.split()[0] for title in titles if plan.dialect.places(plan.dialect.split(title))
+        )
         gap = r"\s" if plan.dialect.is_spaced else rf"{re.escape(plan.dialect.separator)}\s*"
         self._opening_quote = re.compile(rf'^\s*"|{gap}"')
 
@@ -83,8 +91,14 @@ class _Reader:
         is_odd |= ~plan.dialect.notation.fits(coordinates)
         values = np.array([*coordinates, self._heights(columns, is_odd)])
 
+        if self._notes:
+            is_odd |= [line.lstrip().startswith(self._notes) for line in lines]
+
         is_point = ~is_odd
         for row in np.flatnonzero(is_odd).tolist():
+            if self._notes and wording(lines[row]) in self._titles:
+                self._set_aside(numbers[row], lines[row], "")
+                continue
             try:
                 point = read_line(lines[row], plan)
             except LineError as error:
@@ -130,11 +144,17 @@ class _Reader:
         if separator == ",":  # It may be a decimal comma too.
             for row in np.flatnonzero(surplus == 1).tolist():
                 is_odd[row] = "." not in "".join(rows[row][last : last + 1])
+        most = self._plan.habits.most_cells
+        for row in np.flatnonzero(surplus > most - usual).tolist() if most else ():
+            is_odd[row] |= any(rows[row][most:])
         return rows, is_odd
 
     def _split_at_spaces(self, lines: list[str]) -> tuple[list[list[str]], np.ndarray]:
         """As `_split`. A name may have several words, and the last cell takes the rest."""
         dialect, layout, habits = self._plan.dialect, self._plan.layout, self._plan.habits
+        typed, gaps = lines, dialect.quirks.gaps
+        if gaps:
+            lines = list(map(gaps.filled, lines))
         if habits.is_spread:
             lines = list(map(dialect.closed_up, lines))
         last = habits.width - 1
@@ -146,10 +166,12 @@ class _Reader:
         suspect = _TWO_NUMBERS if dialect.notation.is_angular else _LONG_NUMBER
         is_odd = np.zeros(len(lines), dtype=bool)
         for row, (line, cells) in enumerate(zip(lines, rows)):
-            if '"' in line and self._opening_quote.search(line):
+            if '"' in line and self._opening_quote.search(typed[row]):
                 self._counts["quoted"] += 1
-                rows[row] = cells = dialect.split(line)
+                rows[row] = cells = dialect.split(typed[row])
                 is_odd[row] = len(cells) > habits.width
+            elif gaps and BLANK in line:
+                cells[:] = [cell.replace(BLANK, "") for cell in cells]
             is_word = height and height < len(cells) and not cells[height][:1].isdigit()
             if height and is_word and is_code(cells[height]):
                 cells.insert(height, "")
@@ -176,6 +198,7 @@ class _Reader:
         is_marked = self._plan.habits.is_sexagesimal and len(parts) == 1
         values = dialect.angles(parts[0], axis) if is_marked else dialect.numbers(parts[0])
         if len(parts) == 1:
+            values = values if is_marked else dialect.in_unit(values)
             for row in np.flatnonzero(np.isnan(values)).tolist():
                 values[row] = dialect.coordinate([parts[0][row]])
             return values
@@ -192,7 +215,7 @@ class _Reader:
         if plan.layout.height is None:
             return np.full(len(is_odd), np.nan)
         cells = columns[plan.layout.height]
-        heights = plan.dialect.numbers(cells)
+        heights = plan.dialect.numbers(cells) * METRES[plan.layout.height_unit]
         for row in np.flatnonzero(~is_height(heights)).tolist():
             if not NO_HEIGHT.fullmatch(cells[row]):
                 is_odd[row] = True
@@ -208,13 +231,19 @@ class _Reader:
 
     def _set_aside(self, number: int, line: str, reason: str) -> None:
         """Count a line that was never meant as a point, and reject any other."""
-        source, dialect, top = self._plan.source, self._plan.dialect, self._plan.heading
+        plan = self._plan
+        source, dialect, top = plan.source, plan.dialect, plan.heading
         if is_blank(line):
             self._counts["blank"] += 1
         elif top.header is not None and line.split() == source.lines[top.header].split():
             self._counts["header"] += 1
         elif is_comment(line) and not has_coordinate(dialect.split(line), dialect):
             self._counts["comment"] += 1
+        elif wording(line) in self._titles or is_aside(
+            line, dialect, plan.layout.place, plan.shapes
+        ):
+            self._counts["remark"] += 1
+            self._passed.append((number, line))
         else:
             self._rejected.append(Rejected(number, line, reason))
 

@@ -7,12 +7,13 @@ import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from ..tables.remarks import is_blank, is_comment, is_units
+from ..tables.remarks import is_blank, is_comment, is_note, is_remark, is_units
 from .dialect import Dialect, Place, columns_of, has_decimals
-from .heading import names_axis
+from .heading import labels_of, names_axis
 from .layout import Options
 
-_MOST_TITLES = 200
+_MOST_TITLES, _NEAR = 200, 12
+_DECIMALS = re.compile(r"(?<![\d.,])\d+[.,]\d+(?!\d|\. ?\d)")  # not a date
 _TWO_COORDINATES = re.compile(r"\d{5}(?:[.,]\d+)?[\s;,|−-]+\d{6}|\d[.,]\d{5}.*\d[.,]\d{5}")
 
 
@@ -22,6 +23,7 @@ class Heading(NamedTuple):
     titles: list[int]
     header: int | None
     start: int  # of the lines that must be points
+    units: int | None = None  # a title below the header
 
 
 def has_coordinate(cells: Sequence[str], dialect: Dialect) -> bool:
@@ -42,6 +44,8 @@ def name_shape(cells: Sequence[str]) -> str:
 def _resembles_point(line: str, dialect: Dialect, place: Place, shapes: set[str]) -> bool:
     """Whether a line is a point, however damaged, and so must not pass for a title."""
     cells = dialect.split(line)
+    if is_note(line) and name_shape(cells) not in shapes:
+        return False
     if has_coordinate(cells, dialect) or _TWO_COORDINATES.search(line):
         return True
     if is_comment(line):
@@ -60,6 +64,39 @@ def _resembles_point(line: str, dialect: Dialect, place: Place, shapes: set[str]
     return bool(numbers) and is_full and (not dialect.is_spaced or has_decimals(numbers[0]))
 
 
+def is_aside(line: str, dialect: Dialect, place: Place, shapes: set[str]) -> bool:
+    """Whether a line among the points is a page header or footer, and no damaged point."""
+    cells = dialect.split(line)
+    if has_coordinate(cells, dialect) or _TWO_COORDINATES.search(line):
+        return False
+    if is_remark(line) and name_shape(cells) not in shapes:
+        return True
+    if _resembles_point(line, dialect, place, shapes) or _DECIMALS.search(line):
+        return False
+    name = name_shape(cells)
+    has_words_as_names = any("0" not in shape for shape in shapes)
+    is_short = len(line.split()) < 3 or (len(cells) > 1 and not dialect.is_spaced)
+    return not (is_short and has_words_as_names) and ("0" not in name or name == "0.0.0")
+
+
+def _last_title(lines: list[str], start: int, dialect: Dialect, place: Place) -> int:
+    """The index of a header a little below `start`, if only titles stand between, though they
+    have coordinates, as that of a base station has; else −1."""
+    for index, line in enumerate(lines[start : start + _NEAR], start):
+        cells = dialect.split(line)
+        if has_coordinate(cells, dialect):
+            is_point = dialect.notation.fits(dialect.coordinates(cells, place))
+            if is_point and not is_comment(line):
+                break
+        elif _names_axes(line, dialect):
+            return index if index > start else -1
+    return -1
+
+
+def _names_axes(line: str, dialect: Dialect) -> bool:
+    return sum(map(names_axis, labels_of(line, dialect))) > 1 and not _DECIMALS.search(line)
+
+
 def find_heading(
     lines: list[str], dialect: Dialect, place: Place, shapes: set[str], options: Options
 ) -> Heading:
@@ -70,14 +107,18 @@ def find_heading(
     first = min(options.title_lines or 0, len(lines))
     titles = [index for index in range(first) if not is_blank(lines[index])]
     above: dict[int, list[str]] = {}
+    sure = -1  # Up to this index, no line is a point.
     for index in range(first, len(lines)):
         if is_blank(lines[index]):
             continue
-        if len(above) == _MOST_TITLES or _resembles_point(lines[index], dialect, place, shapes):
+        is_point = index > sure and _resembles_point(lines[index], dialect, place, shapes)
+        if is_point and not any(_names_axes(lines[i], dialect) for i in above):
+            sure = _last_title(lines, index, dialect, place)
+        if len(above) == _MOST_TITLES or (is_point and index > sure):
             if options.header and not above:
                 return Heading(titles, index, index + 1)
             break
-        above[index] = dialect.split(lines[index])
+        above[index] = labels_of(lines[index], dialect)
 
     candidates = list(above) if options.title_lines is None else list(above)[:1]
     header = None if options.header is False else _header(candidates, above, dialect, place)
@@ -88,8 +129,8 @@ def find_heading(
         return Heading(titles, None, max([first, *(index + 1 for index in titles)]))
     titles += [index for index in candidates if index < header]
     below = next((index for index in above if index > header), None)
-    if below is not None and is_units(above[below]):
-        return Heading([*titles, below], header, below + 1)
+    if below is not None and is_units(dialect.split(lines[below])):
+        return Heading([*titles, below], header, below + 1, below)
     return Heading(titles, header, header + 1)
 
 
@@ -97,13 +138,17 @@ def _header(
     candidates: list[int], rows: dict[int, list[str]], dialect: Dialect, place: Place
 ) -> int | None:
     """The last line that names the axes, or else the last that has a label over each."""
-    named, labelled = None, None
+    named = labelled = shifted = None
     for index in candidates:
         cells = rows[index]
+        if has_coordinate(cells, dialect):
+            continue
+        if sum(map(names_axis, cells)) >= 2:
+            shifted = index
         if not dialect.is_spaced:
             cells = [cells[axis[0]] for axis in place if axis[0] < len(cells) and cells[axis[0]]]
             if len(cells) == len(place) and not is_units(cells):
                 labelled = index
         if sum(map(names_axis, cells)) >= 2:
             named = index
-    return labelled if named is None else named
+    return next((index for index in (named, labelled, shifted) if index is not None), None)

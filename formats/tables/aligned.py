@@ -45,3 +45,14 @@ class Ruler(NamedTuple):
             column = under[0]
             cells[column] = f"{cells[column]} {word[0]}".lstrip()
         return cells
+
+
+def occupied(spans: Iterable[Span]) -> list[Span]:
+    """The stretches that the spans cover together, from the left."""
+    runs: list[Span] = []
+    for start, end in sorted(spans):
+        if runs and start <= runs[-1][1]:
+            runs[-1] = runs[-1][0], max(end, runs[-1][1])
+        else:
+            runs.append((start, end))
+    return runs

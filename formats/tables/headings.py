@@ -50,7 +50,7 @@ class Heading(NamedTuple):
     @lru_cache(maxsize=4096)
     def of(text: str) -> Heading:
         """From text such as "Číslo bodu", "ΔX [mm]" or "Lat(DD.MMSSsss)"."""
-        plain = _plain(text[:_LONGEST]).strip()
+        plain = plain_text(text[:_LONGEST]).strip()
         units: list[str] = []
         remarks: list[str] = []
 
@@ -138,7 +138,8 @@ def best(headings: Sequence[Heading], term: str) -> list[int]:
     return [i for i, rank in ranks.items() if rank == min(ranks.values())]
 
 
-def _plain(text: str) -> str:
+def plain_text(text: str) -> str:
+    """In lower case, without accents, and with Greek letters spelt out."""
     letters = unicodedata.normalize("NFKD", text.replace("º", "°").replace("˚", "°")).casefold()
     return "".join(c for c in letters if not unicodedata.combining(c)).translate(_SYMBOLS)
 

@@ -9,7 +9,8 @@ from ...engine.messages import tr
 
 QUOTED = 10  # lines of one kind in the log
 _RULE = re.compile(r"""[\s;,|"_=*+~:─-╬-]*""")
-_UNIT = re.compile(r"""\[.*\]|\(.*\)|[mc]?m|deg|m?gon|cc|min|sec|[°'"′″]""")
+_UNIT = re.compile(r"""\[.*\]|\(.*\)|[mc]?m|deg|m?gon|cc|min|sec|(?i:d+\.?m+s+[.s]*)|[°'"′″]""")
+_NOTE = re.compile(r"\s*%|\W*[^\W\d][^:;|\t\d]*(?: \d+)? ?:(?!\w)")  # "Stanovisko: …"
 # "Počet bodov: 4", "Strana 2", "- 2 -"
 _REMARK = re.compile(
     r"\W*[^\W\d][^:;|\t]*[^\W\d]\.? ?:(?!\d\d)|\s*- ?\d+ ?-\s*$"
@@ -32,6 +33,11 @@ def is_comment(line: str) -> bool:
 def is_remark(line: str) -> bool:
     """Whether a line is worded as those at the foot of a page are."""
     return bool(_REMARK.match(line))
+
+
+def is_note(line: str) -> bool:
+    """Whether a line, though it may have coordinates, tells of something else than a point."""
+    return bool(_NOTE.match(line))
 
 
 def is_units(cells: Sequence[str]) -> bool:

@@ -204,7 +204,6 @@ def test_a_bad_line_is_named_wherever_it_stands(read, separator, place, line, re
         (5514, GOOD.replace("\n", " 112\n") + "9 535523.000 1258746.000 120", "a height or a code"),
         (5514, GOOD + "9 5,36E+05 1,26E+06 140.300", "“5,36E+05” cannot be read"),
         (5514, GOOD + "9;535523.000;1258746.000", "another separator"),
-        (5514, GOOD + "Počet bodov: 2", "cannot be read"),
         (4258, "1 48.1 17.2\n2 48.1 17.2\n3 48 22 30.5 17 35 15.5", "more columns"),
         (4258, "1 48 22 30 17 35 15\n2 48 22 30 17 35 15\n3 48 22 60.5 17 35 15", "cannot be read"),
         (4258, "1 48.1N 17.2E\n2 48.1N 17.2E\n3 48.1E 17.2N", "cannot be read"),
@@ -400,7 +399,7 @@ def test_whole_metres_beside_a_number_in_their_range(read):
 def test_what_only_one_line_of_a_long_list_has(read, separator):
     lines = [f"{number} 535523.5 1258746.25" for number in range(12_000)]
     lines[10_001] += " 140.3 roh"
-    lines[11_002] = "x"
+    lines[11_002] = "7"
     points = read("\n".join(lines).replace(" ", separator))
     assert rows(points)[10_000:10_002] == [("10000", YX, None), ("10001", YX, 140.3, "roh")]
     assert [rejected.line for rejected in points.rejected] == [11_003]
@@ -428,7 +427,8 @@ def test_overrides(read, text, options, row):
 def test_overrides_that_forbid(read):
     text = "bod;Y;X\n1;535523.5;1258746.25\n2;535 523.5;1258746.25"
     points = read(text, header=False, title_lines=0, thousands=False)
-    assert [rejected.line for rejected in points.rejected] == [1, 3]
+    assert [rejected.line for rejected in points.rejected] == [3]
+    assert "Line 1 is passed over: bod;Y;X" in findings.findings(points.tally)
 
 
 @pytest.mark.parametrize(
