@@ -61,6 +61,18 @@ def unpacked(packed: Any, scale: float = 10_000) -> Any:
     return np.where((minutes < 60) & (seconds < 60), angle, np.nan)[()]
 
 
+def parts_of(angle: float, count: int, decimals: int) -> list[float]:
+    """An angle that is not negative as `count` of degrees, minutes and seconds, of which the last
+    is rounded to `decimals` and never becomes 60."""
+    whole, fraction = divmod(round(angle * 60 ** (count - 1) * 10**decimals), 10**decimals)
+    parts: list[float] = []
+    for _ in range(count - 1):
+        whole, part = divmod(whole, 60)
+        parts.insert(0, part)
+    *first, last = whole, *parts
+    return [*first, last + fraction / 10**decimals]
+
+
 def sexagesimal(angles: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """Whole degrees, whole minutes, and seconds to 6 decimals, of angles that are not negative.
 

@@ -38,20 +38,23 @@ def is_labelled(place: Place, labels: list[str]) -> bool:
 def chosen_place(points: list[Sampled], dialect: Dialect, labels: list[str], usual: Place) -> Place:
     """Of several sets of coordinates, one that varies, is no base station's, is labelled, and has
     the source's realisation; then the first. How many of its rows are bad does not count."""
-    values: dict[Place, set[tuple[str, ...]]] = defaultdict(set)
+    values: dict[Place, list[tuple[str, ...]]] = defaultdict(list)
     sets = {usual}
     for index, (_, cells, places) in enumerate(points):
         sets.update(places if usual in places else ())
         for place in dialect.candidates(cells) if index < 20 else places:
-            values[place].add(tuple(cells[column] for column in columns_of(place)))
-    fixed = {i for place in sets if len(values[place]) == 1 for i in columns_of(place)}
+            values[place].append(tuple(cells[column] for column in columns_of(place)))
+    fixed = [p for p in sets if len(values[p]) > 1 and len(set(values[p])) == 1]
+    fixed_columns = {column for place in fixed for column in columns_of(place)}
+    # What only one line has is a set if the header says so.
+    sets = {place for place in sets if len(values[place]) > 1 or place == usual}
     sets.update(place for place in values if is_labelled(place, labels))
     is_jtsk03 = dialect.notation.system.datum is Datum.JTSK03
 
     def rank(place: Place) -> tuple[object, ...]:
         over = labels_over(place, labels)
         return (
-            len(values[place]) != 1 and fixed.isdisjoint(columns_of(place)),
+            fixed_columns.isdisjoint(columns_of(place)),
             not is_auxiliary(place, labels),
             is_labelled(place, labels),
             sum(("03" in label) == is_jtsk03 for label in over),
@@ -59,9 +62,7 @@ def chosen_place(points: list[Sampled], dialect: Dialect, labels: list[str], usu
             place == usual,
         )
 
-    # A set with one good row, or of one point measured again, is still not the base station.
-    own = [place for place in sets if len(values[place]) > 1 or not is_auxiliary(place, labels)]
-    return max(own or sets, key=rank)
+    return max(sets, key=rank)
 
 
 def is_auxiliary(place: Place, labels: list[str]) -> bool:

@@ -43,6 +43,8 @@ class Batch(NamedTuple):
     coordinates: list[np.ndarray]  # in the order of the notation
     heights: np.ndarray | None  # NaN where a point has none
     texts: dict[int, list[str]]  # the names and further columns, by their index
+    columns: list[list[str]]  # all cells, of the other lines too
+    rows: np.ndarray  # the index of each point in them
     rejected: list[Rejected]
     passed: list[tuple[int, str]]  # page headers and footers
     counts: Counter[str]  # of lines: "blank", "comment", "header", "remark", "swapped", "quoted"
@@ -126,6 +128,8 @@ class _Reader:
             axes,
             None if plan.layout.height is None else heights,
             texts,
+            columns,
+            np.flatnonzero(is_point),
             self._rejected,
             self._passed,
             self._counts,

@@ -73,7 +73,7 @@ def is_aside(line: str, dialect: Dialect, place: Place, shapes: set[str]) -> boo
         return True
     if _resembles_point(line, dialect, place, shapes) or _DECIMALS.search(line):
         return False
-    name = name_shape(cells)
+    name = name_shape(line.split() if len(cells) == 1 else cells)
     has_words_as_names = any("0" not in shape for shape in shapes)
     is_short = len(line.split()) < 3 or (len(cells) > 1 and not dialect.is_spaced)
     return not (is_short and has_words_as_names) and ("0" not in name or name == "0.0.0")

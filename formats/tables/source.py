@@ -82,9 +82,14 @@ def is_workbook(path: Path) -> bool:
 
 def typed_source(name: str, content: str) -> Source:
     """Text that was typed or pasted."""
-    lines = text.plain(content).split("\n")
+    lines = _lines(content)
     block = (lines, range(1, len(lines) + 1))
-    return _surveyed(name, text.Text("", "UTF-8"), lambda: iter([block]))
+    return _surveyed(name, text.Text("", "UTF-8"), lambda: iter([block] if lines else []))
+
+
+def _lines(content: str) -> list[str]:
+    """A frame's double bars divide cells as its single ones do."""
+    return text.Text(text.plain(content).replace("║", "│"), "").lines()
 
 
 def _workbook(path: Path, tick: Tick) -> xlsx.Workbook | gdal_sheets.Workbook | None:
@@ -99,7 +104,7 @@ def _text_blocks(path: Path, encoding: str, tick: Tick) -> Iterator[Block]:
     first = 1
     for piece in text.pieces(path, encoding):
         tick()
-        lines = text.Text(text.plain(piece).replace("║", "│"), encoding).lines()
+        lines = _lines(piece)
         for start in range(0, len(lines), BLOCK):
             part = lines[start : start + BLOCK]
             yield part, range(first, first + len(part))

@@ -35,7 +35,7 @@ def read(given, crs=5514, **options):
     return read_list(source, Notation.of(system(crs)), Options(**options))
 
 
-def check(points, crs=5514, rows=range(4), without_height=()):
+def check(points, crs=5514, rows=(0, 1, 2, 3), without_height=()):
     expected = np.array(JTSK if crs == 5514 else ETRS)
     expected[list(without_height), 2] = np.nan
     expected = expected[list(rows)].T
