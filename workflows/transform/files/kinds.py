@@ -6,6 +6,7 @@ from pathlib import Path
 
 from ....formats import gis_files, vgi
 from ....formats.dxf import drawing
+from ....formats.lists import rewriting
 from ....formats.markup import gml, landxml
 from ....formats.moving import HEAD_BYTES, Format
 from ....formats.unmovable import is_litter
@@ -19,6 +20,7 @@ FORMATS: list[Format] = [
     vgi.FORMAT,
     gml.FORMAT,
     landxml.FORMAT,
+    rewriting.FORMAT,
 ]
 
 
