@@ -51,12 +51,7 @@ class _Batch(NamedTuple):
 
 
 def _damaged(data: mmap.mmap, at: int) -> InputError:
-    return InputError(
-        tr(
-            "The file is damaged: {cause}. Save it anew from the program that made it.",
-            cause=tr("line {number}", number=data[:at].count(b"\n") + 1),
-        )
-    )
+    return layers.damaged(tr("line {number}", number=data[:at].count(b"\n") + 1))
 
 
 def _batches(data: mmap.mmap) -> Iterator[_Batch]:

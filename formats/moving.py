@@ -138,11 +138,13 @@ class FileJob(Protocol):
         epoch: float | None = None,
         height: Height | None = None,
         planar: bool = False,
+        layer: tuple[Path, str] | None = None,
     ) -> Mover:
         """The mover from the CRS that the file declares ("EPSG:8353" or WKT), or from SOURCE_CRS.
 
         `epoch` and `height` are what the file says of its coordinates and its kind of Z.
         `planar`, for drawings, refuses degrees and geocentric coordinates at either end.
+        `layer` is a file and a table in which GDAL may look for fields that show the kind of Z.
         """
 
     def info(self, text: str) -> None:

@@ -9,6 +9,7 @@ from pathlib import Path
 
 import numpy as np
 
+from ..engine.errors import InputError
 from ..engine.messages import listed, tr
 from .archives import copy_stream
 from .layers.record import Record, read_record
@@ -29,10 +30,17 @@ def layer_mover(
     *,
     epoch: float | None = None,
     table: str = "",
+    path: Path | None = None,
 ) -> Mover:
-    """The mover for a layer with this sample. Without a CRS, it may have any signs and order."""
-    record = read_record(job.source, table)
-    mover = job.mover(declared, epoch=epoch or record.epoch, height=record.z_kind)
+    """The mover for a layer with this sample. Without a CRS, it may have any signs and order.
+
+    `path` is a copy of the input that is to be read in its place.
+    """
+    path = path or job.source
+    record = read_record(path, table)
+    mover = job.mover(
+        declared, epoch=epoch or record.epoch, height=record.z_kind, layer=(path, table)
+    )
     ends = mover.source.system, mover.target.system
     if declared or any(end and end.geocentric for end in ends):
         return mover
@@ -58,6 +66,16 @@ def move_features(
             if old is not None:
                 new[stays] = old[stays]  # type: ignore[index]
     return moved._replace(failed=failed)
+
+
+def damaged(cause: str) -> InputError:
+    """The error for a file that is not what the format says."""
+    return InputError(
+        tr(
+            "The file is damaged: {cause}. Save it anew from the program that made it.",
+            cause=cause,
+        )
+    )
 
 
 def feature_name(layer: str, number: object) -> str:

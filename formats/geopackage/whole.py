@@ -3,45 +3,26 @@
 from __future__ import annotations
 
 import sqlite3
-import struct
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 from osgeo import gdal, ogr
 
-from ...engine.errors import InputError
 from ...engine.messages import tr
 from ...grids.gdal_calls import gdal_failures
 from .. import moving_layers as layers
 from ..crs_label import spatial_reference
 from ..layers.record import Record
-from ..moving import FileJob, Mover
+from ..moving import FileJob
 from ..staging import cannot_write
 from ..wkb import DamagedGeometry, Vertices
-from .geometry import Geometries
+from .moving_rows import Table, count_rows, move_rows, sample_of
 from .new_table import connect
-from .rtree import RTree, quoted
+from .rtree import quoted
 
-_BATCH_ROWS, _BATCH_BYTES = 20_000, 4 << 20
-_ENVELOPE_BYTES = (0, 32, 48, 48, 64)
-# Where the WKB starts behind each header that `Geometries` takes.
-_WKB_AT = {
-    bytes([*b"GP\0", 1 | kind << 1 | empty]): 8 + size
-    for kind, size in enumerate(_ENVELOPE_BYTES[:3])
-    for empty in (0, 0x10)
-}
-_STRAIGHT = {struct.pack("<BI", 1, kind + 1000 * zm) for kind in range(1, 7) for zm in range(4)}
 _SCRATCH_LAYER = "jtsk_scratch_layer"
-
-
-class _Table(NamedTuple):
-    name: str
-    column: str
-    is_view: bool
-    mover: Mover
-    record: Record
 
 
 def transform(job: FileJob) -> None:
@@ -56,11 +37,11 @@ def transform(job: FileJob) -> None:
         database.execute("PRAGMA journal_mode = OFF")  # The copy is thrown away on any failure.
         database.execute("PRAGMA synchronous = OFF")
         database.execute("BEGIN")
-        sizes = [0 if table.is_view else _count(database, table) for table in tables]
+        sizes = [0 if table.is_view else count_rows(database, table) for table in tables]
         for index, table in enumerate(tables):
             srs_id = _at_epoch(database, ids[index], table.record.epoch)
             span = np.array([sum(sizes[:index]), sizes[index]]) / max(sum(sizes), 1)
-            extent = [None] * 4 if table.is_view else _move(job, database, table, srs_id, span)
+            extent = [None] * 4 if table.is_view else move_rows(job, database, table, srs_id, span)
             _register(database, table, srs_id, extent)
         database.execute("COMMIT")
 
@@ -73,16 +54,7 @@ def _opened(job: FileJob) -> Iterator[sqlite3.Connection]:
     except (sqlite3.Error, UnicodeDecodeError, DamagedGeometry) as error:
         if "disk is full" in str(error) or "disk I/O" in str(error):
             raise cannot_write(job.target.name, error) from error
-        raise _damaged(str(error) or tr("a geometry is cut short")) from error
-
-
-def _damaged(cause: str) -> InputError:
-    return InputError(
-        tr(
-            "The file is damaged: {cause}. Save it anew from the program that made it.",
-            cause=cause,
-        )
-    )
+        raise layers.damaged(str(error) or tr("a geometry is cut short")) from error
 
 
 def _rows(database: sqlite3.Connection, query: str, *values: object) -> list[dict[str, Any]]:
@@ -91,12 +63,7 @@ def _rows(database: sqlite3.Connection, query: str, *values: object) -> list[dic
     return [dict(zip(names, row)) for row in cursor]
 
 
-def _count(database: sqlite3.Connection, table: _Table) -> int:
-    query = f"SELECT count(*) FROM {quoted(table.name)}"  # nosec B608
-    return int(database.execute(query).fetchone()[0])
-
-
-def _plan(job: FileJob, database: sqlite3.Connection) -> list[_Table]:
+def _plan(job: FileJob, database: sqlite3.Connection) -> list[Table]:
     """The tables and views with geometries. All that cannot be moved is named before the work."""
     kinds = dict(
         database.execute("SELECT lower(name), type FROM sqlite_master WHERE type != 'trigger'")
@@ -117,23 +84,20 @@ def _plan(job: FileJob, database: sqlite3.Connection) -> list[_Table]:
     query = "SELECT table_name, column_name, srs_id, z FROM gpkg_geometry_columns"
     for name, column, srs_id, z in database.execute(query).fetchall():
         if not (isinstance(name, str) and isinstance(column, str) and name.lower() in kinds):
-            raise _damaged(tr("the table {name} is missing", name=name))
+            raise layers.damaged(tr("the table {name} is missing", name=name))
         is_view = kinds[name.lower()] == "view"
         declared, epoch = _declared(database, srs_id)
-        sample = Vertices([]) if is_view else _sample(database, name, column)
-        mover = layers.layer_mover(job, declared, sample.x, sample.y, epoch=epoch, table=name)
+        sample = Vertices([]) if is_view else sample_of(database, name, column)
+        mover = layers.layer_mover(
+            job, declared, sample.x, sample.y, epoch=epoch, table=name, path=job.target
+        )
         if not mover.is_standard:
             layers.warn_unlabelled(job, mover)
         if not is_view:
             columns = database.execute(f"PRAGMA table_info({quoted(name)})").fetchall()
             layers.warn_of_fields(job, name, (row[1] for row in columns if row[1] != column))
-        tables.append(_Table(name, column, is_view, mover, layers.record_of(mover, has_z=bool(z))))
+        tables.append(Table(name, column, is_view, mover, layers.record_of(mover, has_z=bool(z))))
     return tables
-
-
-def _sample(database: sqlite3.Connection, name: str, column: str) -> Vertices:
-    query = f"SELECT {quoted(column)} FROM {quoted(name)} WHERE {quoted(column)} NOT NULL LIMIT 50"  # nosec B608
-    return Geometries([_plain(blob) for (blob,) in database.execute(query).fetchall()], 0)
 
 
 def _declared(database: sqlite3.Connection, srs_id: int) -> tuple[str | None, float | None]:
@@ -147,7 +111,7 @@ def _declared(database: sqlite3.Connection, srs_id: int) -> tuple[str | None, fl
     return None, None
 
 
-def _define_systems(job: FileJob, tables: list[_Table]) -> list[int]:
+def _define_systems(job: FileJob, tables: list[Table]) -> list[int]:
     """Each table's new srs_id. GDAL adds the CRS, with the extensions that it may need."""
     ids: dict[tuple[str, float | None], int] = {}
     wanted = [(t.mover.target.text if t.mover.is_standard else "", t.record.epoch) for t in tables]
@@ -161,7 +125,7 @@ def _define_systems(job: FileJob, tables: list[_Table]) -> list[int]:
         finally:
             dataset = None  # GDAL finishes the file on closing it
     if set(wanted) - set(ids):
-        raise _damaged(failures[0] if failures else "GDAL")
+        raise layers.damaged(failures[0] if failures else "GDAL")
     return [ids[crs] for crs in wanted]
 
 
@@ -205,7 +169,7 @@ def _at_epoch(database: sqlite3.Connection, srs_id: int, epoch: float | None) ->
     return int(twin["srs_id"])
 
 
-def _register(database: sqlite3.Connection, table: _Table, srs_id: int, extent: list[Any]) -> None:
+def _register(database: sqlite3.Connection, table: Table, srs_id: int, extent: list[Any]) -> None:
     where = "WHERE table_name = ? COLLATE NOCASE"
     database.execute(f"UPDATE gpkg_geometry_columns SET srs_id = ? {where}", [srs_id, table.name])  # nosec B608
     database.execute(
@@ -213,112 +177,3 @@ def _register(database: sqlite3.Connection, table: _Table, srs_id: int, extent: 
         f" last_change = strftime('%Y-%m-%dT%H:%M:%fZ', 'now') {where}",
         [srs_id, *extent, table.name],
     )
-
-
-def _move(
-    job: FileJob, database: sqlite3.Connection, table: _Table, srs_id: int, span: np.ndarray
-) -> list[Any]:
-    """Move a table's geometries, and give their extent."""
-    # Those of the index call functions that SQLite lacks, and a user's would take this for an edit.
-    triggers = database.execute(
-        "SELECT name, sql FROM sqlite_master"
-        " WHERE type = 'trigger' AND tbl_name = ? COLLATE NOCASE",
-        [table.name],
-    ).fetchall()
-    for name, _ in triggers:
-        database.execute(f"DROP TRIGGER {quoted(name)}")
-    tree = _emptied_index(job, database, table)
-    update = f"UPDATE {quoted(table.name)} SET {quoted(table.column)} = ? WHERE _rowid_ = ?"  # nosec B608
-    extent, done, total = np.full(4, np.nan), 0, _count(database, table)
-    job.count(table.name, 0)
-    for keys, blobs in _batches(database, table):
-        blobs, boxes = _move_batch(job, table, keys, blobs, srs_id)
-        database.executemany(update, zip(blobs, keys))
-        if tree:
-            tree.add(np.array(keys), boxes)
-        both = np.vstack([extent, boxes])
-        extent[::2], extent[1::2] = np.fmin.reduce(both[:, ::2]), np.fmax.reduce(both[:, 1::2])
-        done += len(keys)
-        job.progress(float(span[0] + span[1] * done / total))
-    if tree:
-        tree.finish()
-    for _, statement in triggers:
-        database.execute(statement)
-    return list(extent.tolist())
-
-
-def _emptied_index(job: FileJob, database: sqlite3.Connection, table: _Table) -> RTree | None:
-    query = "SELECT name, sql FROM sqlite_master WHERE type = 'table' AND name = ? COLLATE NOCASE"
-    for name, statement in database.execute(
-        query, [f"rtree_{table.name}_{table.column}"]
-    ).fetchall():
-        database.execute(f"DROP TABLE {quoted(name)}")
-        database.execute(statement)
-        return RTree(database, name, job.progress)
-    return None
-
-
-def _batches(database: sqlite3.Connection, table: _Table) -> Iterator[tuple[Any, Any]]:
-    column, start, count = quoted(table.column), -(2**63), 100
-    query = (
-        f"SELECT _rowid_, {column} FROM {quoted(table.name)}"  # nosec B608
-        f" WHERE _rowid_ > ? AND {column} NOT NULL ORDER BY _rowid_ LIMIT ?"
-    )
-    while rows := database.execute(query, [start, count]).fetchall():
-        keys, blobs = zip(*rows)
-        if set(map(type, blobs)) != {bytes} or keys[-1] <= start:
-            raise DamagedGeometry
-        yield keys, blobs
-        fitting = _BATCH_BYTES * len(rows) // (sum(map(len, blobs)) + 1)
-        start, count = keys[-1], min(_BATCH_ROWS, 4 * count, fitting + 1)
-
-
-def _move_batch(
-    job: FileJob, table: _Table, keys: list[int], blobs: list[bytes], srs_id: int
-) -> tuple[list[bytes], np.ndarray]:
-    blobs, mover = list(blobs), table.mover
-    odd = [
-        index
-        for index, blob in enumerate(blobs)
-        if not (at := _WKB_AT.get(blob[:4])) or blob[at : at + 5] not in _STRAIGHT
-    ]
-    for index in odd:
-        blobs[index] = _plain(blobs[index])
-    geometries = Geometries(blobs, srs_id)
-    moved = layers.move_features(
-        mover,
-        geometries.x,
-        geometries.y,
-        geometries.z if geometries.has_z.any() else None,
-        geometries.counts,
-        lambda index: layers.feature_name(table.name, keys[index]),
-    )
-    blobs = geometries.moved(moved.x, moved.y, moved.z if mover.changes_z else None)
-    boxes = geometries.boxes
-    for index in odd:  # An arc bulges beyond its vertices.
-        blob = blobs[index]
-        if (at := _WKB_AT[blob[:4]]) > 8 and geometries.counts[index]:
-            boxes[index] = _geometry(blob[at:]).GetEnvelope()
-            blobs[index] = blob[:8] + struct.pack("<4d", *boxes[index]) + blob[40:]
-    job.count(table.name, int(np.count_nonzero(~moved.failed)))
-    return blobs, boxes
-
-
-def _plain(blob: object) -> bytes:
-    """Any geometry as one that `Geometries` takes: little-endian, and with a plane envelope."""
-    if not (
-        isinstance(blob, bytes) and len(blob) > 12 and blob[:2] == b"GP" and blob[3] >> 1 & 7 < 5
-    ):
-        raise DamagedGeometry
-    geometry = _geometry(blob[8 + _ENVELOPE_BYTES[blob[3] >> 1 & 7] :])
-    header = b"GP\0\x11" + bytes(4) if geometry.IsEmpty() else b"GP\0\x03" + bytes(36)
-    return header + bytes(geometry.ExportToIsoWkb(ogr.wkbNDR))
-
-
-def _geometry(wkb: bytes) -> Any:
-    geometry = None
-    with gdal_failures():
-        geometry = ogr.CreateGeometryFromWkb(wkb)
-    if geometry is None:
-        raise DamagedGeometry
-    return geometry

@@ -176,12 +176,7 @@ class _Chunk:
 
 
 def _damaged(line: int) -> InputError:
-    return InputError(
-        tr(
-            "The file is damaged: {cause}. Save it anew from the program that made it.",
-            cause=tr("line {number}", number=line),
-        )
-    )
+    return layers.damaged(tr("line {number}", number=line))
 
 
 def _header(file: IO[str]) -> str:

@@ -17,7 +17,7 @@ from ...grids.gdal_calls import gdal_failures
 from .. import moving_layers as layers
 from ..crs_label import declared_by, spatial_reference
 from ..moving import FileJob, Mover
-from ..wkb import Vertices
+from .sampling import vertices_of
 
 _BATCH_FEATURES, _BATCH_BYTES = 2_000, 4 << 20
 
@@ -69,12 +69,12 @@ def require(is_done: bool) -> None:
         raise RuntimeError("")
 
 
-def mover_for(job: FileJob, layer: Any, *, is_labelled: bool = True) -> Mover:
+def mover_for(job: FileJob, layer: Any) -> Mover:
     """The mover from a layer's CRS."""
-    declared, epoch = declared_by(layer.GetSpatialRef()) if is_labelled else (None, None)
-    sample = _vertices(list(islice(iter(layer.GetNextFeature, None), 50)))
+    declared, epoch = declared_by(layer.GetSpatialRef())
+    sample = vertices_of(list(islice(iter(layer.GetNextFeature, None), 50)))
     layer.ResetReading()
-    return layers.layer_mover(job, declared, sample.x, sample.y, epoch=epoch)
+    return layers.layer_mover(job, declared, sample.x, sample.y, epoch=epoch, table=layer.GetName())
 
 
 def target_reference(job: FileJob, mover: Mover) -> Any:
@@ -138,13 +138,8 @@ def _batches(layer: Any) -> Iterator[list[Any]]:
         yield features
 
 
-def _vertices(features: list[Any]) -> Vertices:
-    shapes = [feature.GetGeometryRef() for feature in features]
-    return Vertices([b"" if s is None else bytes(s.ExportToIsoWkb(ogr.wkbNDR)) for s in shapes])
-
-
 def _moved(job: FileJob, mover: Mover, layer: str, features: list[Any]) -> list[bytes]:
-    vertices = _vertices(features)
+    vertices = vertices_of(features)
     moved = layers.move_features(
         mover,
         vertices.x,

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from ...engine.errors import InputError
 from ...engine.messages import tr
+from ..moving_layers import damaged
 
 _POINTS, _MULTIPOINTS, _POLYGONS = (1, 11, 21), (8, 18, 28), (5, 15, 25)
 _MULTIPATCH = 31
@@ -13,16 +13,6 @@ _WITH_PARTS = (3, 13, 23, *_POLYGONS, _MULTIPATCH)
 _WITH_Z = (11, 13, 15, 18, _MULTIPATCH)
 RECORD_HEADER = 8  # bytes: its number and its length
 _PADDING = 64  # so that looking ahead in a null shape stays inside the buffer
-
-
-def damaged(cause: str) -> InputError:
-    """The error for a file that is not what the format says."""
-    return InputError(
-        tr(
-            "The file is damaged: {cause}. Save it anew from the program that made it.",
-            cause=cause,
-        )
-    )
 
 
 def _ranges(starts: np.ndarray, counts: np.ndarray, stride: int) -> np.ndarray:

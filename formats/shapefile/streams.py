@@ -10,7 +10,8 @@ from typing import IO
 import numpy as np
 
 from ...engine.messages import tr
-from .records import RECORD_HEADER, Records, damaged
+from ..moving_layers import damaged
+from .records import RECORD_HEADER, Records
 
 SIGNATURE = struct.pack(">i", 9994)
 HEADER = 100  # bytes

@@ -10,7 +10,7 @@ from ....engine.errors import CrsError, InputError
 from ....engine.heights import Height
 from ....engine.keys.models import KeyModel
 from ....engine.messages import tr
-from ....formats.crs import system
+from ....formats.crs import undated, with_epoch
 from ...monitor import Monitor
 from .mover import PointMover
 from .routes import plan_route
@@ -61,8 +61,13 @@ class Job(Monitor):
         self._movers: dict[tuple[object, ...], PointMover] = {}
         self._is_planning = False
 
-    def source_crs(self, declared: str | None) -> str:
-        """The CRS in which the file is taken to be; empty if nobody says."""
+    def source_crs(self, declared: str | None, epoch: float | None) -> str:
+        """The CRS in which the file is taken to be, with any epoch; empty if nobody says."""
+        crs, settings = self._undated_crs(declared), self.settings
+        is_overruled = crs == settings.source_crs and (settings.epoch or "@" in crs[-20:])
+        return crs if is_overruled or not crs else with_epoch(crs, epoch)
+
+    def _undated_crs(self, declared: str | None) -> str:
         chosen = self.settings.source_crs
         if not (chosen and declared):
             return chosen or declared or ""
@@ -90,13 +95,14 @@ class Job(Monitor):
         epoch: float | None = None,
         height: Height | None = None,
         planar: bool = False,
+        layer: tuple[Path, str] | None = None,
     ) -> PointMover:
-        known = declared, epoch, height
+        known = declared, epoch, height, layer
         if known not in self._movers:
             key = self.settings.key
-            crs = self.source_crs(declared)
+            crs = self.source_crs(declared, epoch)
             self._is_planning = True
-            route = plan_route(crs, epoch, height, self.settings, self)
+            route = plan_route(crs, height, layer, self.settings, self)
             self._is_planning = False
             is_plane_key = key is not None and key.model is KeyModel.PLANE
             self._movers[known] = PointMover(route, self, self._tally, is_plane_key)
@@ -170,7 +176,7 @@ class Job(Monitor):
 def _identity(crs: str) -> tuple[str, object, bool]:
     """A CRS's name, what sets its plane apart, and whether it declares heights."""
     try:
-        found = system(crs, 2000.0)  # Any epoch serves to recognise an ITRF.
+        found = undated(crs)
     except CrsError:
         return crs.partition('"')[2].partition('"')[0] or crs, crs, False
     return found.name, (found.datum, found.form, found.frame, found.geocentric), bool(found.height)

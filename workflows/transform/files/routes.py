@@ -13,7 +13,6 @@ from ....engine.keys.key import Key
 from ....engine.messages import tr
 from ....engine.pipeline import changes_heights
 from ....engine.transformation import Transformation, is_height
-from ....formats.crs import with_epoch
 from ....formats.crs_label import Label
 from ....formats.moving import Moved
 from ....grids import embedded
@@ -50,9 +49,13 @@ class Route(Protocol):
 
 
 def plan_route(
-    crs: str, epoch: float | None, height: Height | None, settings: Settings, monitor: Monitor
+    crs: str,
+    height: Height | None,
+    layer: tuple[Path, str] | None,
+    settings: Settings,
+    monitor: Monitor,
 ) -> Route:
-    """The route from `crs`, which may be empty. `epoch` and `height` are what the file says."""
+    """The route from `crs`, which may be empty. `height` is what the file says of its Z."""
     key = settings.key
     if not crs and (key is None or key.ends(settings.inverse)[0].datum):
         raise CrsError(
@@ -62,18 +65,29 @@ def plan_route(
             )
         )
     if key:
-        return ByKey(key, crs, height, settings, monitor)
-    return ByModels(chosen_request(crs, epoch, settings, monitor), crs, height, settings, monitor)
+        clues = _clues(layer, height) if key.has_heights else None
+        return ByKey(key, crs, likely_kind(clues) if clues else height, settings, monitor)
+    request = chosen_request(crs, settings, monitor)
+    if request.target_height or request.target.height:
+        request = settle_z(request, _clues(layer, height), monitor)
+    return ByModels(request, crs, None if request.source.height else height, settings, monitor)
 
 
-def chosen_request(crs: str, epoch: float | None, settings: Settings, monitor: Monitor) -> Request:
+def chosen_request(crs: str, settings: Settings, monitor: Monitor) -> Request:
     """The two systems, at the epoch that the file or the user gives."""
-    if not settings.target_crs:
-        raise CrsError(tr("Give the target CRS, such as EPSG:5514, or a key."))
-    if settings.epoch is None or crs != settings.source_crs:
-        crs = with_epoch(crs, epoch)
+    if not (settings.target_height or undated(settings.target_crs).height):
+        crs = without_foreign_heights(crs)
     ends = systems_at(crs, settings.target_crs, settings.epoch, monitor)
     return Request(*ends, settings.models, settings.source_height, settings.target_height)
+
+
+def _clues(layer: tuple[Path, str] | None, recorded: Height | None) -> Clues | None:
+    found = first_features(*layer, is_telling) if layer else None
+    return Clues(found[0], found[1], recorded) if found else None
+
+
+def _label(crs: str, system: System | None) -> Label:
+    return Label(re.sub(r"@ ?[\d.]+$", "", crs), system)
 
 
 class ByModels:

@@ -1,0 +1,81 @@
+"""What jtsk:transformfile and jtsk:transformfolder share between INPUT and OUTPUT."""
+
+from __future__ import annotations
+
+from qgis.core import (
+    QgsProcessingOutputNumber,
+    QgsProcessingOutputString,
+    QgsProcessingParameterBoolean,
+    QgsProcessingParameterCrs,
+)
+
+from ...engine.messages import tr
+from ..keys import parameters as keys
+from ..run import parameters
+from ..run.base import Algorithm
+
+
+def add_settings(algorithm: Algorithm) -> None:
+    """Systems, heights, models, the key, and what to do with what cannot be moved."""
+    add = algorithm.add
+    add(
+        QgsProcessingParameterCrs("TARGET_CRS", tr("Target CRS"), optional=True),
+        tr(
+            "EPSG:5514 for JTSK (the cadastre), EPSG:8353 for JTSK03, or any other CRS of these or "
+            "of ETRS89. Only with a key may it stay empty."
+        ),
+    )
+    add(
+        QgsProcessingParameterCrs("SOURCE_CRS", tr("Source CRS"), optional=True),
+        tr(
+            "Needed for files that name no CRS, such as drawings and lists. Their signs and axis "
+            "order are found from the coordinates, and kept."
+        ),
+    )
+    parameters.add_height_kinds(algorithm)
+    add(
+        QgsProcessingParameterBoolean(
+            "KEEP_UNMOVABLE", tr("Go on past what cannot be transformed"), False
+        ),
+        tr(
+            "Such a file, entity or feature then stays in the old system, and a warning names it. "
+            "Otherwise it stops the run."
+        ),
+    )
+    keys.add_key(
+        algorithm,
+        tr("A key of your own, to be used in place of the national models."),
+        optional=True,
+    )
+    add(
+        QgsProcessingParameterBoolean("INVERSE", tr("Inverse"), False),
+        tr("Go from the key's target system back to its source, by the exact reverse."),
+    )
+    keys.add_residual_grid(algorithm)
+    add(
+        keys.metres("MAX_DISTANCE", tr("Largest distance from the key's area [m]")),
+        tr(
+            "Features farther outside the area of the identical points are rejected. By "
+            "default that area's diagonal, and at least 500 m."
+        ),
+    )
+    for name in ("INVERSE", "RESIDUAL_GRID", "MAX_DISTANCE"):
+        parameter = algorithm.parameterDefinition(name)
+        parameter.setFlags(parameter.flags() | parameter.Flag.FlagAdvanced)
+    add(
+        QgsProcessingParameterBoolean(
+            "OVERRIDE_CRS", tr("The source CRS holds for all files in a folder or ZIP"), False
+        ),
+        tr("Otherwise a file there that names its own CRS is taken to be in that."),
+        advanced=True,
+    )
+    parameters.add_jtsk_model(algorithm)
+    parameters.add_quasigeoid(algorithm)
+    parameters.add_epoch(algorithm)
+
+
+def add_counts(algorithm: Algorithm) -> None:
+    """The outputs beside OUTPUT."""
+    algorithm.addOutput(QgsProcessingOutputNumber("TRANSFORMED_COUNT", tr("Transformed files")))
+    algorithm.addOutput(QgsProcessingOutputNumber("COPIED_COUNT", tr("Files copied unchanged")))
+    algorithm.addOutput(QgsProcessingOutputString("OPERATION", tr("Steps and models")))

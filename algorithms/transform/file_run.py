@@ -1,0 +1,54 @@
+"""The parameters of jtsk:transformfile and jtsk:transformfolder to their workflow."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import Any
+
+from ...engine.errors import InputError
+from ...engine.messages import tr
+from ...workflows.keys.loading import load_key
+from ...workflows.transform.files.run import transform_path
+from ...workflows.transform.files.settings import Fate, Settings
+from ..keys.inputs import crs_text, metres
+from ..run import crs
+from ..run.job import Job
+
+
+def run(job: Job) -> dict[str, Any]:
+    """Write OUTPUT, and return it with the counts."""
+    source, target = job.path("INPUT"), job.outputs.destination("OUTPUT")
+    if source is None or not target:
+        raise InputError(tr("Choose both the input and the output."))
+    result = transform_path(source.absolute(), Path(target).absolute(), _settings(job), job.monitor)
+    transformed = result.count(Fate.TRANSFORMED)
+    return {
+        "OUTPUT": str(result.output),
+        "TRANSFORMED_COUNT": transformed,
+        "COPIED_COUNT": len(result.files) - transformed,
+        "OPERATION": "\n".join(result.steps),
+    }
+
+
+def _settings(job: Job) -> Settings:
+    key = load_key(job.path("KEY"), job.monitor) if job.is_set("KEY") else None
+
+    def text(name: str) -> str:
+        if (chosen := crs.chosen_crs(job, name)) is None:
+            return ""
+        return crs_text(chosen, key) if key else crs.as_text(chosen)
+
+    return Settings(
+        crs.installed_models(job),
+        text("TARGET_CRS"),
+        text("SOURCE_CRS"),
+        crs.chosen_height(job, "SOURCE_HEIGHT"),
+        crs.chosen_height(job, "TARGET_HEIGHT"),
+        job.number("EPOCH") if job.is_set("EPOCH") else None,
+        key,
+        job.boolean("INVERSE"),
+        job.path("RESIDUAL_GRID"),
+        metres(job, "MAX_DISTANCE"),
+        job.boolean("KEEP_UNMOVABLE"),
+        job.boolean("OVERRIDE_CRS"),
+    )
