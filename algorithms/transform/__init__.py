@@ -7,5 +7,7 @@ ALGORITHMS = (
     "reproject",
     "reprojectraster",
     "setprojecttransforms",
+    "transformfile",
+    "transformfolder",
     "transformlist",
 )

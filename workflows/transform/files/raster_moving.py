@@ -149,7 +149,7 @@ def _renew_tags(job: Job, mover: Mover, fit: _Fit) -> None:
 
 def _resample(job: Job, raster: Raster, declared: str | None, epoch: float | None) -> None:
     mover = job.mover(declared, epoch=epoch)
-    request = chosen_request(mover.source.text, epoch, job.settings, job)
+    request = chosen_request(job.source_crs(declared, epoch), job.settings, job)
     driver, asked = raster.dataset.GetDriver(), job.target
     if asked.suffix.lower() not in (".tif", ".tiff") and driver.ShortName != "GTiff":
         is_taken = bool(layers.beside(job.source, [".tif"]))

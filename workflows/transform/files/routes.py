@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import re
+from pathlib import Path
 from typing import Protocol
 
 import numpy as np
@@ -12,14 +14,18 @@ from ....engine.heights import Height
 from ....engine.keys.key import Key
 from ....engine.messages import tr
 from ....engine.pipeline import changes_heights
+from ....engine.systems import System
 from ....engine.transformation import Transformation, is_height
+from ....formats.crs import undated, without_foreign_heights
 from ....formats.crs_label import Label
 from ....formats.moving import Moved
+from ....formats.ogr_files.sampling import first_features
 from ....grids import embedded
 from ...keys.application import KeyUse, key_operation
 from ...keys.ends import system_of
 from ...monitor import Monitor
 from ..epochs import systems_at
+from ..height_evidence import Clues, is_telling, likely_kind, settle_z
 from ..request import Request, plan_optional_heights
 from .settings import Settings
 
@@ -102,7 +108,7 @@ class ByModels:
         monitor: Monitor,
     ) -> None:
         source, target = request.source, request.target
-        self.source, self.target = Label(crs, source), Label(settings.target_crs, target)
+        self.source, self.target = _label(crs, source), _label(settings.target_crs, target)
         self._monitor = monitor
         self._full, self._height_notes = plan_optional_heights(request, height)
         self._flat = self._full
@@ -175,7 +181,7 @@ class ByKey:
         self, key: Key, crs: str, height: Height | None, settings: Settings, monitor: Monitor
     ) -> None:
         target = settings.target_crs or key.ends(settings.inverse)[1].crs
-        self.source, self.target = (Label(end, system_of(end, key.model)) for end in (crs, target))
+        self.source, self.target = (_label(end, system_of(end, key.model)) for end in (crs, target))
         self._key, self._monitor = key, monitor
         use = KeyUse(
             crs,
