@@ -110,6 +110,7 @@ def _copy(job: FileJob, old: Any, dataset: Any, item: _Item | None, index: int, 
     options.append("TARGET_ARCGIS_VERSION=ARCGIS_PRO_3_2_OR_LATER" * _has_new_types(old))
     new = copying.create_like(dataset, old, old.GetName(), reference, list(filter(None, options)))
     copying.copy_features(job, old, new, mover, lambda part: job.progress((index + part) / count))
+    new.SyncToDisk()  # Only then may a relationship name it.
 
 
 def _has_new_types(layer: Any) -> bool:

@@ -11,6 +11,7 @@ from ....engine.heights import Height
 from ....engine.keys.models import KeyModel
 from ....engine.messages import tr
 from ....formats.crs import undated, with_epoch
+from ....formats.moving_layers import read_prj, write_prj
 from ...monitor import Monitor
 from .mover import PointMover
 from .routes import plan_route
@@ -53,11 +54,15 @@ class Run:
 class Job(Monitor):
     """See `formats.moving.FileJob`. It is also the monitor of whatever works on the file."""
 
-    def __init__(self, run: Run, name: str, source: Path, target: Path, span: Span) -> None:
+    def __init__(
+        self, run: Run, name: str, source: Path, target: Path, span: Span, prj: Path | None
+    ) -> None:
+        """`prj` is a sidecar that names the CRS if the file does not; it gets a successor."""
         super().__init__()
         self.source, self.target, self.settings = source, target, run.settings
         self.result = FileResult(name, notes=self.infos, warnings=self.warnings)
-        self._run, self._span = run, span
+        self._run, self._span, self._prj = run, span, prj
+        self._last: PointMover | None = None  # that has moved points
         self._movers: dict[tuple[object, ...], PointMover] = {}
         self._is_planning = False
 
@@ -97,6 +102,7 @@ class Job(Monitor):
         planar: bool = False,
         layer: tuple[Path, str] | None = None,
     ) -> PointMover:
+        declared = declared or read_prj(self._prj)
         known = declared, epoch, height, layer
         if known not in self._movers:
             key = self.settings.key
@@ -123,7 +129,8 @@ class Job(Monitor):
         """Leave the movers out of the steps, since something else has done the work."""
         self._movers.clear()
 
-    def _tally(self, points: int) -> None:
+    def _tally(self, mover: PointMover, points: int) -> None:
+        self._last = mover
         self.result.points += points
 
     def count(self, what: str, number: int) -> None:
@@ -142,6 +149,8 @@ class Job(Monitor):
 
     def finish(self) -> None:
         """Say which steps were used, and what was noticed."""
+        if self._prj and self._last:
+            write_prj(self, self._last, self._prj)
         for mover in self._movers.values():
             if (steps := mover.route.describe()) not in self.result.steps:
                 self.result.steps.append(steps)

@@ -25,7 +25,7 @@ class PointMover:
 
     route: Route
     job: FileJob
-    tally: Callable[[int], None]  # gets the number of points that were moved
+    tally: Callable[[PointMover, int], None]  # gets the number of points that were moved
     is_plane_key: bool
     entrance: Axes = field(default_factory=Axes)
     exit: Axes = field(default_factory=Axes)
@@ -83,7 +83,7 @@ class PointMover:
             if failed.size > 1:
                 what = tr("{what} and further points: {count}", what=what, count=failed.size - 1)
             self.job.cannot_move(what, self.route.explain(*self.entrance.apply(*place), height))
-        self.tally(len(moved.x) - failed.size)
+        self.tally(self, len(moved.x) - failed.size)
         return moved
 
     def attempt(self, x: np.ndarray, y: np.ndarray, z: np.ndarray | None = None) -> Moved:

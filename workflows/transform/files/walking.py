@@ -13,6 +13,7 @@ from ....engine.errors import InputError, JtskError
 from ....engine.messages import tr
 from ....formats import archives
 from ....formats.moving import Format
+from ....formats.moving_layers import beside
 from ....formats.unmovable import is_litter, why_unmovable
 from ....grids.gdal_calls import has_gdal
 from ...monitor import Cancelled
@@ -30,12 +31,18 @@ class Item(NamedTuple):
     name: str  # for messages
     format: Format | None
     sidecars: list[Path]
+    prj: Path | None = None  # among them, if the format itself knows none
 
     @classmethod
     def of(cls, path: Path, name: str) -> Item:
         """What the content shows it to be."""
         kind = None if archives.is_zip(path) else format_of(path)
-        return cls(path, name, kind, kind.sidecars(path) if kind else [])
+        sidecars = kind.sidecars(path) if kind else []
+        found = beside(path, (".prj", ".shp")) if kind and has_gdal() and path.is_file() else {}
+        if ".prj" in found and ".shp" not in found and found[".prj"] not in sidecars:
+            # As ArcGIS keeps one beside a drawing. Copied as it is, it would mislabel the result.
+            return cls(path, name, kind, [*sidecars, found[".prj"]], found[".prj"])
+        return cls(path, name, kind, sidecars)
 
     @property
     def size(self) -> int:
@@ -46,18 +53,36 @@ class Item(NamedTuple):
 
 def transform_item(run: Run, item: Item, target: Path, span: Span, depth: int = 0) -> Path:
     """Write `target` in an empty folder, and give its path. `depth` counts archives around it."""
-    job = Job(run, item.name, item.path, target, span)
+    job = Job(run, item.name, item.path, target, span, item.prj)
+    may_stay, listed_before = run.is_container and run.settings.keep_unmovable, len(run.files)
     if item.format is None and item.path.is_dir():
         run.is_container = True
         _transform_folder(run, item, target, span, depth)
-    elif archives.is_zip(item.path) and not is_litter(head_of(item.path)):
-        run.is_container = True
-        _transform_archive(run, item, job, span, depth)
-    else:
+        return target
+    try:
+        if archives.is_zip(item.path) and not is_litter(head_of(item.path)):
+            run.is_container, job.result.format = True, "ZIP"
+            _transform_archive(run, item, job, span, depth)
+            return target
         with _named(item.name):
             _transform_file(run, item, job)
-        run.files.append(job.result)
+    except InputError as error:
+        if not may_stay:
+            raise
+        del run.files[listed_before:]
+        _leave(item, job, target, str(error).replace(f"{item.name}: ", "", 1))
+    run.files.append(job.result)
     return job.target
+
+
+def _leave(item: Item, job: Job, target: Path, why: str) -> None:
+    """Take back what was written of a file, and copy it instead."""
+    shutil.rmtree(target.parent)
+    target.parent.mkdir()
+    result = job.result
+    job.target, result.fate, result.points, result.counts = target, Fate.LEFT, 0, {}
+    job.cannot_move(tr("the whole file ({format})", format=result.format), why)
+    _copy(item, target, job)
 
 
 @contextmanager
@@ -90,26 +115,16 @@ def _transform_file(run: Run, item: Item, job: Job) -> None:
         _copy(item, target, job)
         return
     result.format = kind.name
-    try:
-        if kind.needs_gdal and not has_gdal():
-            raise InputError(
-                tr(
-                    "The format {format} needs GDAL. Install GDAL's Python bindings, or run this "
-                    "in QGIS.",
-                    format=kind.name,
-                )
+    if kind.needs_gdal and not has_gdal():
+        raise InputError(
+            tr(
+                "The format {format} needs GDAL. Install GDAL's Python bindings, or run this "
+                "in QGIS.",
+                format=kind.name,
             )
-        kind.transform(job)
-    except InputError as error:
-        if not (run.is_container and run.settings.keep_unmovable):
-            raise
-        shutil.rmtree(target.parent)
-        target.parent.mkdir()
-        job.target, result.fate, result.points, result.counts = target, Fate.LEFT, 0, {}
-        job.cannot_move(tr("the whole file ({format})", format=kind.name), str(error))
-        _copy(item, target, job)
-    else:
-        job.finish()
+        )
+    kind.transform(job)
+    job.finish()
 
 
 def _copy(item: Item, target: Path, job: Job) -> None:

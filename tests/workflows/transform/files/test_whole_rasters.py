@@ -1,0 +1,59 @@
+"""Rasters transformed whole: by their world file, or by new pixels."""
+
+import numpy as np
+import pytest
+from osgeo import gdal
+from whole_files import X, Y, in_tm34, reference, transform
+
+
+def image(path, driver, size=1.0, code=None, options=()):
+    memory = gdal.GetDriverByName("MEM").Create("", 40, 30)
+    memory.GetRasterBand(1).Fill(7)
+    if code:
+        memory.SetSpatialRef(reference(code))
+        memory.SetGeoTransform([X, size, 0, Y, 0, -size])
+    else:
+        terms = (size, 0, 0, -size, X + size / 2, Y - size / 2)
+        path.with_suffix(".wld").write_text("".join(f"{term}\n" for term in terms))
+    gdal.GetDriverByName(driver).CreateCopy(str(path), memory, options=list(options))
+    return path
+
+
+@pytest.mark.parametrize(("name", "driver"), [("a.jpg", "JPEG"), ("a.tif", "GTiff")])
+def test_only_the_world_file_of_a_small_image_changes(tmp_path, name, driver):
+    old, new = image(tmp_path / name, driver), tmp_path / "new" / name
+    transform(old, new, 8353)
+    assert new.read_bytes() == old.read_bytes()
+    corners = [
+        gdal.ApplyGeoTransform(gdal.Open(str(new)).GetGeoTransform(), 40, r) for r in (0, 30)
+    ]
+    assert np.abs(corners - in_tm34([[X + 40, Y], [X + 40, Y - 30]])).max() < 0.001
+
+
+def test_a_world_file_that_would_err_gives_way_to_new_pixels(tmp_path):
+    old = image(tmp_path / "a.png", "PNG", 1000)
+    result = transform(old, tmp_path / "b.png", 8353, 4258)
+    assert [path.name for path in tmp_path.glob("b.*")] == [result.output.name] == ["b.tif"]
+    assert "GeoTIFF b.tif" in result.warnings[-1]
+
+
+@pytest.mark.parametrize(("name", "driver"), [("a.tif", "GTiff"), ("a.asc", "AAIGrid")])
+def test_a_raster_with_its_own_place_is_resampled_in_its_format(tmp_path, name, driver):
+    old, new = image(tmp_path / name, driver, code=8353), tmp_path / "new" / name
+    result = transform(old, new)
+    dataset = gdal.Open(str(new))
+    assert (dataset.GetDriver().ShortName, len(result.steps)) == (driver, 1)
+    assert dataset.GetSpatialRef().GetUTMZone() == 34
+    middle = dataset.RasterXSize / 2, dataset.RasterYSize / 2
+    centre = gdal.ApplyGeoTransform(dataset.GetGeoTransform(), *middle)
+    assert np.abs(centre - in_tm34([X + 20, Y - 15])).max() < 1
+    assert dataset.GetRasterBand(1).ComputeRasterMinMax()[1] == 7
+
+
+def test_a_photograph_is_copied(tmp_path):
+    (folder := tmp_path / "in").mkdir()
+    image(folder / "orto.jpg", "JPEG")
+    image(folder / "scan.tif", "GTiff").with_suffix(".wld").unlink()
+    result = transform(folder, tmp_path / "out", 8353)
+    fates = {file.name: file.fate.value for file in result.files}
+    assert fates == {"orto.jpg": "transformed", "scan.tif": "copied"}
