@@ -42,6 +42,8 @@ def run(job: Job, resampling: str) -> dict[str, Any]:
         re.findall(r"[^\s|]+", job.string("CREATION_OPTIONS")),
         Path(job.outputs.results["OUTPUT"]),
     )
-    request, scratch = chosen_request(job, source, target), Path(QgsProcessingUtils.tempFolder())
+    contexts = [job.context] if hasattr(job.context, "temporaryFolder") else []  # QGIS 3.32
+    scratch = Path(QgsProcessingUtils.tempFolder(*contexts))
+    request = chosen_request(job, source, target)
     transformation = reproject_raster(raster, request, output, scratch, job.monitor, settings)
     return {"OPERATION": transformation.describe()}

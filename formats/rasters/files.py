@@ -79,7 +79,10 @@ class Bands:
         self.marker = math.nan if self.float_type else self.nodata  # of a void, on its way
         self.virtual = ""
         others = {repr(float(v)) for values in own for v in values}
-        if self.marker is not None and (any(masks) or others - {repr(float(self.marker))}):
+        if self.marker is not None:
+            others.discard(repr(float(self.marker)))
+        # The warper heeds a mask only where there is neither NoData nor an alpha band.
+        if others or (any(masks) and (self.marker is not None or self.has_alpha)):
             self.virtual = voids.unified(self.source, own, self.data_type, self.marker)
         self._unified: Any = None
 

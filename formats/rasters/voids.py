@@ -58,7 +58,7 @@ def free_integer(bands: Sequence[Any], own: Sequence[list[float]], kind: Any) ->
     return None
 
 
-def unified(source: Any, own: Sequence[list[float]], data_type: int, marker: float) -> str:
+def unified(source: Any, own: Sequence[list[float]], data_type: int, marker: float | None) -> str:
     """A virtual raster of `data_type`, in which every void holds `marker`.
 
     `own` has the markers of each band but a last one of alpha. A virtual band skips either a mask
@@ -70,25 +70,29 @@ def unified(source: Any, own: Sequence[list[float]], data_type: int, marker: flo
         for number, values in enumerate(own, 1)
     ]
     name = source.GetDescription()
+    nodata = "" if marker is None else f"<NoDataValue>{marker!r}</NoDataValue>"
     for layer in range(max(1, *map(len, skips))):
-        bands = []
-        for index in range(source.RasterCount):
-            is_alpha = index == len(own)
-            skip = "" if is_alpha else "".join(skips[index][layer : layer + 1])
-            tag = "ComplexSource" if skip else "SimpleSource"
-            role = (
-                "<ColorInterp>Alpha</ColorInterp>"
-                if is_alpha
-                else f"<NoDataValue>{marker!r}</NoDataValue>"
-            )
-            bands.append(
-                f'<VRTRasterBand dataType="{gdal.GetDataTypeName(data_type)}">{role}<{tag}>'
-                f"<SourceFilename>{escape(name)}</SourceFilename>"
-                f"<SourceBand>{index + 1}</SourceBand>{skip}</{tag}></VRTRasterBand>"
-            )
+        bands = [
+            nodata + _source(name, number, "".join(skip[layer : layer + 1]))
+            for number, skip in enumerate(skips, 1)
+        ]
+        if len(own) < source.RasterCount:
+            bands.append("<ColorInterp>Alpha</ColorInterp>" + _source(name, source.RasterCount))
+            if layer == 0 and has_mask(source.GetRasterBand(1)):  # Its zeros go over the alpha.
+                bands[-1] += _source(name, "mask,1", "<NODATA>255</NODATA>")
+        kind = gdal.GetDataTypeName(data_type)
         name = (
             f'<VRTDataset rasterXSize="{source.RasterXSize}" rasterYSize="{source.RasterYSize}">'
             f"<GeoTransform>{','.join(map(repr, source.GetGeoTransform()))}</GeoTransform>"
-            f"{''.join(bands)}</VRTDataset>"
+            + "".join(f'<VRTRasterBand dataType="{kind}">{band}</VRTRasterBand>' for band in bands)
+            + "</VRTDataset>"
         )
     return str(name)
+
+
+def _source(name: str, band: int | str, skip: str = "") -> str:
+    tag = "ComplexSource" if skip else "SimpleSource"
+    return (
+        f"<{tag}><SourceFilename>{escape(name)}</SourceFilename>"
+        f"<SourceBand>{band}</SourceBand>{skip}</{tag}>"
+    )

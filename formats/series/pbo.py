@@ -26,5 +26,7 @@ class Title(NamedTuple):
 def read_title(text: str) -> Title:
     """From the lines above the headings."""
     station, place, frame = (pattern.search(text) for pattern in (_STATION, _PLACE, _FRAME))
-    origin = np.array(GRS80.to_geocentric(*map(float, place.group(2, 1, 3)))) if place else None
+    origin = None
+    if place:
+        origin = np.array(GRS80.to_geocentric(*np.array(place.group(2, 1, 3), dtype=float)))
     return Title(station[1] if station else "", origin, frame[1] if frame else "")

@@ -49,7 +49,7 @@ CASES = [
     Case("u1", (LEVEL + 1, LEVEL), (LEVEL + 1, LEVEL)),  # Each one's NoData is the other's data.
     *(Case(kind, (255, 0, 255), (), "key") for kind in ("u1", "f4")),
     *(Case(k, (9,), (), how) for k in ("u1", "u2", "f4") for how in ("mask", "alpha", "layer")),
-    *(Case("u1", (9, 9, 9), (), how) for how in ("mask", "alpha", "masks")),
+    *(Case("u1", (9, 9, 9), (), how) for how in ("mask", "alpha", "masks", "mask alpha")),
     *(Case(k, (9,), (3,), how) for k in ("u1", "f4") for how in ("mask", "alpha", "layer")),
 ]
 
@@ -64,23 +64,26 @@ def make(folder, case):
     levels = LEVEL + np.arange(count)[:, None, None]
     values = np.where(empty, np.array(case.stored)[:, None, None], levels).astype(case.kind)
     shown = np.where(empty, 0, 255).astype("u1")
-    if case.how == "alpha":
+    if "alpha" in case.how:
         values = np.vstack(
             [values, shown[:1].astype(case.kind) * (257 if case.kind == "u2" else 1)]
         )
+    if case.how == "mask alpha":  # Each hides a part.
+        values[-1, :8], shown[:, 8:] = 255, 255
     if case.how and case.nodata:  # two ways at once
         values[:count, 2, 20], empty[:, 2, 20] = case.nodata[0], True
     kind = gdal_array.NumericTypeCodeToGDALTypeCode(values.dtype)
     tiff = gdal.GetDriverByName("GTiff").Create(
-        str(folder / "a.tif"), SIDE, SIDE, len(values), kind, ["ALPHA=YES"] * (case.how == "alpha")
+        str(folder / "a.tif"), SIDE, SIDE, len(values), kind, ["ALPHA=YES"] * ("alpha" in case.how)
     )
     tiff.SetGeoTransform((WEST, 1, 0, NORTH, 0, -1))
     tiff.WriteRaster(0, 0, SIDE, SIDE, values.tobytes())
     if case.how == "key":
         tiff.SetMetadataItem("NODATA_VALUES", " ".join(map(str, case.stored)))
-    for band in range({"mask": 1, "masks": count}.get(case.how, 0)):
-        tiff.GetRasterBand(band + 1).CreateMaskBand(gdal.GMF_PER_DATASET * (case.how == "mask"))
-    for band in range({"mask": 1, "masks": count}.get(case.how, 0)):
+    masks = count if case.how == "masks" else "mask" in case.how
+    for band in range(masks):
+        tiff.GetRasterBand(band + 1).CreateMaskBand(gdal.GMF_PER_DATASET * (case.how != "masks"))
+    for band in range(masks):
         mask = tiff.GetRasterBand(band + 1).GetMaskBand()
         mask.WriteRaster(0, 0, SIDE, SIDE, shown[band].tobytes())
     # Beside the file, where it is not rounded and may differ between bands.
@@ -116,7 +119,7 @@ def check(path, empty, case, target, resampling, heights=()):
         band = result.GetRasterBand(index + 1)
         values = band.ReadAsArray()
         is_void = (band.GetMaskBand().ReadAsArray() == 0) | np.isnan(values)
-        if case.how == "alpha":
+        if "alpha" in case.how:
             is_void |= result.GetRasterBand(result.RasterCount).ReadAsArray() == 0
         expected = np.pad(voids, 1, constant_values=True)[rows, columns]
         assert (is_void == expected)[is_clear].all(), (target, resampling, heights)
