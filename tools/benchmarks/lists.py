@@ -50,7 +50,7 @@ def measure(scratch: Path) -> Iterator[Row]:
             f"{times[0]:.2f} s",
             f"cct {times[1]:.2f} s",
             f"{times[0] / times[1]:.2f} × its time",
-            "at most 3 ×",
+            "at most 2.5 ×",
         )
 
 
