@@ -37,7 +37,7 @@ def test_a_key_needs_no_target(tmp_path):
     points = {1: (X, Y), 2: (X + 900, Y), 3: (X, Y + 900)}
     shifted = {name: (x + 1, y - 2) for name, (x, y) in points.items()}
     key = estimate_key(points, shifted, 8353, 5514, model="plane_similarity", monitor=Monitor()).key
-    write_key(key, tmp_path / "key.json")
+    write_key(tmp_path / "key.json", key)
     old = write(tmp_path / "a.gpkg", "GPKG", ["POINT (10 20)"])
     results = run("transformfile", INPUT=old, KEY=tmp_path / "key.json")
     assert vertices(results["OUTPUT"])[0, :2] == pytest.approx([X + 11, Y + 18], abs=1e-4)

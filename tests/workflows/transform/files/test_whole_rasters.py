@@ -6,8 +6,8 @@ from osgeo import gdal
 from whole_files import X, Y, in_tm34, reference, transform
 
 
-def image(path, driver, size=1.0, code=None, options=()):
-    memory = gdal.GetDriverByName("MEM").Create("", 40, 30)
+def image(path, driver, size=1.0, code=None, columns=40):
+    memory = gdal.GetDriverByName("MEM").Create("", columns, 30)
     memory.GetRasterBand(1).Fill(7)
     if code:
         memory.SetSpatialRef(reference(code))
@@ -15,7 +15,7 @@ def image(path, driver, size=1.0, code=None, options=()):
     else:
         terms = (size, 0, 0, -size, X + size / 2, Y - size / 2)
         path.with_suffix(".wld").write_text("".join(f"{term}\n" for term in terms))
-    gdal.GetDriverByName(driver).CreateCopy(str(path), memory, options=list(options))
+    gdal.GetDriverByName(driver).CreateCopy(str(path), memory)
     return path
 
 
@@ -31,7 +31,7 @@ def test_only_the_world_file_of_a_small_image_changes(tmp_path, name, driver):
 
 
 def test_a_world_file_that_would_err_gives_way_to_new_pixels(tmp_path):
-    old = image(tmp_path / "a.png", "PNG", 1000)
+    old = image(tmp_path / "a.png", "PNG", 30, columns=1500)
     result = transform(old, tmp_path / "b.png", 8353, 4258)
     assert [path.name for path in tmp_path.glob("b.*")] == [result.output.name] == ["b.tif"]
     assert "GeoTIFF b.tif" in result.warnings[-1]
