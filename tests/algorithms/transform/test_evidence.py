@@ -101,6 +101,7 @@ def test_a_change_of_frame_takes_the_epoch_of_the_crs(dated):
         run("changeframe", SOURCE_EPOCH=2010, **frames)
 
 
+@pytest.mark.filterwarnings("ignore:.*embedded 1 km table")
 def test_a_whole_file_follows_its_epoch_too(dated, tmp_path):
     transform_file(dated, tmp_path / "moved.gpkg", crs_to=5514)
     assert coordinates(tmp_path / "moved.gpkg")[:2, 0] == pytest.approx(place(dated), abs=1e-4)
