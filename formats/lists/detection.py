@@ -146,22 +146,23 @@ def _gaps(points: list[Sampled], header: str, labels: list[str]) -> Gaps | None:
     if not any("  " in point.line.strip() for point in points):
         return None
     ends = [(line, cells[columns_of(places[0])[-1]]) for line, cells, places in points]
-    gaps = Gaps.of(ends)
-    # A header that stands over its columns also shows one of heights that is blank throughout.
     spans: list[Span] = []
     for label in labels:
         start = header.find(label, spans[-1][1] if spans else 0)
         spans.append((start, start + len(label)))
-    for index, label in enumerate(labels[1:-1], 1):
-        start, end = spans[index - 1]
-        is_over = gaps and start < gaps.anchor[1] and gaps.anchor[0] < end
-        if is_over and heading.names_height(label) and "\t" not in header:
-            is_code = heading.names_something_else(labels[index + 1])
-            has_heights = any(
-                has_decimals("".join(c[columns_of(p[0])[-1] + 1 :][:1])) for _, c, p in points
-            )
-            return gaps if is_code and has_heights else Gaps.of(ends, [spans[index]])
-    return gaps
+    axes = [index for index, label in enumerate(labels) if heading.names_axis(label)]
+    if not axes or "\t" in header:
+        return Gaps.of(ends)
+    before, after = spans[: axes[0]], labels[axes[-1] + 1 :]
+    gaps, (start, end) = Gaps.of(ends, before=before), spans[axes[-1]]
+    # A header that stands over its columns also shows one of heights that is blank throughout.
+    is_over = gaps and start < gaps.anchor[1] and gaps.anchor[0] < end
+    if not is_over or len(after) < 2 or not heading.names_height(after[0]):
+        return gaps
+    following = (cells[columns_of(places[0])[-1] + 1 :][:1] for _, cells, places in points)
+    if heading.names_something_else(after[1]) and any(map(has_decimals, map("".join, following))):
+        return gaps
+    return Gaps.of(ends, [spans[axes[-1] + 1]], before)
 
 
 def _columns(
@@ -216,7 +217,14 @@ def _rows(points: list[Sampled], dialect: Dialect, place: Place, is_given: bool)
 
 
 def _name_column(layout: Layout, rows: list[list[str]]) -> int | None:
+    varied = [
+        label if len(set(filled(rows, column))) > 1 else ""
+        for column, label in enumerate(layout.labels)
+    ]
     labelled = heading.name_column(layout.labels)
+    if labelled is not None and headings.Heading.of(layout.label(labelled)).means("from"):
+        # "Station" beside "Name" is where the instrument stood.
+        labelled = heading.name_column(varied) or labelled
     if labelled is not None and labelled not in layout.numeric:
         return labelled
     return next((column for column in range(layout.numeric[0]) if filled(rows, column)), None)

@@ -30,6 +30,7 @@ _NOT_PLAIN = re.compile(r"[^0-9.+\n-]")
 _PLAIN = re.compile(r"[+-]?[0-9]+\.?[0-9]*")
 _EXPONENT = re.compile(r"\d(?:[.,](\d*))?[eE]\+?(\d{1,2})$")
 _AXIS_BEFORE = re.compile(r"^(?:[XYZENBL]|lat|lon) ?[=:] ?", re.IGNORECASE)
+_WITH_SIDE = re.compile(r"[NE]? ?(\d+[.,]\d+)°? ?[NE]?")
 _HEIGHT_BEFORE = re.compile(r"^[HZhz] ?[=:] ?")
 # Between spaces: "Y= 420581.889", and "420581.889 m 1245848.672 m"
 _LOOSE_LABEL = re.compile(r"(?<!\S)([XYZHBLENh]) ?= +(?=[−-]?\d)")
@@ -163,6 +164,8 @@ class Dialect:
             return float(self.in_unit(value))
         for slovak, side in _SLOVAK_SIDES if self.quirks.has_slovak_sides else ():
             text = text.replace(slovak, side)
+        if self.quirks.unit and (plain := _WITH_SIDE.fullmatch(text)):
+            return float(self.in_unit(self.number(plain[1])))
         if not all(cells) or (self.decimal and ".,".replace(self.decimal, "") in text):
             return math.nan
         value = parse_angle(text)

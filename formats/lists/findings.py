@@ -60,6 +60,8 @@ def findings(tally: Tally) -> Iterator[str]:
     yield from _headings(tally)
     if habits.is_sexagesimal:
         yield tr("Angles are in degrees, minutes and seconds.")
+    elif dialect.quirks.unit == "deg":
+        yield tr("Angles are read as decimal degrees.")
     elif unit := dialect.quirks.unit:
         yield tr("Coordinates are read in {unit}.", unit=unit.upper() if unit in PACKED else unit)
     if layout.height_unit != "m":

@@ -10,6 +10,7 @@ from statistics import median
 from ...engine.heights import Height
 from ...engine.messages import tr
 from ...engine.systems import System
+from ..tables.headings import Heading
 from ..tables.source import Source
 from . import heading
 from .dialect import LOWLAND, SUMMIT, Dialect, Place, columns_of, filled, has_decimals
@@ -81,9 +82,11 @@ def _by_values(
     used = sorted(column for column, cells in columns.items() if cells)
     for column in used:
         cells, label = columns[column], layout.label(column)
-        if column in other_sets or heading.names_something_else(label):
-            continue
         is_likely = _are_likely(cells, dialect)
+        # "Ref H" may be the points' own heights, if they differ as no base station's do.
+        may_be_own = is_likely and len(set(cells)) > 1 and Heading.of(label).is_auxiliary
+        if column in other_sets or (heading.names_something_else(label) and not may_be_own):
+            continue
         if column == used[0] and not label and _are_decimal_heights(cells, dialect):
             return column, []
         if column == used[0] and is_likely and not any(cell[0] == "0" for cell in cells):

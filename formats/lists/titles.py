@@ -12,6 +12,7 @@ from .dialect import Dialect, Place, columns_of, has_decimals
 from .heading import labels_of, names_axis
 from .layout import Options
 
+_PROSE = re.compile(r"\s*[^\W\d]{4,} [^\W\d]{4,}\b")
 _MOST_TITLES, _NEAR = 200, 12
 _DECIMALS = re.compile(r"(?<![\d.,])\d+[.,]\d+(?!\d|\. ?\d)")  # not a date
 _TWO_COORDINATES = re.compile(r"\d{5}(?:[.,]\d+)?[\s;,|−-]+\d{6}|\d[.,]\d{5}.*\d[.,]\d{5}")
@@ -71,10 +72,12 @@ def is_aside(line: str, dialect: Dialect, place: Place, shapes: set[str]) -> boo
         return False
     if is_remark(line) and name_shape(cells) not in shapes:
         return True
+    has_words_as_names = any("0" not in shape for shape in shapes)
+    if line.strip() == "-1" or (_PROSE.match(line) and not has_words_as_names):
+        return True  # Some programs end a list with −1.
     if _resembles_point(line, dialect, place, shapes) or _DECIMALS.search(line):
         return False
     name = name_shape(line.split() if len(cells) == 1 else cells)
-    has_words_as_names = any("0" not in shape for shape in shapes)
     is_short = len(line.split()) < 3 or (len(cells) > 1 and not dialect.is_spaced)
     return not (is_short and has_words_as_names) and ("0" not in name or name == "0.0.0")
 
@@ -82,11 +85,14 @@ def is_aside(line: str, dialect: Dialect, place: Place, shapes: set[str]) -> boo
 def _last_title(lines: list[str], start: int, dialect: Dialect, place: Place) -> int:
     """The index of a header a little below `start`, if only titles stand between, though they
     have coordinates, as that of a base station has; else −1."""
-    for index, line in enumerate(lines[start : start + _NEAR], start):
+    near = lines[start : start + _NEAR]
+    last = next((c for c in map(dialect.split, reversed(near)) if dialect.places(c)), [])
+    is_numbered = "0" in name_shape(last)
+    for index, line in enumerate(near, start):
         cells = dialect.split(line)
         if has_coordinate(cells, dialect):
             is_point = dialect.notation.fits(dialect.coordinates(cells, place))
-            if is_point and not is_comment(line):
+            if is_point and not is_comment(line) and (not is_numbered or "0" in name_shape(cells)):
                 break
         elif _names_axes(line, dialect):
             return index if index > start else -1

@@ -120,6 +120,6 @@ UNITS = {
     "mgon": "mgon",
     "cc": "cc",
     "sec": "\"|''|′′|sec|arcsec|sek",
-    "dd.mmss": r"d+[.,]m+s+|dms|°(['′])(\"|''|′′)",
+    "dd.mmss": r"(d+|st)[.,]m+s+|dms|°(['′])(\"|''|′′)",
     "ddmmss": r"d+mmss([.,]?s+)?",
 }

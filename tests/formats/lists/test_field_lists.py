@@ -113,6 +113,8 @@ def lines(pattern, table=JTSK):
         ("bod;Y [mm];X [mm];H [mm]", "{n};{mm[0]:.0f};{mm[1]:.0f};{mm[2]:.0f}"),
         ("bod;Y;X;H\n;m;m;mm", "{n};{};{};{mm[2]:.0f}"),
         ("bod Y X H [mm] kód", "{n} {} {} {mm[2]:.0f} 12"),
+        ("Point;Ref E;Ref N;Ref H;Code", "{n};{};{};{};411"),
+        ("Základňa 420100.00 1245000.00 301.00\nBod Y X Z", "{n} {} {} {}"),
         ("Y;X;Z", "{n};{};{};{};411"),
         ("por.;bod;Y;X;Z;kód", "{n};{};{};{};411"),
         ("", "{n};420100.000;1245000.000;301.000;{};{};{}"),
@@ -155,6 +157,27 @@ def test_heights_that_are_blank_throughout():
     check(
         read(header + lines("{n} {:11.3f} {:12.3f}               {n}.00")), 5514, range(4), range(4)
     )
+
+
+def test_blank_cells_before_the_coordinates():
+    typed = lines("{n}  411 {:11.3f} {:12.3f} {:8.3f}").replace("102  411", "102     ")
+    points = read("Bod  Kód           Y            X        Z\n" + typed.replace("103", "   "))
+    check(points)
+    assert points.texts == {0: ["101", "102", "", "104"], 1: ["411", "", "411", "411"]}
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Name Lat_DMS Lon_DMS\n101 48.344157365N 19.073110670E",
+        "bod;B;L\n;dd.mmss;dd.mmss\n101;48,344157365;19,073110670",
+        "bod;Šírka (st.mmss);Dĺžka (st.mmss)\n101;48,344157365;19,073110670",
+        "101,N483441.57365,E0190731.10670",
+        "bod;B [gon];L [gon]\n101;53.975794337;21.250341573",
+    ],
+)
+def test_notations_of_angles(text):
+    assert np.ravel(read(text, 4258).coordinates) == pytest.approx(ETRS[0][:2], abs=1e-8, rel=0)
 
 
 def test_a_row_with_more_cells_than_its_header():
