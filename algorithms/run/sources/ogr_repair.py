@@ -58,7 +58,7 @@ class OgrRepair(Repair):
             monitor.warn(
                 tr(
                     "QGIS reads only the first geometry of each feature of {file}, so these are "
-                    "left out: {names}. Transform file (jtsk:transformfile) takes whole files.",
+                    "left out: {names}. Transform whole file (jtsk:transformfile) takes the file.",
                     file=file.path.name,
                     names=listed(other.GetName() for other in others),
                 )

@@ -40,7 +40,7 @@ def whole_source(
         monitor.warn(
             tr(
                 "Only the first layer of {file}, {layer}, is read, and not: {others}. Choose a "
-                "layer, or use Transform file (jtsk:transformfile) for the whole file.",
+                "layer, or use Transform whole file (jtsk:transformfile).",
                 file=file.path.name,
                 layer=file.table.GetName(),
                 others=listed(others),
