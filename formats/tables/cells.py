@@ -140,6 +140,9 @@ class Cells:
             is_worded = any(map(str.isalpha, line))
             if is_worded and remarks.wording(line) in self._repeated:
                 return True
+        is_sentence = len(filled) == 1 and len(cells[0].split()) > 3 and self.separator != SPACES
+        if is_short and is_sentence and not _DECIMALS.search(line):
+            return True
         if not is_short or not remarks.is_remark(line):
             return False
         return not _DECIMALS.search(line) or (len(filled) == 1 and ":" in line)

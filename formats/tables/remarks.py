@@ -8,12 +8,12 @@ from collections.abc import Iterable, Iterator, Sequence
 from ...engine.messages import tr
 
 QUOTED = 10  # lines of one kind in the log
-_RULE = re.compile(r"""[\s;,|"_=*+~:─-╬-]*""")
+_RULE = re.compile(r"""[\s;,|"_=*+~:`─-╬-]*""")
 _UNIT = re.compile(r"""\[.*\]|\(.*\)|[mc]?m|deg|m?gon|cc|min|sec|(?i:d+\.?m+s+[.s]*)|[°'"′″]""")
 _NOTE = re.compile(r"\s*%|\W*[^\W\d][^:;|\t\d]*(?: \d+)? ?:(?!\w)")  # "Stanovisko: …"
 # "Počet bodov: 4", "Strana 2", "- 2 -"
 _REMARK = re.compile(
-    r"\W*[^\W\d][^:;|\t]*[^\W\d]\.? ?:(?!\d\d)|\s*- ?\d+ ?-\s*$"
+    r"\W*[^\W\d](?:[^:;,|\s\d]| (?! ))*[^\W\d]\.? ?:(?!\d\d)|\s*- ?\d+ ?-\s*$"
     r"|\W*(?:stran[ay]|str\.|page|po[cč]et|spolu|celk[eo]m|total|vyhotovil|vypracoval|spracoval"
     r"|zpracoval|overil|ov[eě][rř]il|kontroloval|koniec|konec|end of)a?(?![^\W\d])",
     re.IGNORECASE,

@@ -13,7 +13,7 @@ from ...api import Transformer
 from ...engine.heights import Height
 from ...grids.installed import InstalledModels, JtskModel
 from . import datasets
-from .harness import Row, best_of, load_plugin, oracle_pipeline
+from .harness import Row, best_of, in_new_process, load_plugin, oracle_pipeline, peak_megabytes
 
 COUNT = 1_000_000
 
@@ -52,6 +52,25 @@ def measure(scratch: Path) -> Iterator[Row]:
             f"{times[0] / times[1]:.2f} × its time",
             "at most 2.5 ×",
         )
+    yield _memory(scratch, jtsk)
+
+
+def _memory(scratch: Path, million: Path) -> Row:
+    long, content = scratch / "long.txt", million.read_bytes()
+    with long.open("wb") as file:
+        file.writelines(content for _ in range(7))
+    work = f"a list of {long.stat().st_size / 2**20:.0f} MB: memory above QGIS's own"
+    return Row(work, f"{in_new_process(_growth, str(long)):.0f} MB", "", "", "under 200 MB")
+
+
+def _growth(path: str) -> float:
+    load_plugin()
+    import processing
+
+    before = peak_megabytes()
+    ends = {"SOURCE_CRS": "EPSG:5514", "TARGET_CRS": "EPSG:4258"}
+    processing.run("jtsk:transformlist", {"INPUT": path, "OUTPUT_LIST": f"{path}.txt", **ends})
+    return peak_megabytes() - before
 
 
 def _pipeline() -> str:

@@ -59,6 +59,11 @@ def test_a_row_longer_than_its_header(read, content):
         rows(read(content))
 
 
+def test_a_short_row_is_no_footer(read):
+    cells = read("bod,Y,kód\nA,1.5,\nB,,pozn: nový\nNové Mesto\nMeral geodet dňa 2.5.2024")
+    assert [row[0] for row in rows(cells)] == ["A", "B", "Nové Mesto"]
+
+
 def test_a_line_of_units_joins_the_header(read):
     cells = read("bod;Y;Z\n;[m];mm\nA;1;2")
     assert (cells.header, rows(cells)) == (["bod", "Y [m]", "Z [mm]"], [["A", "1", "2"]])
