@@ -141,8 +141,7 @@ def test_a_filtered_layer_is_not_read_anew(tmp_path):
     layer.setSubsetString("point = '007'")
     assert column(copy(layer), "point") == ["007"]
     layer.setSubsetString("point != '007'")
-    with pytest.raises(QgsProcessingException, match="row 1: point has letters that cannot"):
-        copy(layer)
+    assert column(copy(layer), "point") == ["Šaľa"]
 
 
 def test_points_without_heights_are_refused():
