@@ -61,7 +61,7 @@ class LayerTable(Table):
 
     def vertices(self) -> np.ndarray:
         """x, y and z of each row's one point, shape (rows, 3); NaN where there is none."""
-        result = np.full((len(self), 3), np.nan)
+        result, self._has_read_geometry = np.full((len(self), 3), np.nan), self.has_geometry
         for row, geometry in enumerate(self.geometries):
             for count, vertex in enumerate(geometry.vertices()):
                 if count:

@@ -32,6 +32,15 @@ def _with_header(source: Source) -> Source:
     rows = [split_line(line, separator) for line in lines]
     for index, row in enumerate(rows):
         if len(row) > 2 and None not in map(parse_number, row[1:3]):
+            if separator == "," and len(row) > 4 and all(map(str.isdigit, row[2:5:2])):
+                raise InputError(
+                    tr(
+                        "{file}, line {line}: decimal commas between commas cannot be read. Use "
+                        "semicolons, or add a header.",
+                        file=source.file,
+                        line=index + 1,
+                    )
+                )
             labels = ["point", "x", "y"]
             if any(len(r) > 3 and parse_number(r[3]) and not r[3].isdigit() for r in rows):
                 labels.append("z")

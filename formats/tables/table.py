@@ -46,6 +46,7 @@ class Table(Header):
     """
 
     has_geometry = False
+    _has_read_geometry = False
 
     def __init__(
         self,
@@ -172,7 +173,8 @@ class Table(Header):
             log.info(finding)
         for doubt in self.cells.doubts() if self.cells else ():
             log.warn(doubt)
-        used = listed((field for field in self.fields if field in self._read), most=40)
+        read = [field for field in self.fields if field in self._read]
+        used = listed([*read, tr("geometry")] if self._has_read_geometry else read, most=40)
         log.info(tr("{table}: the columns used are {names}.", table=self.title, names=used or "–"))
         unused = [
             field

@@ -91,6 +91,8 @@ def listed_points(given: Path | Table, request: Request, monitor: Monitor) -> Li
         for guess in _GUESSES[1:2] if request.may_be_local else _GUESSES:
             with suppress(NoPointsError):
                 found[guess] = read(system_of(guess, model))
+        if not (found or request.may_be_local):
+            local_list(request.title, source, request.sheet)  # It names a row with too many cells.
         crs, points = _only_one(found, request, monitor)
     else:
         points = read(system_of(crs, model))

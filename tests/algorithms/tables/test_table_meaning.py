@@ -213,3 +213,9 @@ def test_a_layer_keeps_to_its_geometry_beside_sets_of_plane_coordinates(adjust):
     rows = [("PointZ(0 0 100.5)", "A", "z", 1, 2, 3, 4, 1.2), (None, "B", *[None] * 6)]
     layer = make_layer("PointZ", "", rows, point=str, fix=str, **fields)
     assert last(adjust(layer, LEVELLING), "z") == pytest.approx([101.734])
+
+
+def test_a_local_list_with_decimal_commas_between_commas_is_refused(file):
+    local = file("1,581,889,848,672\n2,552,325,829,957\n3,530,124,863,189\n")
+    with pytest.raises(QgsProcessingException, match="line 1: decimal commas"):
+        run("estimatekey", SOURCE=local, TARGET=file(JTSK), MODEL=3, KEY=TEMPORARY)
