@@ -99,6 +99,7 @@ class Survey:
     def __init__(self) -> None:
         self.blocks = {MODEL: Block()}
         self.world = {MODEL}  # the blocks whose entities move
+        self.pictures: set[bytes] = set()  # those of them that draw dimensions
         self.unplaced: set[bytes] = set()  # the blocks whose INSERTs stay at the origin
         self.objects: set[bytes] = set()  # the kinds of records that are no entities
         self.shifted: set[str] = set()  # MPOLYGONs with an offset, whose sense is undocumented
@@ -150,6 +151,9 @@ class Survey:
             block.note(complex(*place[:2]))
             if kind == b"LINE":
                 block.note(record.xy(11))
+            elif kind == b"LWPOLYLINE" and owner != MODEL and 230 not in record.codes:
+                for index in record.every(10)[1:]:
+                    block.note(complex(*record.vector(index)[:2]))
 
     def _insert(self, record: Record, owner: bytes, block: Block) -> None:
         name, placement = record.text(2), Placement.of(record)
@@ -180,7 +184,8 @@ class Survey:
             self.world |= found
             self.unplaced |= found
         pictures = [self.blocks[name].pictures for name in self.world]
-        self.world |= set().union(*pictures) & set(self.blocks)
+        self.pictures = set().union(*pictures) & set(self.blocks) - self.world
+        self.world |= self.pictures
 
     def _reach(self, name: bytes, done: set[bytes], depth: int) -> None:
         """Add the reach of the blocks within a block to its own."""

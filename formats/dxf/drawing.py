@@ -4,10 +4,12 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Iterator
+from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
 
+from ...engine.errors import InputError
 from ...engine.messages import listed, tr
 from ..moving import FileJob, Format, Mover
 from . import entities, views
@@ -75,7 +77,10 @@ class _Editor:
             item.moves = moves
             owner = self.walk.owner(item)
             if owner is None or kind == b"VIEWPORT":
-                views.describe(item)
+                with suppress(InputError):  # an unset view may hold infinities
+                    views.describe(item)
+            elif kind == b"POINT" and owner in self.survey.pictures and 10 in item.codes:
+                item.spare_point(item.find(10))  # an ordinate's origin is often 0, 0
             elif owner in self.survey.world and kind in entities.MEANINGS:
                 if kind == b"MPOLYGON" and item.name in self.survey.shifted:
                     continue

@@ -85,7 +85,7 @@ def _mtext(item: Item, _: Survey) -> None:
 
     def add_direction() -> None:
         if item.turn:
-            along = item.new_plane.to_world(math.cos(item.spin), math.sin(item.spin), 0.0)
+            along = math.cos(item.turn), math.sin(item.turn), 0.0  # whatever the extrusion
             for code, value in zip((11, 21, 31), along):
                 item.tags.add(last, code, value)
 
@@ -129,6 +129,15 @@ def _polyline(item: Item, _: Survey) -> None:
         first = Item(tags, b"VERTEX", item.end, end).xy(10)
         place = item.plane.to_world(first.real, first.imag, item.elevation)
         item.anchor = item.track(place, optional=True)
+
+
+def _light_polyline(item: Item, _: Survey) -> None:
+    def add_height() -> None:
+        height = item.new_plane.from_world(*item.moves.new[item.anchor])[2]
+        item.tags.add(item.find(10) - 1, 38, height)
+
+    if 38 not in item.codes and not item.plane.is_level:
+        item.later(add_height)
 
 
 def vertex(item: Item, polyline: Item) -> None:
@@ -250,7 +259,7 @@ MEANINGS = {
         lambda item, _: curves.arc(item, *curves.required(item, 10, 40, 50, 51)), True
     ),
     b"ELLIPSE": _meaning(lambda item, _: curves.ellipse(item)),
-    b"LWPOLYLINE": _meaning(None, True, plane_point=(10,), length=(40, 41, 43)),
+    b"LWPOLYLINE": _meaning(_light_polyline, True, plane_point=(10,), length=(40, 41, 43)),
     b"POLYLINE": _meaning(_polyline, True, length=(40, 41)),
     b"VERTEX": _meaning(length=(40, 41)),
     b"SEQEND": _meaning(),

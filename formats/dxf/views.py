@@ -8,6 +8,7 @@ from __future__ import annotations
 import cmath
 import math
 
+from ...engine.errors import InputError
 from .moves import Item
 from .records import Plane, Vector
 
@@ -69,8 +70,11 @@ def _box(item: Item, low: int, high: int) -> None:
     """The new box holds the old one's four corners."""
     if not (low and high):
         return
-    a, b, part, moves = item.vector(low), item.vector(high), _part(item), item.moves
-    if a[0] > b[0] or max(map(abs, a + b)) > 1e15:  # not set
+    try:
+        a, b, part, moves = item.vector(low), item.vector(high), _part(item), item.moves
+    except InputError:  # not set, in the way of some programs
+        return
+    if a[0] > b[0] or max(map(abs, a + b)) > 1e15:  # in AutoCAD's way
         return
     corners = [part.track(c, True) for c in (a, b, (a[0], b[1], a[2]), (b[0], a[1], b[2]))]
     part.anchor = corners[0]

@@ -86,6 +86,7 @@ class _Box:
     feature: Node
     frame: Frame
     patches: list[list[Patch]]
+    has_failed: bool  # its old corners lie outside the models
     low: np.ndarray = field(default_factory=lambda: np.full(3, np.nan))
     high: np.ndarray = field(default_factory=lambda: np.full(3, np.nan))
     is_known: bool = True
@@ -215,12 +216,14 @@ class _Editor:
                 texts = [text.ljust(18, b"0") for text in texts]
             patches.append([self.document.replace(*edit) for edit in zip(position, texts)])
         if feature:
-            self._boxes.append(_Box(feature, shape.frame, patches))
+            self._boxes.append(_Box(feature, shape.frame, patches, bool(shape.failed.any())))
 
     def close_boxes(self, node: Node | None) -> None:
         """Finish the envelopes of the features that do not hold this element."""
         while self._boxes and not (node and self._boxes[-1].feature in node.lineage()):
             box = self._boxes.pop()
+            if box.has_failed and (not box.is_known or math.isnan(box.low[0])):
+                self.job.cannot_move(tr("the envelope of {where}", where=box.feature.where()))
             for patches, corner in zip(box.patches, (box.low, box.high)) if box.is_known else ():
                 for patch, value in zip(patches, corner.tolist()):
                     if not math.isnan(value) and b"," not in patch.text:
