@@ -14,6 +14,19 @@ from .staging import cannot_write
 from .text import MEGABYTE
 
 
+def packed(cells: list[str]) -> np.ndarray:
+    """Texts as an array, which is put aside much faster than JSON. A zero character is lost."""
+    joined = "\0".join([*cells, ""])
+    if joined.count("\0") > len(cells):
+        joined = "".join(cell.replace("\0", "") + "\0" for cell in cells)
+    return np.frombuffer(joined.encode(), np.uint8)
+
+
+def cells_in(array: np.ndarray) -> list[str]:
+    """The texts that were `packed`."""
+    return array.tobytes().decode().split("\0")[:-1]
+
+
 class Spool:
     """Records that can be read back any number of times. A few megabytes stay in memory."""
 

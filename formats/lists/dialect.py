@@ -26,7 +26,6 @@ LOWLAND, SUMMIT = 90, 3000
 _GAP = "[ \xa0\u202f\u2009]"
 _SEARCHED_CELLS = 64
 _THOUSANDS = re.compile(rf"{_GAP}(?<=\d.)(?=\d{{3}}(?!\d))")
-_NOT_PLAIN = re.compile(r"[^0-9.+\n-]")
 _PLAIN = re.compile(r"[+-]?[0-9]+\.?[0-9]*")
 _EXPONENT = re.compile(r"\d(?:[.,](\d*))?[eE]\+?(\d{1,2})$")
 _AXIS_BEFORE = re.compile(r"^(?:[XYZENBL]|lat|lon) ?[=:] ?", re.IGNORECASE)
@@ -131,12 +130,13 @@ class Dialect:
     def numbers(self, cells: Sequence[str]) -> np.ndarray:
         """The plainly written numbers of a column at speed; NaN for other cells."""
         column = self._column(cells)
-        if self.thousands and _NOT_PLAIN.search(column):
+        if self.thousands and not _is_plain(column):
             column = _THOUSANDS.sub("", column)
         texts = column.split("\n")
-        if not _NOT_PLAIN.search(column):
+        if _is_plain(column):
             with suppress(ValueError):
-                return np.array([float(text) if text else math.nan for text in texts])
+                texts = texts if all(texts) else [text or "nan" for text in texts]
+                return np.fromiter(map(float, texts), float, len(texts))
         return np.array([float(t) if _PLAIN.fullmatch(t) else math.nan for t in texts])
 
     def angles(self, cells: Sequence[str], axis: int) -> np.ndarray:
@@ -240,6 +240,10 @@ class Dialect:
         )
         is_single = all(len(axis) == 1 for axis in place) and len(set(place)) == len(place)
         return [place] if is_single else []
+
+
+def _is_plain(column: str) -> bool:
+    return not column.encode().translate(None, b"0123456789.+-\n")
 
 
 def _spread_pattern(notation: Notation, thousands: bool) -> re.Pattern[str] | None:

@@ -87,7 +87,13 @@ class _Reader:
     def read(self, lines: list[str], numbers: Sequence[int]) -> Batch:
         plan = self._plan
         rows, is_odd = (self._split_at_spaces if plan.dialect.is_spaced else self._split)(lines)
-        columns = [list(map(str.strip, cells)) for cells in zip_longest(*rows, fillvalue="")]
+        bare = (
+            plan.habits.width - 1 if plan.dialect.is_spaced else 0
+        )  # These have no spaces around.
+        columns = [
+            list(cells if column < bare else map(str.strip, cells))
+            for column, cells in enumerate(zip_longest(*rows, fillvalue=""))
+        ]
         columns += [[""] * len(lines) for _ in range(len(columns), plan.layout.numeric[-1] + 1)]
         coordinates = [self._coordinates(columns, axis) for axis in range(len(plan.layout.place))]
         is_odd |= ~plan.dialect.notation.fits(coordinates)
@@ -140,10 +146,10 @@ class _Reader:
         dialect, usual = self._plan.dialect, self._plan.habits.cells
         separator, last = dialect.separator, self._plan.layout.numeric[-1]
         rows = [line.split(separator) for line in lines]
-        for row, line in enumerate(lines):
+        for row, line in enumerate(lines if '"' in "".join(lines) else ()):
             if '"' in line and self._opening_quote.search(line):
                 rows[row] = dialect.split(line)
-        surplus = np.array(list(map(len, rows)), dtype=int) - usual
+        surplus = np.fromiter(map(len, rows), int) - usual
         is_odd = surplus > 1
         if separator == ",":  # It may be a decimal comma too.
             for row in np.flatnonzero(surplus == 1).tolist():
@@ -169,7 +175,13 @@ class _Reader:
         height = layout.height if habits.has_codes and layout.height == layout.numeric[-1] else None
         suspect = _TWO_NUMBERS if dialect.notation.is_angular else _LONG_NUMBER
         is_odd = np.zeros(len(lines), dtype=bool)
-        for row, (line, cells) in enumerate(zip(lines, rows)):
+        ends = "\0\0".join([cells[last] for cells in rows if len(cells) > last])
+        careful: Sequence[int] = range(len(lines))
+        if '"' not in "".join(lines) and not suspect.search(ends):
+            firsts = [c[height][:1] if height < len(c) else "0" for c in rows] if height else []
+            careful = [row for row, first in enumerate(firsts) if not first.isdigit()]
+        for row in careful:
+            line, cells = lines[row], rows[row]
             if '"' in line and self._opening_quote.search(typed[row]):
                 self._counts["quoted"] += 1
                 rows[row] = cells = dialect.split(typed[row])
@@ -228,7 +240,8 @@ class _Reader:
             if plan.habits.decimal not in cells[row][:-1]:
                 is_odd[row] = True
         for following in columns[plan.layout.height + 1 : plan.layout.height + 2]:
-            for row, cell in enumerate(following):
+            is_text = {cell[:1] for cell in set(following)}.isdisjoint("0123456789.,")
+            for row, cell in enumerate(() if is_text else following):
                 if cell and cell[0] in "0123456789.," and heights[row] > 0 and not is_odd[row]:
                     is_odd[row] = count_decimals(cells[row]) < plan.habits.height_decimals
         return heights

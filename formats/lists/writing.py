@@ -133,9 +133,15 @@ def _texts(cells: list[str], style: Style) -> list[str]:
     else:
         gap = r"\s" if style.quotes_spaces else r"[^\S ]|  "
     needs_care = re.compile(rf'"|{gap}|[=+@-](?<!\w.)').search
-    if not needs_care("\0".join(cells)):
+    if _are_plain(cells, style):
         return cells
     return [_text(cell, style) if needs_care(cell) else cell for cell in cells]
+
+
+def _are_plain(cells: list[str], style: Style) -> bool:
+    joined, is_loose = "x".join(cells), style.separator == SPACES and not style.quotes_spaces
+    marks = ['"', *"=+@-", "  " if is_loose else style.separator[0]]
+    return joined.isprintable() and not any(mark in joined for mark in marks)
 
 
 def _text(cell: str, style: Style) -> str:

@@ -22,7 +22,7 @@ from ...formats.lists.notation import Notation
 from ...formats.lists.reading import Batch, Rejected, read_batches
 from ...formats.lists.tally import Lines, Tally
 from ...formats.lists.writing import Angles, Results, Style, write_list
-from ...formats.spool import Spool
+from ...formats.spool import Spool, cells_in, packed
 from ...formats.tables.source import sources
 from ...grids import embedded
 from ..monitor import Monitor
@@ -69,13 +69,13 @@ class TransformedList:
         self.lacks_heights |= points.z is not None and bool(np.isnan(points.z[kept]).any())
         axes = [axis for axis in (points.x, points.y, points.z) if axis is not None]
         texts = [
-            (column, list(compress(cells, kept.tolist())) if failed.size else cells)
-            for column, cells in batch.texts.items()
+            packed(list(compress(cells, kept.tolist())) if failed.size else cells)
+            for cells in batch.texts.values()
         ]
         arrays = [batch.lines, *given, *axes, *points.heights.values()]
         self._points.add(
-            [texts, len(given), len(axes), [kind.name for kind in points.heights]],
-            [array[kept] for array in arrays],
+            [list(batch.texts), len(given), len(axes), [kind.name for kind in points.heights]],
+            [*(array[kept] for array in arrays), *texts],
         )
 
     def parts(self) -> Iterator[Part]:
@@ -83,7 +83,8 @@ class TransformedList:
         target = self.transformation.target
         notation = Notation.of(target)
         for (texts, given, new, kinds), (lines, *arrays) in self._points:
-            axes, columns = arrays[given : given + new], dict(texts)
+            axes = arrays[given : given + new]
+            columns = dict(zip(texts, map(cells_in, arrays[given + new + len(kinds) :])))
             results = Results(
                 notation,
                 notation.from_system(axes),
