@@ -127,17 +127,19 @@ class Survey:
             self.shifted.add(record.name)
         if kind not in block.first:
             block.first[kind] = record.name
-        block.kinds[kind] += 1
+        count = block.kinds[kind] = block.kinds[kind] + 1
+        # Model space is only sampled, while a block's reach must be known.
+        is_wanted = owner != MODEL or count < 200 or count % 64 == 0
         if kind == b"INSERT":
-            self._insert(record, owner, block)
+            name = record.text(2)
+            if is_wanted or name not in self._placed or name not in block.inserts:
+                self._insert(record, owner, block)
         elif kind in DIMENSIONS and record.xy(12):
             block.shared_pictures += 1
         elif kind in DIMENSIONS:
             block.pictures.add(record.text(2))
         elif kind in (b"HATCH", b"MPOLYGON") and len(points := record.every(10)) > 1:
             block.note(complex(*record.vector(points[1])[:2]))
-        # Model space is only sampled, while a block's reach must be known.
-        is_wanted = owner != MODEL or block.kinds[kind] < 200 or block.kinds[kind] % 64 == 0
         if is_wanted and kind not in _NO_PLACE and 10 in record.codes:
             place = record.vector(record.find(10))
             if 230 in record.codes and kind in (

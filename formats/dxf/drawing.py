@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+import gc
 from collections import Counter
 from collections.abc import Iterator
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 import numpy as np
@@ -45,7 +46,8 @@ def transform(job: FileJob) -> None:
     with job.target.open("wb") as target:
         for batch in _read(job, _SURVEY_SHARE, 1.0):
             if isinstance(batch, Tags):
-                editor.edit(batch)
+                with _without_collector():
+                    editor.edit(batch)
             target.write(bytes(batch))
     for kind, number in editor.counts.items():
         job.count(shown(kind), number)
@@ -58,6 +60,18 @@ def _read(job: FileJob, start: float, end: float) -> Iterator[Tags | bytes]:
         for batch in batches(file):
             job.progress(start + (end - start) * file.tell() / size)
             yield batch
+
+
+@contextmanager
+def _without_collector() -> Iterator[None]:
+    """A batch makes many small objects and frees them all; searching them costs a third more."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
 
 
 class _Editor:
@@ -95,6 +109,7 @@ class _Editor:
         moves.apply(tags)
         self.counts.update(item.kind for item in moved if item.is_moved and item.kind != b"VERTEX")
         self.misfit = max(self.misfit, moves.misfit)
+        moves.clear()
 
 
 def _name_what_stays(job: FileJob, survey: Survey) -> None:

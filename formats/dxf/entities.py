@@ -58,7 +58,7 @@ def describe(item: Item, survey: Survey) -> None:
 
 
 def _rotation(item: Item, after: int = 10) -> None:
-    item.default(50, after, lambda: math.degrees(item.spin) % 360, 0.0)
+    item.default([50], after, lambda: math.degrees(item.spin) % 360, 0.0)
 
 
 def _text(item: Item, _: Survey) -> None:
@@ -93,8 +93,7 @@ def _mtext(item: Item, _: Survey) -> None:
 
 
 def _scaled(item: Item, _: Survey) -> None:
-    for code in (41, 42, 43):
-        item.default(code, 10, lambda: item.scale, 1.0)
+    item.default([41, 42, 43], 10, lambda: item.scale, 1.0)
     _rotation(item)
 
 
@@ -104,8 +103,11 @@ def _insert(item: Item, survey: Survey) -> None:
     if name in survey.unplaced:
         return
     block = survey.blocks.get(name)
-    x, y, z = item.vector(index, item.elevation)
-    reach = [Placement.of(item).turned(arm) for arm in block.arms] if block else []
+    arms = block.arms if block else []
+    size = max(abs(item.number(41, 1.0)), abs(item.number(42, 1.0)))
+    is_large = arms and abs(arms[-1]) * size > curves.SMALL
+    reach = [Placement.of(item).turned(arm) for arm in arms] if is_large else []
+    x, y, z = item.vector(index, item.elevation) if reach else (0.0, 0.0, 0.0)
     if reach and abs(reach[-1]) > FAR:
         item.track_in_plane(complex(x, y) + reach[-1], z)
         item.later(lambda: item.put_xy(index, item.carry(complex(x, y))))
@@ -230,8 +232,8 @@ def _helix(item: Item, _: Survey) -> None:
 
 
 def _tolerance(item: Item, _: Survey) -> None:
-    item.default(11, 10, lambda: cmath.rect(1, item.turn).real, math.inf)
-    item.default(21, 10, lambda: cmath.rect(1, item.turn).imag, math.inf)
+    item.default([11], 10, lambda: cmath.rect(1, item.turn).real, math.inf)
+    item.default([21], 10, lambda: cmath.rect(1, item.turn).imag, math.inf)
 
 
 _MTEXT_SIZES = (40, 41, 42, 43, 46)

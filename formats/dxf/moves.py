@@ -40,8 +40,8 @@ class Moves:
             return
         old = np.array(self.old)
         self._move(old)
-        items = list({item: None for item, _, _ in self.edits if item.is_moved})
-        if items:
+        items = dict.fromkeys(edit[0] for edit in self.edits)
+        if items := {item: None for item in items if item.is_moved}:
             anchors = [item.anchor for item in items]
             local = self.mover.local(old[anchors, 0], old[anchors, 1])
             for item, turn, scale in zip(items, local.turn.tolist(), local.scale.tolist()):
@@ -60,8 +60,13 @@ class Moves:
             if z_tag and has_new_z:
                 tags.put(z_tag, z, _METRES)
         for item, edit, arguments in self.edits:
-            if item.is_moved:
+            if item in items:
                 edit(*arguments)
+
+    def clear(self) -> None:
+        """Let go of the records, which refer back to this."""
+        self.owners.clear()
+        self.edits.clear()
 
     def _move(self, old: np.ndarray) -> None:
         new, failed = old.copy(), np.zeros(len(old), bool)
@@ -125,11 +130,14 @@ class Item(Record):
 
     def track_in_plane(self, place: complex, height: float) -> int:
         """As `track`, for a point of the entity's plane."""
-        return self.track(self.plane.to_world(place.real, place.imag, height))
+        point = place.real, place.imag, height
+        return self.track(point if self.plane is GROUND else self.plane.to_world(*point))
 
     def moved_in_plane(self, point: int) -> complex:
         """Where a tracked point has gone, in the entity's plane."""
-        return complex(*self.new_plane.from_world(*self.moves.new[point])[:2])
+        place = self.moves.new[point]
+        x, y, _ = place if self.plane is GROUND else self.new_plane.from_world(*place)
+        return complex(x, y)
 
     def carry(self, place: complex) -> complex:
         """Where the anchor's similarity takes a point of the plane."""
@@ -143,8 +151,7 @@ class Item(Record):
 
     def point(self, index: int, optional: bool = False, in_plane: bool = False) -> None:
         """A point of the world."""
-        y_tag, z_tag = self.partners(index)
-        number = self.tags.number
+        (y_tag, z_tag), number = self.partners(index), self.tags.number
         place = number(index), number(y_tag), number(z_tag) if z_tag else self.elevation
         if optional and not (place[0] or place[1] or self.moves.mover.source.system is None):
             return
@@ -204,11 +211,18 @@ class Item(Record):
         """A vector in the plane that turns and scales."""
         self.later(lambda: self._put_vector(index, self.spin, self.scale, y_index))
 
-    def default(self, code: int, after: int, value: Callable[[], float], usual: float) -> None:
-        """Write a tag that is left out, after a point, if its value is no longer the usual one."""
-        if code not in self.codes and after in self.codes:
-            last = max(self.partners(self.find(after)))
-            self.later(lambda: abs(value() - usual) < 1e-12 or self.tags.add(last, code, value()))
+    def default(
+        self, codes: list[int], after: int, value: Callable[[], float], usual: float
+    ) -> None:
+        """Write tags that are left out, after a point, if their value is no longer the usual."""
+        missing = [code for code in codes if code not in self.codes]
+        if missing and after in self.codes:
+            self.later(self._add, missing, max(self.partners(self.find(after))), value, usual)
+
+    def _add(self, codes: list[int], after: int, value: Callable[[], float], usual: float) -> None:
+        if abs((new := value()) - usual) > 1e-12:
+            for code in codes:
+                self.tags.add(after, code, new)
 
     def probe(self, place: complex, height: float = 0.0) -> None:
         """Measure how far a distant point of a shape that moves as a whole goes astray."""

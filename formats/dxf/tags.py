@@ -76,10 +76,10 @@ class Tags:
         """A count or flags."""
         return int(self.number(index))
 
-    def put(self, index: int, value: float, form: bytes = b"%r") -> None:
+    def put(self, index: int, value: float, form: bytes = b"%#.15g") -> None:
         """Replace a real value."""
-        at = 2 * index + 1
-        self._parts[at] = form % value + b"\r" if self._parts[at][-1:] == b"\r" else form % value
+        parts, at = self._parts, 2 * index + 1
+        parts[at] = form % value + b"\r" if 13 in parts[at] else form % value
 
     def add(self, after: int, code: int, value: float) -> None:
         """Write a real value that the file left out because it was the default."""
@@ -97,7 +97,7 @@ class Tags:
 
     def _spelled(self, code: int, value: float, like: bytes) -> bytes:
         end = b"\r" if like.endswith(b"\r") else b""
-        return b"%b%3d%b%b%r%b" % (self._joint, code, end, self._joint, value, end)
+        return b"%b%3d%b%b%#.15g%b" % (self._joint, code, end, self._joint, value, end)
 
 
 class BinaryTags(Tags):
@@ -147,7 +147,7 @@ def _text(file: BinaryIO, joint: bytes) -> Iterator[Tags | bytes]:
         parts = data[:end].split(joint)
         spelled = parts[0 : len(parts) - 1 - (len(parts) - 1) % 2 : 2]
         known = {code: _code(code) for code in set(spelled)}
-        codes = [known[code] for code in spelled]
+        codes = list(map(known.__getitem__, spelled))
         if -1 in known.values():
             raise _damaged(tr("line {line}", line=2 * (before + codes.index(-1)) + 1))
         count = len(codes) if end is not None else _whole(codes, parts)

@@ -250,10 +250,14 @@ def test_views_extents_and_xdata_follow_while_paper_stays(tmp_path, version):
     doc.set_modelspace_vport(100, at(0, 0)[:2])
     doc.paperspace().add_line((0, 0), (297, 210))
     doc.paperspace().add_viewport((100, 100), (50, 50), at(0, 0)[:2], 100).dxf.id = 2
-    new = ezdxf.readfile(run(saved(doc, tmp_path))[0])
+    target, _ = run(saved(doc, tmp_path))
+    new = ezdxf.readfile(target)
     corners = by_proj([HERE, HERE + 100, HERE + 50j, HERE + 100 + 50j])
     sheet, viewport = new.paperspace().query("LINE")[0], new.paperspace().query("VIEWPORT")[-1]
     kept, place, step = (plan(tag.value) for tag in new.modelspace()[0].get_xdata("ACAD"))
+    if version == "R12":  # ezdxf writes its view as XDATA, but does not read that
+        reals = target.read_text("cp1252").rpartition("MVIEW")[2].split("\n1040\n")
+        viewport.dxf.view_center_point = [float(real.split()[0]) for real in reals[3:5]]
     centres = viewport.dxf.view_center_point, new.viewports.get("*Active")[0].dxf.center
     assert [place, *map(plan, centres)] == pytest.approx([corners[0]] * 3, abs=MM)
     assert (kept, sheet.dxf.end, viewport.dxf.center) == (HERE, (297, 210), (100, 100))
