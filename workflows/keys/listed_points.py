@@ -45,8 +45,8 @@ class ListedPoints(NamedTuple):
     crs: str  # empty for local coordinates
     vertices: np.ndarray  # (n, 3), with NaN for a missing Z
     columns: dict[str, Sequence[Any]]  # point, and the further ones
-    height_kind: Height | None  # what the heading of Z says
-    height_field: str  # that heading; empty without heights
+    height_kind: Height | None  # what the user or the heading of Z says
+    height_field: str  # the heading; empty without heights
 
     def with_height_fields(self, chosen: Collection[str]) -> ListedPoints:
         """With heights of a known kind in their field, since Z would not say what they are.
@@ -109,7 +109,7 @@ def listed_points(given: Path | Table, request: Request, monitor: Monitor) -> Li
         crs,
         np.column_stack([*points.coordinates, heights][:3]),
         _columns(points.names, further, request),
-        points.height_kind,
+        request.height or points.height_kind,
         "" if column is None else points.layout.label(column) or f"field_{column + 1}",
     )
 
@@ -144,10 +144,8 @@ def _only_one(
 def _local(source: Path | Source, crs: str, request: Request, monitor: Monitor) -> ListedPoints:
     """The first of x and y is the east, so that Y, X of a surveyor and x, y of a GIS both do."""
     table = local_list(request.title, source, request.sheet)
-    axes = [table.find("east"), table.find("north")]
-    if not all(axes):
-        axes = sorted((table.require("x"), table.require("y")), key=table.fields.index)
-    east, north = map(str, axes)
+    axes = next(iter(table.sets("east", "north").values()), None)
+    east, north = axes or sorted(map(table.require, "xy"), key=table.fields.index)
     height = table.find("z", "H_bpv", "height")
     vertices = np.column_stack([table.numbers(field or "z") for field in (east, north, height)])
     table.refuse(

@@ -42,6 +42,7 @@ def residual_grid(
 ) -> KrigedResiduals:
     """The grid of a table of `EstimatedKey.residuals`, whose points are in `crs`."""
     names, targets, residuals = _read_residuals(key, table, crs, models)
+    table.tell(monitor, is_quiet=True)
     result = krige_residuals(
         key.surfaces[1], names, targets, residuals, **settings._asdict(), progress=monitor.progress
     )

@@ -3,6 +3,7 @@ from datetime import datetime
 
 import numpy as np
 import pytest
+from workbooks import by_parts
 
 from jtsk_toolbox.engine.epochs import date_text, to_datetime
 from jtsk_toolbox.engine.errors import InputError
@@ -182,3 +183,16 @@ def test_damaged_sta_is_named_with_its_line(tmp_path):
         (tmp_path / "a.sta").write_text(damaged)
         with pytest.raises(InputError, match=message):
             read_history([tmp_path / "a.sta"])
+
+
+def test_a_workbook_with_slovak_headings_and_dates(tmp_path):
+    labels = ("Dátum", "Sever [mm]", "Východ [mm]", "Výška [mm]")
+    rows = "".join(f'<c t="inlineStr"><is><t>{label}</t></is></c>' for label in labels)
+    rows = f"<row>{rows}</row>"
+    for day, *values in ((45364, 1, -2, 3), (45365, 2, -3, 4)):  # 2024-03-13 and 14
+        cells = "".join(f"<c><v>{value}</v></c>" for value in values)
+        rows += f'<row><c s="2"><v>{day}</v></c>{cells}</row>'
+    (series,) = read_series(by_parts(tmp_path / "s.xlsx", rows))
+    (clean,) = parse_series_csv(CLEAN, "s.csv")
+    assert series.epochs == pytest.approx(clean.epochs, abs=1e-9)
+    assert series.neu == pytest.approx(clean.neu)
