@@ -48,7 +48,7 @@ class _Member(zipfile.ZipInfo):
     is_utf8: bool
 
     def _encodeFilenameFlags(self) -> tuple[bytes, int]:
-        return self.raw, self.flag_bits | _UTF8_FLAG * self.is_utf8
+        return self.raw, self.flag_bits & ~_UTF8_FLAG | _UTF8_FLAG * self.is_utf8
 
 
 class Archive:

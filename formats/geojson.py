@@ -28,6 +28,7 @@ _CRS = re.compile(rb'"crs"\s*:\s*(\{[^{}]*\{[^{}]*\}[^{}]*\}|null)')
 _TYPE = re.compile(
     rb'"type"\s*:\s*"(Feature(Collection)?|(Multi)?(Point|LineString|Polygon)|GeometryCollection)"'
 )
+_PROPERTIES = re.compile(rb'"properties"\s*:\s*\{(?!\s*"name"\s*:\s*"urn:)([^{}]*)')
 _NESTING = (b'"features"', b'"geometry"', b'"geometries"')
 _BATCH_BYTES = 1 << 20
 _BOX_BYTES = 140  # kept free for the collection's box, which is known only at the end
@@ -217,6 +218,9 @@ def _transform(job: FileJob) -> None:
         for batch in chain([first], batches):
             rewriter.write(batch)
         rewriter.finish()
+        if own := _PROPERTIES.search(data, 0, _BATCH_BYTES):
+            keys = (token[1][1:-1] for token in _TOKEN.finditer(own[1]) if token[2])
+            layers.warn_of_fields(job, job.source.stem, (key.decode("latin-1") for key in keys))
     if not mover.is_standard:
         layers.warn_unlabelled(job, mover)
     write_beside(job.target, layers.record_of(mover, has_z=rewriter.has_z))
@@ -225,7 +229,8 @@ def _transform(job: FileJob) -> None:
 def _recognises(path: Path, head: bytes) -> bool:
     is_object = head.lstrip(b"\xef\xbb\xbf \t\r\n").startswith(b"{")
     is_other = b'"Topology"' in head or path.suffix.lower() in (".geojsonl", ".geojsons")
-    return is_object and not is_other and bool(_TYPE.search(head))
+    has_content = b'"coordinates"' in head or b'"features"' in head
+    return is_object and has_content and not is_other and bool(_TYPE.search(head))
 
 
 def _sidecars(path: Path) -> list[Path]:

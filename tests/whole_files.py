@@ -46,7 +46,8 @@ def add_layer(dataset, name, shapes, code=8353, kind=None, options=()):
     for index, geometry in enumerate(geometries):
         feature = ogr.Feature(layer.GetLayerDefn())
         feature["popis"] = f"lúka {index}"
-        feature.SetGeometry(geometry)
+        if geometry is not None:
+            feature.SetGeometry(geometry)
         layer.CreateFeature(feature)
     return layer
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import sqlite3
 import struct
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -19,14 +19,7 @@ from .geometry import Geometries
 from .rtree import RTree, quoted
 
 _BATCH_ROWS, _BATCH_BYTES = 20_000, 4 << 20
-_ENVELOPE_BYTES = (0, 32, 48, 48, 64)
-# Where the WKB starts behind each header that `Geometries` takes.
-_WKB_AT = {
-    bytes([*b"GP\0", 1 | kind << 1 | empty]): 8 + size
-    for kind, size in enumerate(_ENVELOPE_BYTES[:3])
-    for empty in (0, 0x10)
-}
-_STRAIGHT = {struct.pack("<BI", 1, kind + 1000 * zm) for kind in range(1, 7) for zm in range(4)}
+_ENVELOPE_BYTES = np.array([0, 32, 48, 48, 64])  # by their kind; `Geometries` takes the first three
 
 
 class Table(NamedTuple):
@@ -52,9 +45,13 @@ def sample_of(database: sqlite3.Connection, name: str, column: str) -> Vertices:
 
 
 def move_rows(
-    job: FileJob, database: sqlite3.Connection, table: Table, srs_id: int, span: np.ndarray
+    job: FileJob,
+    database: sqlite3.Connection,
+    table: Table,
+    srs_id: int,
+    progress: Callable[[int], None],
 ) -> list[Any]:
-    """Move a table's geometries, and give their extent."""
+    """Move a table's geometries, and give their extent. `progress` gets the rows done."""
     # Those of the index call functions that SQLite lacks, and a user's would take this for an edit.
     triggers = database.execute(
         "SELECT name, sql FROM sqlite_master"
@@ -65,17 +62,17 @@ def move_rows(
         database.execute(f"DROP TRIGGER {quoted(name)}")
     tree = _emptied_index(job, database, table)
     update = f"UPDATE {quoted(table.name)} SET {quoted(table.column)} = ? WHERE _rowid_ = ?"  # nosec B608
-    extent, done, total = np.full(4, np.nan), 0, count_rows(database, table)
+    extent, done = np.full(4, np.nan), 0
     job.count(table.name, 0)
     for keys, blobs in _batches(database, table):
         blobs, boxes = _move_batch(job, table, keys, blobs, srs_id)
-        database.executemany(update, zip(blobs, keys))
+        database.executemany(update, zip(map(bytearray, blobs), keys))  # quicker to bind than bytes
         if tree:
             tree.add(np.array(keys), boxes)
         both = np.vstack([extent, boxes])
         extent[::2], extent[1::2] = np.fmin.reduce(both[:, ::2]), np.fmax.reduce(both[:, 1::2])
         done += len(keys)
-        job.progress(float(span[0] + span[1] * done / total))
+        progress(done)
     if tree:
         tree.finish()
     for _, statement in triggers:
@@ -113,11 +110,7 @@ def _move_batch(
     job: FileJob, table: Table, keys: list[int], blobs: list[bytes], srs_id: int
 ) -> tuple[list[bytes], np.ndarray]:
     blobs, mover = list(blobs), table.mover
-    odd = [
-        index
-        for index, blob in enumerate(blobs)
-        if not (at := _WKB_AT.get(blob[:4])) or blob[at : at + 5] not in _STRAIGHT
-    ]
+    odd = _odd(blobs)
     for index in odd:
         blobs[index] = _plain(blobs[index])
     geometries = Geometries(blobs, srs_id)
@@ -133,11 +126,22 @@ def _move_batch(
     boxes = geometries.boxes
     for index in odd:  # An arc bulges beyond its vertices.
         blob = blobs[index]
-        if (at := _WKB_AT[blob[:4]]) > 8 and geometries.counts[index]:
-            boxes[index] = _geometry(blob[at:]).GetEnvelope()
+        if geometries.counts[index]:
+            boxes[index] = _geometry(blob[40:]).GetEnvelope()
             blobs[index] = blob[:8] + struct.pack("<4d", *boxes[index]) + blob[40:]
     job.count(table.name, int(np.count_nonzero(~moved.failed)))
     return blobs, boxes
+
+
+def _odd(blobs: list[bytes]) -> list[int]:
+    """The geometries that `Geometries` does not take as they are, or that may have arcs."""
+    heads = np.array(blobs, "S64").view(np.uint8).reshape(-1, 64)
+    flags = heads[:, 3] & ~np.uint8(0x10)  # without that of an empty one
+    is_plain = (heads[:, :3] == list(b"GP\0")).all(axis=1) & np.isin(flags, (1, 3, 5))
+    at = 8 + _ENVELOPE_BYTES[np.where(is_plain, flags >> 1, 0)]
+    order, low, high, *rest = (heads[np.arange(len(heads)), at + i].astype(int) for i in range(5))
+    is_straight = (order == 1) & ((low + 256 * high) % 1000 < 7) & (sum(rest) == 0)
+    return list(np.flatnonzero(~(is_plain & is_straight)).tolist())
 
 
 def _plain(blob: object) -> bytes:

@@ -5,9 +5,9 @@ from __future__ import annotations
 import sqlite3
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
+from functools import partial
 from typing import Any
 
-import numpy as np
 from osgeo import gdal, ogr
 
 from ...engine.messages import tr
@@ -40,10 +40,16 @@ def transform(job: FileJob) -> None:
         sizes = [0 if table.is_view else count_rows(database, table) for table in tables]
         for index, table in enumerate(tables):
             srs_id = _at_epoch(database, ids[index], table.record.epoch)
-            span = np.array([sum(sizes[:index]), sizes[index]]) / max(sum(sizes), 1)
-            extent = [None] * 4 if table.is_view else move_rows(job, database, table, srs_id, span)
+            progress = partial(_show_progress, job, sum(sizes[:index]), sum(sizes))
+            extent = (
+                [None] * 4 if table.is_view else move_rows(job, database, table, srs_id, progress)
+            )
             _register(database, table, srs_id, extent)
         database.execute("COMMIT")
+
+
+def _show_progress(job: FileJob, before: int, total: int, done: int) -> None:
+    job.progress((before + done) / max(total, 1))
 
 
 @contextmanager

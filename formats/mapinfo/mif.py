@@ -220,6 +220,10 @@ def _transform(job: FileJob) -> None:
             raise InputError(tr("The file has a Transform clause. Export it anew without one."))
         clause = _COORDSYS.search(header)
         declared = declared_by(reference_of(clause[1]))[0] if clause else None
+        columns = header[header.lower().rfind("\ncolumns") :]
+        layers.warn_of_fields(
+            job, job.source.stem, re.findall(r"(?m)^\s*(\w+)\s+[a-zA-Z]", columns)
+        )
         chunks = _chunks(old, header.count("\n") + 1)
         first = next(chunks)
         mover = layers.layer_mover(job, declared, first.x, first.y)

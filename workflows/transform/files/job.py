@@ -65,6 +65,8 @@ class Job(Monitor):
         self._last: PointMover | None = None  # that has moved points
         self._movers: dict[tuple[object, ...], PointMover] = {}
         self._is_planning = False
+        self._declared: set[object] = set()
+        self._keeps_declared = run.is_container and not run.settings.override_crs
 
     def source_crs(self, declared: str | None, epoch: float | None) -> str:
         """The CRS in which the file is taken to be, with any epoch; empty if nobody says."""
@@ -77,9 +79,17 @@ class Job(Monitor):
         if not (chosen and declared):
             return chosen or declared or ""
         own, other = _identity(declared), _identity(chosen)
+        self._declared.add(own[1])
+        if len(self._declared) > 1 and not self._keeps_declared:
+            self.warn(
+                tr(
+                    "The layers declare different CRSs, yet all are taken to be in the source "
+                    "CRS. If they are labelled rightly, leave that unset."
+                )
+            )
         if own[1] == other[1]:
             return chosen if other[2] or not own[2] else declared
-        if self._run.is_container and not self.settings.override_crs:
+        if self._keeps_declared:
             self.warn(
                 tr(
                     "The file declares {own}, and that is used instead of the source CRS, "
@@ -108,8 +118,10 @@ class Job(Monitor):
             key = self.settings.key
             crs = self.source_crs(declared, epoch)
             self._is_planning = True
-            route = plan_route(crs, height, layer, self.settings, self)
-            self._is_planning = False
+            try:
+                route = plan_route(crs, height, layer, self.settings, self)
+            finally:
+                self._is_planning = False
             is_plane_key = key is not None and key.model is KeyModel.PLANE
             self._movers[known] = PointMover(route, self, self._tally, is_plane_key)
         mover = self._movers[known]

@@ -55,6 +55,14 @@ def transform_path(
         item = item._replace(name="") if is_folder else item
         written = transform_item(run, item, staged.path, Span())
         result = _result(run, source, target.with_name(written.name))
+        if result.output != target and result.output.exists():
+            raise InputError(
+                tr(
+                    "The result has to be named {path}, but that exists. Remove it, or choose it "
+                    "as the output.",
+                    path=result.output,
+                )
+            )
         new = [target.with_name(path.name) for path in written.parent.iterdir()]
         _refuse_overlap(item, [*new, *family(target)])
         _commit(staged, result, monitor, before_commit)

@@ -199,3 +199,15 @@ def test_it_runs_without_gdal_and_qgis(tmp_path):
         [sys.executable, "-c", script, tmp_path / "a.json", tmp_path / "b.json"], check=True
     )
     assert is_trnava((tmp_path / "b.json").read_bytes())
+
+
+def test_each_file_without_a_crs_is_named_and_so_are_fields_of_coordinates(tmp_path):
+    feature = b'{"type": "Feature", "properties": {"Y_JTSK": 1, "rok": 2}, "geometry": %b}'
+    bare = point(TRNAVA["jtsk"], None)
+    files = {"a.json": bare, "b.json": bare, "c.json": feature % point(code=None)}
+    log = Monitor()
+    transform(
+        tree(tmp_path / "in", files), tmp_path / "out", None, 8353, keep_unmovable=True, monitor=log
+    )
+    assert [text[:6] for text in log.warnings if "SOURCE_CRS" in text] == ["a.json", "b.json"]
+    assert log.warnings[-1].endswith("old system: Y_JTSK.")

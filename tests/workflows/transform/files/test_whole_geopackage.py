@@ -129,3 +129,14 @@ def test_damage_ends_in_a_result_or_an_error(tmp_path):
     data = old.read_bytes()
     span = data.index(b"GP\0\x03"), data.rindex(b"GP\0\x03") + 90
     assert outcomes_of_damage(old, old, 25, span) == {"result", "error"}
+
+
+def test_layers_may_be_in_several_systems(tmp_path):
+    dataset = create(old := tmp_path / "a.gpkg", "GPKG")
+    for code in (8353, 5514):
+        add_layer(dataset, f"in{code}", ["POINT (0 0)"], code)
+    del dataset
+    assert len(transform(old, new := tmp_path / "b.gpkg", crs_to=5514).steps) == 2
+    assert vertices(new, "in5514")[0, :2] == pytest.approx([X, Y], abs=1e-6)
+    assert vertices(new, "in8353")[0, :2] == pytest.approx([-420500.03, -1245799.75], abs=0.005)
+    assert any("different CRSs" in text for text in transform(old, new, 8353).warnings)

@@ -5,6 +5,8 @@ import pytest
 from osgeo import gdal
 from whole_files import X, Y, in_tm34, reference, transform
 
+from jtsk_toolbox.api import InputError
+
 
 def image(path, driver, size=1.0, code=None, columns=40):
     memory = gdal.GetDriverByName("MEM").Create("", columns, 30)
@@ -35,6 +37,8 @@ def test_a_world_file_that_would_err_gives_way_to_new_pixels(tmp_path):
     result = transform(old, tmp_path / "b.png", 8353, 4258)
     assert [path.name for path in tmp_path.glob("b.*")] == [result.output.name] == ["b.tif"]
     assert "GeoTIFF b.tif" in result.warnings[-1]
+    with pytest.raises(InputError, match="that exists"):  # It was not asked to replace that.
+        transform(old, tmp_path / "b.png", 8353, 4258)
 
 
 @pytest.mark.parametrize(("name", "driver"), [("a.tif", "GTiff"), ("a.asc", "AAIGrid")])
