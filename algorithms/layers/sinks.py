@@ -142,8 +142,10 @@ class FileSink(Sink):
         )
 
     def _write(self, features: Sequence[QgsFeature]) -> None:
-        if not self.count and self._writer is None and self._is_plain():
-            self._writer = self._appender()
+        if not self.count and features and features[0].hasGeometry() and self._is_plain():
+            # By its first shape GDAL tells whether a Shapefile with Z has M too.
+            self.file.write(rows_of(features[:1]))
+            self._writer, features = self._appender(), features[1:]
         if self._writer is None:
             self.file.write(rows_of(features))
             return
@@ -151,7 +153,7 @@ class FileSink(Sink):
             is_written = self._writer.addFeatures(features, QgsFeatureSink.Flag.FastInsert)
         if not is_written:
             self.file.fail([self._writer.lastError(), *failures][-1])
-        self.file.note(rows_of(features[: max(SAMPLES - self.count, 0)]), len(features))
+        self.file.note(rows_of(features[: max(SAMPLES - self.file.count, 0)]), len(features))
 
     def _appender(self) -> QgsVectorFileWriter:
         self.file.close()

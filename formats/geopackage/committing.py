@@ -63,6 +63,7 @@ def _make_room_for_crs(table: StagedFile) -> None:
             if target.CreateLayer(name, srs, ogr.wkbPoint, ["SPATIAL_INDEX=NO"]) is not None:
                 target.GetLayerByName(name).SyncToDisk()
                 target.DeleteLayer(name)
+            failures[:] = [text for text in failures if not text.startswith("PROJ")]
             (target.RollbackTransaction if failures else target.CommitTransaction)()
         del staged, target
     if failures:

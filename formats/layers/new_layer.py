@@ -59,6 +59,7 @@ class NewLayer:
         with gdal_failures() as failures:
             try:
                 yield
+                failures[:] = [text for text in failures if not text.startswith("PROJ")]
                 if not (is_strict and failures):
                     return
             except Refused as refused:
@@ -179,13 +180,13 @@ class NewFile(NewLayer):
         return warnings
 
     def _read_back(self) -> list[str]:
-        warnings = None
+        warnings, drivers = None, [self.driver.name, "GeoJSON"]  # for a sequence of one
         with gdal_failures(), ExitStack() as stack:
             for option in _READING.items():
                 stack.enter_context(gdal_option(*option))
             dataset = layer = None
             try:  # A traceback must not keep the file open.
-                dataset = gdal.OpenEx(str(self.staged.path), gdal.OF_VECTOR, [self.driver.name])
+                dataset = gdal.OpenEx(str(self.staged.path), gdal.OF_VECTOR, drivers)
                 for index in range(0 if dataset is None else dataset.GetLayerCount()):
                     layer = dataset.GetLayer(index)
                     if layer.GetNextFeature() is not None:

@@ -40,6 +40,8 @@ class LayerWriter:
         options: dict[str, str],
     ) -> None:
         self._driver, self._type = driver, schema.geometry_type
+        if driver.name == "DXF":  # Its rows are single parts.
+            self._type = ogr.wkbUnknown
         self.columns = driver.fitted(schema)
         if dataset.TestCapability("AddFieldDomain"):
             for domain in schema.domains:
