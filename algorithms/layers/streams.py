@@ -24,6 +24,8 @@ from .sinks import Sink
 # A batch ends at whichever comes first: some 100,000 vertices, or this many features.
 BATCH_BYTES = 2_000_000
 BATCH_FEATURES = 10_000
+# Their features may have arcs, several parts or M, which the layer does not declare.
+_LOOSELY_TYPED = ("MapInfo File", "OpenFileGDB", "SQLite")
 
 
 class Batch(NamedTuple):
@@ -61,6 +63,8 @@ def geometry_types(job: Job, source: QgsProcessingFeatureSource) -> set[Any]:
     if not job.input_types:
         types = set()
         is_unknown = QgsWkbTypes.flatType(source.wkbType()) == QgsWkbTypes.Type.Unknown
+        layer = job.layer("INPUT")
+        is_unknown |= layer is not None and layer.storageType() in _LOOSELY_TYPED
         if is_unknown or (isinstance(source, WholeSource) and source.repair.is_untyped()):
             for feature in all_features(source, QgsFeatureRequest().setNoAttributes()):
                 job.monitor.progress()
