@@ -8,6 +8,8 @@ from typing import Any
 from qgis.core import (
     Qgis,
     QgsDataSourceUri,
+    QgsExpressionContext,
+    QgsExpressionContextScope,
     QgsFeature,
     QgsFeatureSink,
     QgsFields,
@@ -172,7 +174,10 @@ class AppendingSink(SpooledSink):
         mapping.setDestinationFields(layer.fields())
         provider = layer.dataProvider()
         sink = QgsRemappingProxyFeatureSink(mapping, provider)
-        sink.setExpressionContext(context.expressionContext())
+        expressions = QgsExpressionContext(context.expressionContext())
+        expressions.appendScope(QgsExpressionContextScope())
+        expressions.setFields(self.layout.fields)
+        sink.setExpressionContext(expressions)
         transaction = None
         if QgsTransaction.supportsTransaction(layer):
             transaction = QgsTransaction.create([layer])

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+import unicodedata
 from pathlib import Path
 from typing import NamedTuple
 
@@ -83,12 +84,19 @@ class Driver(NamedTuple):
         columns: list[Column] = []
         for column in schema.columns:
             taken = [*reserved, *(other.name for other in columns)]
-            name = free_name(column.name, taken, limit)
+            spelt = self._spelt(column.name)
+            name = free_name(spelt, taken, limit)
             if name != column.name:  # Nor may it take the name of a later column.
                 whole = (other for other in schema.names if _fits(other, limit))
-                name = free_name(column.name, [*taken, *whole], limit)
+                name = free_name(spelt, [*taken, *whole], limit)
             columns.append(self._typed(column._replace(name=name)))
         return columns
+
+    def _spelt(self, name: str) -> str:
+        if self.name in (MAPINFO, "GPX"):
+            letters = unicodedata.normalize("NFKD", name).encode("ascii", "ignore").decode()
+            return re.sub(r"\W|^(?=\d)|^$", "_", letters)
+        return name.replace('"', "_") if self.name in ("CSV", "KML", "LIBKML") else name
 
     def _typed(self, column: Column) -> Column:
         about = gdal.GetDriverByName(self.name).GetMetadata()
@@ -109,7 +117,8 @@ class Driver(NamedTuple):
         if column.type == ogr.OFTReal and (self.name == POSTGIS or not column.precision):
             return column._replace(width=0, precision=0)  # A width alone means whole numbers.
         if self.name == POSTGIS and column.type != ogr.OFTString:
-            return column._replace(width=0)  # It would make a NUMERIC.
+            # Another width would make a NUMERIC, and GDAL knows a boolean by this one.
+            return column._replace(width=int(column.subtype == ogr.OFSTBoolean))
         return column
 
     def stored_srs(self, schema: Schema) -> osr.SpatialReference | None:

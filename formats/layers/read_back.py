@@ -7,13 +7,14 @@ import math
 import re
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from datetime import datetime, timedelta, timezone
 from typing import Any
 
 from osgeo import ogr, osr
 
 from ...engine.errors import OutputError
 from ...engine.messages import listed, tr
-from .drivers import Driver
+from .drivers import POSTGIS, Driver
 from .schema import LISTS, Column, Row, Schema, columns_of
 from .writing import as_string, plain_type
 
@@ -116,6 +117,10 @@ class Comparison:
             return []
         *parts, zone = feature.GetFieldAsDateTime(index)
         has_zone = self._schema.columns[index].type == ogr.OFTDateTime
+        if has_zone and zone > 1 and self._driver.name == POSTGIS:
+            # It keeps the instant, and shows it in the server's zone.
+            start = datetime(*parts[:5], tzinfo=timezone(timedelta(minutes=15 * (zone - 100))))
+            return [round(start.timestamp() + parts[5], 3)]
         return [*(round(part, 3) for part in parts), zone if has_zone else 0]
 
     def warnings(self) -> Iterator[str]:
@@ -168,7 +173,9 @@ class Comparison:
 
 def check_count(driver: Driver, stored: int, count: int) -> None:
     """Fail unless the layer has all its features."""
-    if stored != count:
+    if stored > count:
+        raise driver.refusal(tr("it splits features"))
+    if stored < count:
         raise OutputError(
             tr(
                 "{file} would keep only {stored} of {count} features, probably since its "
