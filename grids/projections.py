@@ -58,17 +58,6 @@ def horizontal_wkt(crs: str) -> str:
     return crs
 
 
-def compound_wkt(code: int) -> str:
-    """The WKT of an EPSG code if that is a compound CRS; otherwise empty."""
-    from osgeo import osr
-
-    with gdal_failures():
-        reference = osr.SpatialReference()
-        if reference.ImportFromEPSG(code) == 0 and reference.IsCompound():
-            return str(reference.ExportToWkt())
-    return ""
-
-
 def stored_crs(path: str, table: str | None) -> tuple[str, float]:
     """The WKT and the epoch of a raster's CRS, or of a table's; empty and 0 where it has none."""
     from osgeo import gdal

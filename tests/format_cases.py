@@ -49,21 +49,19 @@ TYPES = (
 )
 NAMES = ("číslo bodu", "parcelne_cislo", "parcelne_cislo2", 'a"b', "1st", "select", "geom", "WKT")
 CASES = {
-    "points": Case([POINT], "EPSG:8352"),
     "heights": Case([f"POINT Z ({C3})"], "EPSG:8360"),
     "geocentric": Case([f"POINT Z ({A3})"], "EPSG:4936"),
     "multipoints": Case([f"MULTIPOINT Z (({A3}),({B3}))"], "EPSG:4937"),
     "lines": Case([f"MULTILINESTRING (({A},{B}),({B},{C}))"], "EPSG:25834"),
     "measures": Case([f"LINESTRING ZM ({A3} 1,{B3} 2.5)"], _custom()),
     "polygons": Case([f"POLYGON Z ({RING3})"]),
-    "multipolygons": Case([f"MULTIPOLYGON (({RING}))"], "EPSG:4258"),
     "arcs": Case([f"CURVEPOLYGON (COMPOUNDCURVE (CIRCULARSTRING ({A},{B},{C}),({C},{A})))"]),
     "mixed": Case([f"POINT Z ({A3})", f"GEOMETRYCOLLECTION Z (LINESTRING Z ({A3},{B3}))"]),
     "multipatch": Case([f"TIN Z (({RING3}))"]),
     "no geometry": Case([POINT, None]),
-    "types": Case([POINT], fields=TYPES),
+    "types": Case([POINT], "EPSG:4258", TYPES),
     "names": Case([POINT], fields=tuple(Field(n, ogr.OFTString, f"v{len(n)}") for n in NAMES)),
-    "constraints": Case([POINT], fields=(Field("use", ogr.OFTInteger, 5, has_rules=True),)),
+    "constraints": Case([POINT], "EPSG:8352", (Field("use", ogr.OFTInteger, 5, has_rules=True),)),
 }
 
 

@@ -2,9 +2,11 @@
 
 import os
 import shutil
+import signal
 import socket
 import subprocess
 import tempfile
+import time
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -54,19 +56,22 @@ def cluster():
         if user:
             shutil.chown(folder, user)
 
-        def call(program, *arguments):
-            command = [programs() / program, "-D", f"{folder}/data", *arguments]
-            subprocess.run(command, check=True, user=user, cwd=folder, stdout=subprocess.DEVNULL)
-
         with socket.socket() as probe:
             probe.bind(("127.0.0.1", 0))
-            port = probe.getsockname()[1]
-        call("initdb", "-U", "tester", "-A", "trust", "-E", "UTF8", "--locale=C", "--no-sync")
-        options = f"-h 127.0.0.1 -p {port} -k '' -F -c jit=off -c timezone=UTC"
-        try:
-            call("pg_ctl", "-w", "-l", f"{folder}/log", "-o", options, "start")
-            database = Database(port)
-            database.sql("CREATE EXTENSION postgis")
-            yield database
-        finally:
-            call("pg_ctl", "-w", "-m", "immediate", "stop")
+            database = Database(port := probe.getsockname()[1])
+        data = ["-D", f"{folder}/data"]
+        how = {"user": user, "cwd": folder, "stdout": subprocess.DEVNULL}
+        options = ["-U", "tester", "-A", "trust", "-E", "UTF8", "--locale=C", "--no-sync"]
+        subprocess.run([programs() / "initdb", *data, *options], check=True, **how)
+        options = ["-h", "127.0.0.1", "-p", str(port), "-k", "", "-F", "-c", "timezone=UTC"]
+        # Not through pg_ctl: as our child, it ends with a test run that is interrupted.
+        command = [programs() / "postgres", *data, *options, "-c", "jit=off"]
+        with subprocess.Popen(command, stderr=subprocess.DEVNULL, **how) as server:
+            try:
+                ask = [programs() / "pg_isready", "-q", *options[:4], "-U", "tester"]
+                while server.poll() is None and subprocess.run(ask, check=False).returncode:
+                    time.sleep(0.05)
+                database.sql("CREATE EXTENSION postgis")
+                yield database
+            finally:
+                server.send_signal(signal.SIGQUIT)

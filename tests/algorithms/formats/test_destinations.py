@@ -49,7 +49,7 @@ def promoted(code):
 
 @pytest.mark.parametrize("version", ["1.0", "1.2", "AUTO"])
 def test_any_crs_goes_into_a_geopackage_that_exists(tmp_path, version):
-    box = stored("points", tmp_path / "box.gpkg", f"-dsco VERSION={version}")
+    box = stored("types", tmp_path / "box.gpkg", f"-dsco VERSION={version}")
     layer = points_layer(4258, *inland(2), [200, 300], geom=[1, 2])
     wanted = [(promoted(25834), None), ("EPSG:4937", None), ("EPSG:9000", 2024.5)]
     wanted += [("EPSG:9000", 2010.0), ("EPSG:8360", None)]

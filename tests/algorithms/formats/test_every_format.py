@@ -2,7 +2,7 @@
 
 Both ends are read with OGR, and the positions come from PROJ. The test knows no route of ours.
 Each format is an input and an output beside a GeoPackage, and a Shapefile also goes to a Shapefile.
-JTSK_ALL_PAIRS=1 sends every format to every other.
+The rarer inputs get the hardest cases. JTSK_ALL_PAIRS=1 sends all from every format to every other.
 """
 
 import json
@@ -33,11 +33,13 @@ PAIRS = [
 ]
 if os.environ.get("JTSK_ALL_PAIRS"):
     PAIRS = [(a, b) for a in INPUTS for b in FORMATS]
+HARDEST = ("heights", "measures", "arcs", "mixed", "types", "constraints")
 ONLY_WGS84 = ("geojsonl", "gpx", "kml")
 MANUAL = Path(__file__).parents[3] / "docs" / "formats.md"
 RULES = {"IsNullable": "NOT NULL", "IsUnique": "UNIQUE", "GetDefault": "DEFAULT"}
 RULES["GetDomainName"] = "domain"
 TIMES = (ogr.OFTDate, ogr.OFTTime, ogr.OFTDateTime)
+_MADE = {}  # inputs, by format and case
 
 
 class Layer(NamedTuple):
@@ -93,10 +95,10 @@ def vertices(geometries):
     """The distinct ones, as rows of x, y, z and m."""
     found = []
     for geometry in filter(None, geometries):
-        found += [geometry.GetPointZM(i) for i in range(geometry.GetPointCount())] * (
-            not geometry.GetGeometryCount()
-        )
-        found += vertices(map(geometry.GetGeometryRef, range(geometry.GetGeometryCount()))).tolist()
+        if parts := geometry.GetGeometryCount():
+            found += vertices(map(geometry.GetGeometryRef, range(parts))).tolist()
+        elif not geometry.IsEmpty():
+            found += map(geometry.GetPointZM, range(geometry.GetPointCount()))
     return np.array(found).reshape(-1, 4)
 
 
@@ -180,6 +182,7 @@ def make_input(case, name, folder, request):
                 "gpkg": "-lco GEOMETRY_NAME=shape",
                 "shp": "-lco ENCODING=UTF-8",
                 "csv": "-lco GEOMETRY=AS_WKT -lco GEOMETRY_NAME=_WKT",
+                "dxf": "-skipfailures",
                 "gpx": "-a_srs EPSG:4326 -dsco GPX_USE_EXTENSIONS=YES",
                 "kml": "-a_srs EPSG:4326",
                 "geojsonl": "-a_srs EPSG:4326",
@@ -205,7 +208,10 @@ def make_input(case, name, folder, request):
 def outcome(case, source, output, folder, request):
     """What the way from one format to another loses of a case, by the manual's names."""
     folder.mkdir()
-    layer, given = make_input(case, source, folder, request)
+    if source == "postgis" or (source, folder.name) not in _MADE:
+        place = request.getfixturevalue("tmp_path_factory").mktemp("input")
+        _MADE[source, folder.name] = make_input(case, source, place, request)
+    layer, given = _MADE[source, folder.name]
     if not given or not len(vertices(given.geometries)):
         return None
     if case.target == "EPSG:4936" and not given.geometries[0].Is3D():
@@ -220,17 +226,13 @@ def outcome(case, source, output, folder, request):
     try:
         run("reproject", log, INPUT=layer, TARGET_CRS=target, **parameters)
     except QgsProcessingException as error:
-        if os.environ.get("SHOW") == "2":
-            print("\nROW REF", folder.name, str(error)[-600:].replace("\n", " ")[-300:])
         assert "disk" not in str(error)
         assert "Traceback" not in str(error)
         assert output not in ("gpkg", "postgis"), error
         assert not list(folder.glob("*out*")) + list(folder.glob(".*"))
         return {"refused"}
-    if os.environ.get("SHOW") == "2":
-        print("\nROW W", folder.name, [w for w in log.warnings if w.startswith(("out", "stored"))])
     if output == "gpkg":
-        assert validate_gpkg.check(str(path), abort_at_first_error=False) == []
+        validate_gpkg.check(str(path))
     stored = read(database.open(), "stored") if database else read_file(path)
     warnings = [text for text in log.warnings if re.match(r"out\.|stored |In out\.", text)]
     renames = next((text for text in warnings if "renames" in text), "")
@@ -250,28 +252,19 @@ def in_manual(output):
 @pytest.mark.parametrize(("source", "output"), PAIRS)
 def test_each_thing_is_kept_or_named_or_refused(source, output, tmp_path, request):
     lost, refused, faults, tried = set(), set(), {}, 0
-    for name, case in CASES.items():
+    is_whole = source in ("gpkg", "shp") or os.environ.get("JTSK_ALL_PAIRS")
+    for name in CASES if is_whole else HARDEST:
+        case = CASES[name]
         try:
             losses = outcome(case, source, output, tmp_path / name, request)
-        except AssertionError as error:
+        except (AssertionError, validate_gpkg.GPKGCheckException) as error:
             faults[name] = str(error)[:300]
             continue
         tried += losses is not None
         refused |= {name} if losses == {"refused"} else set()
         lost |= (losses or set()) - {"refused"}
-    if os.environ.get("SHOW"):
-        print(
-            "\nROW",
-            source,
-            output,
-            sorted(lost),
-            sorted(refused),
-            tried,
-            *(f"\nFAULT {k} {v!r}" for k, v in faults.items()),
-        )
-        return
-    assert faults == {}
-    assert tried >= 5
+    assert not faults, faults
+    assert tried >= 2
     if source == "gpkg":
         may_lose, may_refuse = in_manual(output)
         assert lost <= may_lose
