@@ -141,7 +141,7 @@ class OgrRepair(Repair):
         code = ogr.GT_Flatten(kind) + 1000 * ogr.GT_HasZ(kind) + 2000 * ogr.GT_HasM(kind)
         stored = StoredColumns(self._file.path, *names, code, self._monitor.is_cancelled)
         self._has_odd_geometries = stored.has_odd_geometries
-        self.is_plain_table = not stored.has_odd_geometries
+        self.is_plain_table = not stored.has_odd_geometries and code % 1000 <= ogr.wkbMultiSurface
         for name, holds in stored.kinds.items():
             place = self._given.indexOf(name)
             if place < 0:

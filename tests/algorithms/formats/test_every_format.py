@@ -267,7 +267,7 @@ def test_each_thing_is_kept_or_named_or_refused(source, output, tmp_path, reques
     assert tried >= 2
     if source == "gpkg":
         may_lose, may_refuse = in_manual(output)
-        assert lost <= may_lose
+        assert lost <= {name.rstrip("†") for name in may_lose}
         assert refused <= may_refuse
         if gdal.VersionInfo().startswith("306"):  # The table is of the oldest GDAL that we test.
-            assert (lost, refused) == (may_lose, may_refuse)
+            assert (lost, refused) == ({n for n in may_lose if "†" not in n}, may_refuse)
