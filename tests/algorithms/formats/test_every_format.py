@@ -245,7 +245,7 @@ def in_manual(output):
     """What the table says that a format may lose, and which cases it refuses."""
     label = "PostGIS" if output == "postgis" else f"`.{output}`"
     rows = [line.split("|") for line in MANUAL.read_text("utf-8").splitlines() if "|" in line]
-    (row,) = [row for row in rows if label in row[1]]
+    row = next(row for row in rows if label in row[1])
     return [set(cell.strip().split(", ")) - {"–"} for cell in row[2:4]]
 
 
