@@ -94,11 +94,10 @@ def _headings(table: Table, field: str) -> list[Heading]:
 
 
 def _degrees(table: Table, row: int, field: str, text: str, unit: str) -> float:
-    is_this = np.arange(row + 1) == row
     if parse_number(text) is None and (degrees := parse_angle(text)) is not None:
         if unit in ("gon", "mgon", "cc"):
             table.refuse(
-                is_this,
+                np.arange(row + 1) == row,
                 tr(
                     "the angle is in degrees, minutes and seconds. Choose degrees as the unit "
                     "of angles."
@@ -115,5 +114,5 @@ def _degrees(table: Table, row: int, field: str, text: str, unit: str) -> float:
             "the unit.",
             text=text[:40],
         )
-        table.refuse(is_this, problem)
+        table.refuse(np.arange(row + 1) == row, problem)
     return degrees

@@ -101,6 +101,10 @@ class Table(Header):
         index = self.fields.index(field)
         return [row[index] for row in self._rows]
 
+    def unread(self) -> list[str]:
+        """The fields that nothing has asked for so far."""
+        return [field for field in self.fields if field not in self._read]
+
     def texts(self, *names: str) -> list[str]:
         """A column as trimmed text; empty for NULL, and throughout if there is no such field."""
         field = self.find(*names)

@@ -66,6 +66,9 @@ TERMS = {
     f" do(bodu)?|na|to{_POINT}{_NUMBER}?|toid|end|koniec|konec|koncovybod",
     "back": "back bs backsight|vzad|zameravzad|orientacia|orientace",
     **{f"d{axis}": f"d{axis} {_DIFFERENCE}{axis}" for axis in "xyz"},
+    "from2": "from2 (od|z|zbodu)2",
+    "to2": "to2 (do|na|nabod)2",
+    "session": "session seansa|seance|relacia|relace",
     "correlation": "correlation r corr|korelacia|korelace",
     "type": "type kind (typ|druh)(merania|mereni)?|velicina|observationtype",
     "value": "value val (merana|namerana|merena|namerena)?hodnota|meranie|mereni|observed",
@@ -79,6 +82,7 @@ TERMS = {
     "direction": f"direction|dir|hz|(vodorovny)?smer|horizontal(direction|{_ANGLE})|ha",
     "angle": f"(vodorovny)?{_ANGLE}",
     "azimuth": "azimuth|azimut",
+    "bearing": "(grid)?bearing|smernik",
     "zenith": f"zenith?|zangle|zenith?(ovy)?{_ANGLE}|zenitka|zenitova{_LENGTH}|za|va|vz v",
     "distance": f"distance|dist|hd|(horizontal|vodorovna|vod){_LENGTH} dlzka|delka"
     "|vzdialenost|vzdalenost",
