@@ -18,6 +18,7 @@ from .detection import Plan
 from .dialect import LOWLAND, count_decimals
 from .gaps import BLANK
 from .lines import NO_HEIGHT, LineError, is_code, read_line
+from .sample import NoPointsError
 from .titles import has_coordinate, is_aside
 
 Progress = Callable[[float], object]
@@ -60,11 +61,15 @@ class Batch(NamedTuple):
 
 def read_batches(plan: Plan, progress: Progress = lambda _: None) -> Iterator[Batch]:
     """All lines below the titles and the header."""
-    done = 0
+    done, is_empty = 0, True
     for lines, numbers in plan.source.below(plan.heading.start):
         progress(done / plan.source.length)
         done += len(lines)
-        yield _Reader(plan).read(lines, numbers)
+        batch = _Reader(plan).read(lines, numbers)
+        is_empty = is_empty and not (len(batch.lines) or batch.rejected)
+        yield batch
+    if is_empty:
+        raise NoPointsError.empty(plan.source.file)
 
 
 class _Reader:

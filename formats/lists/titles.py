@@ -68,12 +68,13 @@ def _resembles_point(line: str, dialect: Dialect, place: Place, shapes: set[str]
 def is_aside(line: str, dialect: Dialect, place: Place, shapes: set[str]) -> bool:
     """Whether a line among the points is a page header or footer, and no damaged point."""
     cells = dialect.split(line)
-    if has_coordinate(cells, dialect) or _TWO_COORDINATES.search(line):
+    if not shapes or has_coordinate(cells, dialect) or _TWO_COORDINATES.search(line):
         return False
     if is_remark(line) and name_shape(cells) not in shapes:
         return True
     has_words_as_names = any("0" not in shape for shape in shapes)
-    if line.strip() == "-1" or (_PROSE.match(line) and not has_words_as_names):
+    is_prose = _PROSE.match(line) and len(_DECIMALS.findall(line)) < 2
+    if line.strip() == "-1" or (is_prose and not has_words_as_names):
         return True  # Some programs end a list with −1.
     if _resembles_point(line, dialect, place, shapes) or _DECIMALS.search(line):
         return False

@@ -186,6 +186,18 @@ def test_bad_lines_go_to_rejected(transform):
     assert log.warned("Line 3")
 
 
+@pytest.mark.parametrize(
+    ("angles", "typed"),
+    [
+        (1, ETRS),
+        (2, "48.2230912330 17.3527035588 183.494"),
+        (3, "482230.91233 173527.035588 183.494"),
+    ],
+)
+def test_input_angles(transform, angles, typed):
+    assert transform(f"A {typed}\n", INPUT_ANGLES=angles)["list"] == f"A {JTSK03}\n"
+
+
 def test_all_lines_may_be_rejected(transform):
     results = transform(
         "a b c\n", REJECTED="TEMPORARY_OUTPUT", COLUMNS="point lat lon", TITLE_LINES=0

@@ -436,6 +436,7 @@ def test_overrides_that_forbid(read):
     [
         ("", 5514, {}, "is empty"),
         ("\n \n", 5514, {"columns": "Y X"}, "is empty"),
+        ("bod;Y;X\n# nič\n", 5514, {"columns": "point Y X"}, "is empty"),
         ("bod;Y;X\n", 5514, {"columns": "point Y X"}, "is empty"),
         ("1 48 22 60.0 17 35 27.0 183.5", 4258, {}, "No line"),
         ("17,48,375253,17,590843,183,494", 4258, {}, "No line"),

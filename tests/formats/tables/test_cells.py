@@ -1,6 +1,7 @@
 """Each table is typed here, so the expected cells are those that were typed."""
 
 import gzip
+from pathlib import Path
 
 import pytest
 from workbooks import by_gdal
@@ -8,6 +9,7 @@ from workbooks import by_gdal
 from jtsk_toolbox.engine.errors import InputError
 from jtsk_toolbox.formats import text
 from jtsk_toolbox.formats.tables.cells import read_cells
+from support import needs_gdal
 
 KNOWN = {"číslo bodu", "bod", "y", "x", "z", "kód"}
 HEADER = ["Číslo bodu", "Y", "Z", "kód"]
@@ -90,6 +92,18 @@ def test_workbooks(tmp_path, suffix):
     cells = read_cells(by_gdal(tmp_path / f"a.{suffix}", info=[("a",), ("b",)], body=body), known)
     assert (cells.sheet, cells.header) == ("body", ["bod", "Y"])
     assert list(cells.rows()) == [(2, ["007", "1245848.672"]), (3, ["Šaľa", "1"])]
+
+
+@needs_gdal
+def test_an_xls_workbook():
+    """xlwt wrote it: an empty sheet, then a title, the header and three points."""
+    cells = read_cells(Path(__file__).with_name("data") / "points.xls", known)
+    assert (cells.sheet, cells.header) == ("Body", ["Číslo bodu", "Y", "X", "Výška"])
+    assert list(cells.rows()) == [
+        (4, ["101", "420581.889", "1245848.672", "294.072"]),
+        (6, ["0102", "420552.325", "1245829.957", ""]),
+        (7, ["864790012340001", "420552.325", "1245829.957", "294"]),
+    ]
 
 
 def test_a_damaged_xls(read):
