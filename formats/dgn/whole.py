@@ -132,11 +132,11 @@ class _Design:
             put(data, offset, get(data, offset, layout.is_real) * scale, layout.is_real)
         if element.kind == CELL:  # The matrix's first two rows are the new x and y.
             row = 4 * self._dimensions
-            for x in range(at, at + row, 4):
-                column = complex(get(data, x), get(data, x + row))
+            for cell in range(at, at + row, 4):
+                column = complex(get(data, cell), get(data, cell + row))
                 column *= scale * complex(math.cos(turn), math.sin(turn))
-                put(data, x, column.real)
-                put(data, x + row, column.imag)
+                put(data, cell, column.real)
+                put(data, cell + row, column.imag)
         elif self._dimensions == 2:
             angle = get(data, at) + math.degrees(turn) * _DEGREE
             put(data, at, math.fmod(angle, 360 * _DEGREE))

@@ -233,3 +233,17 @@ def test_a_prj_beside_a_drawing_names_its_crs_and_is_renewed(tmp_path):
     transform(old, new)
     assert_moved(old, new)
     assert "UTM_Zone_34N" in new.with_suffix(".prj").read_text()
+
+
+def test_a_cell_and_a_text_in_space_turn_as_a_text_in_the_plane_does(tmp_path):
+    """The conventions are those of GDAL's DGNCreateCellHeaderElem and DGNRotationToQuaternion."""
+    old, new = design(tmp_path / "a.dgn", True), tmp_path / "b.dgn"
+    cell = bytearray(struct.pack("<BBH", 1, elements.CELL, 60) + bytes(120))
+    for at, value in {76: 214748, 92: 214748, 108: 214748, 112: X * 1000, 116: Y * 1000}.items():
+        elements.put(cell, at, value)
+    old.write_bytes(old.read_bytes()[:-2] + cell + b"\xff\xff")
+    transform(old, new, 8353)
+    data = bytearray(new.read_bytes())
+    *_, text, cell = (each.start + each.layout.turn for each in elements.elements(data, 3))
+    w, z, a, b = (elements.get(data, at) for at in (text, text + 12, cell, cell + 4))
+    assert np.degrees([-2 * np.arctan2(z, w), np.arctan2(-b, a)]) == pytest.approx(TURN, abs=1e-3)
