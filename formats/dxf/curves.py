@@ -5,7 +5,7 @@ from __future__ import annotations
 import cmath
 import math
 
-from .moves import Item
+from .moves import Item, Roles
 
 SMALL = 5.0  # metres, within which one similarity errs by under 0.1 mm
 _SHORTEST_CHORD = 0.01
@@ -92,7 +92,7 @@ def required(item: Item, *codes: int, since: int = 0) -> list[int]:
 
 
 _LINE, _ARC, _ELLIPSE, _SPLINE = 1, 2, 3, 4
-_EDGES = {
+_EDGES: dict[int, Roles] = {
     0: {10: Item.plane_point},  # of a polyline
     _LINE: {10: Item.plane_point, 11: Item.plane_point},
     _ELLIPSE: {10: Item.plane_point, 11: Item.plane_offset},
@@ -101,7 +101,7 @@ _EDGES = {
         **dict.fromkeys((12, 13), Item.plane_offset),
     },
 }
-_PATTERN = {
+_PATTERN: Roles = {
     **dict.fromkeys((52, 53), Item.angle),
     **dict.fromkeys((41, 49), Item.length),
     10: Item.spare_plane_point,

@@ -9,10 +9,8 @@ from typing import NamedTuple
 
 from . import curves
 from .blocks import FAR, Placement, Survey
-from .moves import Item
+from .moves import Item, Roles
 from .records import GROUND
-
-Roles = dict[int, Callable[[Item, int], None]]
 
 
 def _roles(**codes: tuple[int, ...]) -> Roles:
@@ -166,7 +164,7 @@ def _dimension(item: Item, _: Survey) -> None:
     kind = item.flags(70) & 15 if item.kind == b"DIMENSION" else -1
     # An ordinate is measured from its first point, often 0, 0, so the feature's point leads.
     lead = 13 if kind == 6 and 13 in item.codes else 10
-    item.point(*curves.required(item, lead))
+    item.point(curves.required(item, lead)[0])
     if lead != 10 and 10 in item.codes:
         item.spare_point(item.find(10))
     elif lead == 10 and 13 in item.codes:

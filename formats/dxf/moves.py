@@ -82,7 +82,7 @@ class Moves:
             if len(chosen):
                 moved = how(old[chosen, 0], old[chosen, 1], heights[chosen])
                 new[chosen, 0], new[chosen, 1], failed[chosen] = moved.x, moved.y, moved.failed
-                if self.mover.changes_z:
+                if self.mover.changes_z and moved.z is not None:
                     new[chosen, 2] = np.where(np.isnan(moved.z), old[chosen, 2], moved.z)
         for point in np.flatnonzero(failed & ~is_optional):
             self.owners[point].stays = True
@@ -185,7 +185,7 @@ class Item(Record):
     def length(self, index: int) -> None:
         """A length or a scale factor."""
         if value := self.tags.number(index):
-            self.later(lambda: self.scale == 1 or self.tags.put(index, value * self.scale))
+            self.later(self._put_length, index, value)
 
     def angle(self, index: int, sense: int = 1, circle: float = 360.0) -> None:
         """A direction in the plane, in degrees."""
@@ -235,6 +235,10 @@ class Item(Record):
 
         self.later(measure)
 
+    def _put_length(self, index: int, value: float) -> None:
+        if abs(self.scale - 1) > 1e-12:
+            self.tags.put(index, value * self.scale)
+
     def _put_angle(self, index: int, factor: float, circle: float) -> None:
         if self.spin:
             self.tags.put(index, (self.tags.number(index) + self.spin * factor) % circle)
@@ -248,3 +252,6 @@ class Item(Record):
     def _turned(self, vector: Vector) -> Vector:
         plan = complex(vector[0], vector[1]) * cmath.rect(1, self.turn)
         return plan.real, plan.imag, vector[2]
+
+
+Roles = dict[int, Callable[[Item, int], None]]  # by code

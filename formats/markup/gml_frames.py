@@ -95,7 +95,9 @@ class Frame:
         z = None if np.isnan(positions[:, 2]).all() else positions[:, 2]
         moved = self._mover.move(x, y, z, name) if name else self._mover.attempt(x, y, z)
         plan = (moved.y, moved.x) if self._swaps_out else (moved.x, moved.y)
-        return np.column_stack([*plan, positions[:, 2] if z is None else moved.z]), moved.failed
+        return np.column_stack(
+            [*plan, positions[:, 2] if moved.z is None else moved.z]
+        ), moved.failed
 
     def scale(self, positions: np.ndarray) -> float | None:
         """Of lengths at the first position; None if either end is in degrees."""

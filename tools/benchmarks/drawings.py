@@ -10,7 +10,7 @@ import time
 from collections.abc import Iterator
 from pathlib import Path
 
-import ezdxf
+import ezdxf  # type: ignore[import-not-found]
 
 from ...api import transform_file
 from ...workflows.monitor import Monitor
