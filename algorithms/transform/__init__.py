@@ -2,6 +2,7 @@
 
 ALGORITHMS = (
     "addheights",
+    "exportlist",
     "installgrids",
     "pipeline",
     "reproject",

@@ -45,9 +45,20 @@ def geometries(job: Job, source: QgsProcessingFeatureSource) -> Geometries:
     return Geometries(with_z, kind == QgsWkbTypes.Type.Point, clues)
 
 
+def has_points(job: Job, source: QgsProcessingFeatureSource) -> bool:
+    """Whether INPUT is points or multipoints."""
+    kinds = (QgsWkbTypes.flatType(QgsWkbTypes.singleType(t)) for t in geometry_types(job, source))
+    return all(kind == QgsWkbTypes.Type.Point for kind in kinds)
+
+
 def height_fields(job: Job, source: QgsProcessingFeatureSource) -> HeightFields:
     """HEIGHT_FIELD and BPV_FIELD."""
-    name = job.string("HEIGHT_FIELD")
+    return HeightFields(chosen_field(job, source, "HEIGHT_FIELD"), job.string("BPV_FIELD"))
+
+
+def chosen_field(job: Job, source: QgsProcessingFeatureSource, parameter: str) -> str:
+    """The field that a parameter names, which INPUT must have; empty if it is not set."""
+    name = job.string(parameter)
     if name and source.fields().lookupField(name) < 0:
         raise InputError(
             tr(
@@ -56,7 +67,7 @@ def height_fields(job: Job, source: QgsProcessingFeatureSource) -> HeightFields:
                 names=", ".join(source.fields().names()),
             )
         )
-    return HeightFields(name, job.string("BPV_FIELD"))
+    return name
 
 
 def dem_file(job: Job) -> DemFile | None:

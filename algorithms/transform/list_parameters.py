@@ -16,13 +16,14 @@ SEPARATORS = (None, " ", "\t", ";", ",", "|")
 MARKS = (None, ".", ",")
 INPUT_ANGLES = ("", "deg", "dd.mmss", "ddmmss")
 ENCODINGS = ("UTF-8", "UTF-16", "Windows-1250", "CP852", "ISO-8859-2")
+NOT_TEXT = (".xlsx", ".xls", ".ods", ".gpkg", ".shp", ".gz", ".zip")
+_ANGLE_FORMATS = ["48.375253425", "48°22'30.912330\"N", "48 22 30.912330"]
 
 
 def add_angle_format(algorithm: Algorithm) -> None:
     """ANGLE_FORMAT."""
-    options = ["48.375253425", "48°22'30.912330\"N", "48 22 30.912330"]
     algorithm.add(
-        _choice("ANGLE_FORMAT", tr("Degrees in the new list"), options),
+        _choice("ANGLE_FORMAT", tr("Degrees in the new list"), _ANGLE_FORMATS),
         tr("Automatic follows the input if that is in degrees, and else writes decimals."),
     )
 
@@ -42,7 +43,6 @@ def add_input_angles(algorithm: Algorithm) -> None:
 
 def add_overrides(algorithm: Algorithm) -> None:
     """What overrides each thing that is worked out."""
-    separators = [tr("spaces"), tr("tab"), tr("semicolon"), tr("comma"), tr("vertical bar")]
     integer = QgsProcessingParameterNumber.Type.Integer
     for parameter, help_text in (
         (
@@ -55,11 +55,11 @@ def add_overrides(algorithm: Algorithm) -> None:
             ),
         ),
         (
-            _choice("SEPARATOR", tr("Separator"), separators),
+            _separator(),
             tr("What divides the columns. For a workbook, it is that of the new list."),
         ),
         (
-            _choice("DECIMAL_MARK", tr("Decimal mark"), [tr("decimal point"), tr("decimal comma")]),
+            _decimal_mark(),
             tr(
                 "If it is set, the other mark can only set off thousands. For a workbook, it is "
                 "that of the new list."
@@ -91,6 +91,32 @@ def add_overrides(algorithm: Algorithm) -> None:
         ),
     ):
         algorithm.add(parameter, help_text, advanced=True)
+
+
+def add_manner(algorithm: Algorithm) -> None:
+    """How a list is written that follows no other."""
+    for parameter, help_text in (
+        (_separator(), tr("Automatic is a comma for .csv, a tab for .tsv, and else a space.")),
+        (_decimal_mark(), tr("Automatic is a point. With a comma, .csv is divided by semicolons.")),
+        (
+            _choice("ANGLE_FORMAT", tr("Degrees in the new list"), _ANGLE_FORMATS),
+            tr("Automatic writes decimal degrees."),
+        ),
+        (
+            _choice("ENCODING", tr("Encoding"), list(ENCODINGS)),
+            tr("Automatic is UTF-8. Older programs expect Windows-1250."),
+        ),
+    ):
+        algorithm.add(parameter, help_text, advanced=True)
+
+
+def _separator() -> QgsProcessingParameterEnum:
+    options = [tr("spaces"), tr("tab"), tr("semicolon"), tr("comma"), tr("vertical bar")]
+    return _choice("SEPARATOR", tr("Separator"), options)
+
+
+def _decimal_mark() -> QgsProcessingParameterEnum:
+    return _choice("DECIMAL_MARK", tr("Decimal mark"), [tr("decimal point"), tr("decimal comma")])
 
 
 def _choice(name: str, label: str, options: list[str]) -> QgsProcessingParameterEnum:

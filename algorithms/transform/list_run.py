@@ -12,10 +12,8 @@ from ...workflows.transform.lists import save_list, transform_list
 from ..run import crs
 from ..run.job import Job
 from .list_layers import write_points, write_rejected
-from .list_parameters import ENCODINGS, INPUT_ANGLES, MARKS, SEPARATORS
+from .list_parameters import ENCODINGS, INPUT_ANGLES, MARKS, NOT_TEXT, SEPARATORS
 from .request import chosen_request
-
-_NOT_TEXT = (".xlsx", ".xls", ".ods", ".gpkg", ".shp", ".gz", ".zip")
 
 
 def run(job: Job) -> dict[str, Any]:
@@ -71,7 +69,7 @@ def _check_outputs(job: Job) -> None:
                 "For a text list, set Transformed list (OUTPUT_LIST)."
             )
         )
-    if job.outputs.suffix("OUTPUT_LIST") in _NOT_TEXT:
+    if job.outputs.suffix("OUTPUT_LIST") in NOT_TEXT:
         raise InputError(
             tr(
                 "The transformed list is plain text, so name it .txt or .csv. For {suffix}, use "

@@ -87,6 +87,17 @@ def write_list(path: Path, tally: Tally, parts: Iterable[Results], style: Style)
             file.write(lines(list(results.texts.values()), list(_numbers(results, style))))
 
 
+def write_points(path: Path, parts: Iterable[Results], style: Style, header: bool) -> None:
+    """Write a list that follows no other. The texts are the names and perhaps the codes."""
+    with path.open("w", encoding=style.saved.encoding, newline=style.saved.line_end) as file:
+        for index, results in enumerate(parts):
+            names, *codes = (_texts(cells, style) for cells in results.texts.values())
+            if index == 0 and header:
+                labels = ["point", *_labels(results, style), *["code"] * len(codes)]
+                file.write(_joined([[label] for label in labels], style))
+            file.write(_joined([names, *_numbers(results, style), *codes], style))
+
+
 def _labels(results: Results, style: Style) -> list[str]:
     labels = results.notation.names
     if results.notation.is_angular and style.angles is Angles.COLUMNS:

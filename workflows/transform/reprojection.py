@@ -100,6 +100,7 @@ class Reprojection(Operation):
         terrain: Terrain | None = None,
         edges: Edges | None = None,
         moves: bool = True,
+        adds_heights: bool = True,
     ) -> None:
         """Heights come from `terrain`, else the field, else Z. Without `moves`, x and y stay.
 
@@ -123,7 +124,7 @@ class Reprojection(Operation):
         kinds = [Height.BPV]
         if (asked := transformation.target_height) and asked is not Height.BPV and not self.adds_z:
             kinds.append(asked)
-        self._kinds = kinds if transformation.with_heights else []
+        self._kinds = kinds if transformation.with_heights and adds_heights else []
         names = {Height.BPV: fields.bpv.strip() or Height.BPV.field}
         endings = ("",) if geometries.are_points else ("", "_min", "_max")
         self.new_fields = [(names.get(k, k.field), end) for k in self._kinds for end in endings]
