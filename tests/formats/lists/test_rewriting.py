@@ -13,6 +13,7 @@ from jtsk_toolbox.formats.lists.retyping import angle_changes, number_changes, r
 from jtsk_toolbox.formats.lists.rewriting import recognises
 
 DATA = Path(__file__).with_name("data")
+pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")  # The results hold them too.
 
 
 @pytest.fixture
