@@ -44,6 +44,7 @@ _LIST_TYPES = {
     6: ogr.OFTRealList,
     TEXT: ogr.OFTStringList,
 }
+_SIMPLE = frozenset((str, int, float))
 PLAIN_TYPES = (1, 2, 4, 6, TEXT, 14)  # which every QGIS writes as they are
 
 
@@ -208,7 +209,13 @@ def as_json(value: Any) -> str | None:
 
 def rows_of(features: Sequence[QgsFeature]) -> list[Row]:
     """Features as rows."""
-    return [(f.geometry().asWkb().data(), list(map(plain, f.attributes()))) for f in features]
+    return [
+        (
+            f.geometry().asWkb().data(),
+            [v if type(v) in _SIMPLE else plain(v) for v in f.attributes()],
+        )
+        for f in features
+    ]
 
 
 def converted(

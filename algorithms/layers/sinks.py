@@ -73,7 +73,8 @@ class Sink:
 
 
 def _unless(placeholder: str, value: Any) -> Any:
-    return None if isinstance(value, str) and value == placeholder else value
+    is_unset = type(value).__name__ == "QgsUnsetAttributeValue"  # as newer QGIS has it
+    return None if is_unset or (isinstance(value, str) and value == placeholder) else value
 
 
 class FileSink(Sink):

@@ -16,6 +16,7 @@ from . import geometry as gpkg
 from .rtree import RTree, quoted
 
 _EXTENSIONS = "gpkg_extensions"
+_ROWS_AT_ONCE = 20_000
 
 
 def uri(path: Path, mode: str) -> str:
@@ -92,7 +93,7 @@ class NewTable:
             f" FROM main.{quoted(self.name)} WHERE {geometry} NOT NULL"
         )
         with closing(cursor):  # or Windows would keep the file open after a cancel
-            while rows := cursor.fetchmany(20_000):
+            while rows := cursor.fetchmany(_ROWS_AT_ONCE):
                 self._tick()
                 keys, heads = zip(*rows)
                 self.index(np.array(keys), gpkg.boxes_of(heads))

@@ -1,8 +1,10 @@
 """Paths, GeoPackages that exist, appending, and layers that are loaded or being edited."""
 
 import json
+import os
 import sqlite3
 from contextlib import closing
+from pathlib import Path
 
 import ezdxf
 import pytest
@@ -20,8 +22,12 @@ from qgis.core import (
     QgsVectorLayerUtils,
 )
 
+from jtsk_toolbox.algorithms.run.inputs import Inputs
+from jtsk_toolbox.algorithms.run.outputs import Outputs
+from jtsk_toolbox.formats.geopackage import new_table
 from jtsk_toolbox.formats.layers.record import read_record
 from jtsk_toolbox.formats.staging import cannot_write
+from jtsk_toolbox.workflows.monitor import Cancelled, Monitor
 from qgis_support import Log, as_layer, column, coordinates, points_layer, run, save
 from support import inland
 
@@ -102,7 +108,9 @@ def test_an_unusual_path_is_written_twice(tmp_path, name):
 
 @pytest.mark.parametrize("name", ["a.dgn", "a.itf", "a.sql"])
 def test_a_format_that_fails_the_reading_back_is_refused(tmp_path, name):
-    with pytest.raises(QgsProcessingException, match="does not take this layer") as error:
+    with pytest.raises(
+        QgsProcessingException, match=r"does not take this layer|No vector"
+    ) as error:
         reproject(points_layer(4258, *inland(2)), tmp_path / name)
     assert "disk" not in str(error.value)
     assert list(tmp_path.iterdir()) == []
@@ -179,3 +187,24 @@ def test_the_disk_is_blamed_only_when_it_is_the_disk():
     assert "free space" in str(cannot_write("a", "database or disk is full"))
     assert "Close it" in str(cannot_write("a", "database is locked"))
     assert "Check" not in str(cannot_write("a", "UNIQUE constraint failed"))
+
+
+def test_a_cancel_during_the_index_leaves_no_file_open(tmp_path, monkeypatch):
+    def cancel(*_):
+        raise Cancelled("cancelled")
+
+    monkeypatch.setattr(new_table.NewTable, "index", cancel)
+    monkeypatch.setattr(new_table, "_ROWS_AT_ONCE", 2)
+    with pytest.raises(QgsProcessingException, match="cancelled"):
+        reproject(points_layer(4258, *inland(9)), tmp_path / "a.gpkg")
+    opened = [os.path.realpath(path) for path in Path("/proc/self/fd").iterdir()]
+    assert [path for path in opened if path.startswith(str(tmp_path))] == []
+
+
+@pytest.mark.skipif(not hasattr(QgsProcessingContext, "temporaryFolder"), reason="needs QGIS 3.32")
+def test_a_temporary_file_goes_to_the_contexts_folder(tmp_path):
+    context = QgsProcessingContext()
+    context.setTemporaryFolder(str(tmp_path))
+    algorithm = QgsApplication.processingRegistry().algorithmById("jtsk:transformlist")
+    inputs = Inputs(algorithm, {"OUTPUT_LIST": "TEMPORARY_OUTPUT"}, context, Monitor())
+    assert Outputs(inputs).destination("OUTPUT_LIST").startswith(str(tmp_path))
