@@ -91,7 +91,7 @@ def _column(field: QgsField, original: Column | None) -> Column:
         return original._replace(alias=field.alias() or original.alias)
     is_sized = code in (2, 4, 6, TEXT)
     size = (max(field.length(), 0), max(field.precision(), 0)) if is_sized else (0, 0)
-    column = Column(field.name(), kind, subtype, *size, field.alias())
+    column = Column(field.name(), kind, subtype, size[0], size[1], field.alias())
     if original is None:
         return column
     return column._replace(not_null=original.not_null, unique=original.unique)
@@ -114,7 +114,9 @@ def _srs(crs: QgsCoordinateReferenceSystem) -> osr.SpatialReference | None:
 
 def rules_of(layer: QgsVectorLayer) -> Rules:
     """A layer's rules. Unsaved edits and a query's rows may break its constraints."""
-    provider, columns, domains, key = layer.dataProvider(), [], [], ""
+    provider, key = layer.dataProvider(), ""
+    columns: list[Column] = []
+    domains: list[ogr.FieldDomain] = []
     if layer.providerType() == "ogr" and (path := file_of(layer)):
         if layer.storageType() in ("GPKG", "SQLite", "OpenFileGDB", "FlatGeobuf", "GML"):
             columns, domains = _stored_rules(str(path), table_of(layer))

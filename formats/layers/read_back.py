@@ -119,7 +119,9 @@ class Comparison:
         has_zone = self._schema.columns[index].type == ogr.OFTDateTime
         if has_zone and zone > 1 and self._driver.name == POSTGIS:
             # It keeps the instant, and shows it in the server's zone.
-            start = datetime(*parts[:5], tzinfo=timezone(timedelta(minutes=15 * (zone - 100))))
+            start = datetime(*parts[:5]).replace(
+                tzinfo=timezone(timedelta(minutes=15 * (zone - 100)))
+            )
             return [round(start.timestamp() + parts[5], 3)]
         return [*(round(part, 3) for part in parts), zone if has_zone else 0]
 
