@@ -11,7 +11,7 @@ from typing import Any
 from osgeo import gdal, ogr
 
 from ...engine.messages import tr
-from ...grids.gdal_calls import gdal_failures
+from ...grids.gdal_calls import gdal_failures, gdal_option
 from .. import moving_layers as layers
 from ..crs_label import spatial_reference
 from ..layers.record import Record
@@ -36,6 +36,7 @@ def transform(job: FileJob) -> None:
     with _opened(job) as database:
         database.execute("PRAGMA journal_mode = OFF")  # The copy is thrown away on any failure.
         database.execute("PRAGMA synchronous = OFF")
+        database.execute("PRAGMA cache_size = -16000")  # kB, so that a batch is read only once
         database.execute("BEGIN")
         sizes = [0 if table.is_view else count_rows(database, table) for table in tables]
         for index, table in enumerate(tables):
@@ -121,7 +122,7 @@ def _define_systems(job: FileJob, tables: list[Table]) -> list[int]:
     """Each table's new srs_id. GDAL adds the CRS, with the extensions that it may need."""
     ids: dict[tuple[str, float | None], int] = {}
     wanted = [(t.mover.target.text if t.mover.is_standard else "", t.record.epoch) for t in tables]
-    with gdal_failures() as failures:
+    with gdal_failures() as failures, gdal_option("OGR_SQLITE_SYNCHRONOUS", "OFF"):
         dataset = gdal.OpenEx(str(job.target), gdal.OF_VECTOR | gdal.OF_UPDATE, ["GPKG"])
         try:
             for crs in dict.fromkeys(wanted) if dataset else ():

@@ -127,7 +127,8 @@ class _Chunk:
                 edits[at], edits[at + 1] = (f"{value:.{digits}f}" for value in place)
         for at, clause in after.items():
             edits[at] = edits.get(at, self._tokens[at][0]) + clause
-        pieces, end = [], 0
+        pieces: list[str] = []
+        end = 0
         for at in sorted(edits):
             pieces += self._text[end : self._tokens[at].start()], edits[at]
             end = self._tokens[at].end()
