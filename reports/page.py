@@ -1,58 +1,24 @@
-"""The report of any algorithm: one self-contained HTML page, fit to print.
+"""The report of any algorithm, fit to be printed and signed.
 
-Every text that comes in is escaped. There is no way to pass markup.
+All that comes in is plain text. There is no way to pass markup.
 """
 
 from __future__ import annotations
 
-import base64
 import math
 from collections.abc import Iterable, Sequence
 from configparser import ConfigParser
 from datetime import datetime
-from html import escape
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from ..engine.errors import InputError
 from ..engine.messages import tr
 from . import figures
+from .blocks import Block, Document, Facts, Letterhead, Picture, Prose, Table
+from .hypertext import as_html
 
 MAX_ROWS = 5000  # of one table: more can be neither read nor printed
-
-_STYLE = """
-@page { size: A4; margin: 16mm }
-body { font: 10pt/1.4 "Segoe UI", "Helvetica Neue", Arial, sans-serif; color: #111;
-  background: #fff; max-width: 180mm; margin: 2em auto; padding: 0 1em }
-h1 { font-size: 17pt; margin: 0 0 .5em }
-h2 { font-size: 12.5pt; margin: 1.5em 0 .5em; border-bottom: 1px solid #888 }
-h3 { font-size: 10.5pt; margin: 1.2em 0 .4em }
-h1, h2, h3, caption { break-after: avoid }
-h1, p, dd, pre { overflow-wrap: break-word }
-dt { float: left; clear: left; width: 36%; color: #444 }
-dd { margin: 0 0 .15em 38%; min-height: 1.4em; white-space: pre-line }
-dd::after { content: ""; display: block; clear: left }
-.table { overflow-x: auto; margin: .8em 0 }
-table { border-collapse: collapse; font-size: 9pt; font-variant-numeric: tabular-nums }
-.wide table { font-size: 7.5pt }
-caption, figcaption, footer { text-align: left; color: #444; font-size: 9pt }
-caption { padding-bottom: .3em }
-th, td { padding: .15em .6em; text-align: left; border-bottom: 1px solid #ddd }
-.wide th, .wide td { padding: .15em .35em }
-th { border-bottom: 1px solid #111; vertical-align: bottom }
-.number { text-align: right }
-td.number { white-space: nowrap }
-tr, figure, pre, .note, .warning { break-inside: avoid }
-.flagged { color: #a33000; font-weight: bold }
-.note, .warning { padding: .4em .8em; border-left: 3px solid #0072b2; background: #f1f6fa }
-.warning { border-color: #d55e00; background: #fdf3ec }
-pre { font-size: 8.5pt; white-space: pre-wrap; background: #f5f5f5; padding: .6em }
-figure { margin: 1em 0 }
-img { width: 100% }
-footer { margin-top: 2em; padding-top: .3em; border-top: 1px solid #888 }
-@media print { body { margin: 0; padding: 0; max-width: none } .table { overflow: visible } }
-"""
-# Should anything ever slip through the escaping, the browser still runs and fetches nothing.
-_POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"
 
 
 class Column(NamedTuple):
@@ -81,29 +47,28 @@ class Report:
 
     def __init__(self, title: str, origin: str = "") -> None:
         """`origin` names what made the report, in its footer."""
-        self._title, self.origin = title, origin
-        self._parts = [_tag("h1", title)]
+        self._title, self.origin, self.letterhead = title, origin, Letterhead()
+        self._blocks: list[Block] = []
 
     def heading(self, text: str, *, minor: bool = False) -> None:
         """Start a section, or a minor one within it."""
-        self._parts.append(_tag("h3" if minor else "h2", text))
+        self._blocks.append(Prose("minor" if minor else "heading", str(text)))
 
     def paragraph(self, text: str) -> None:
         """Running text."""
-        self._parts.append(_tag("p", text))
+        self._blocks.append(Prose("paragraph", str(text)))
 
     def note(self, text: str, *, warning: bool = False) -> None:
         """A paragraph that stands out."""
-        self._parts.append(_tag("p", text, "warning" if warning else "note"))
+        self._blocks.append(Prose("warning" if warning else "note", str(text)))
 
     def code(self, text: str) -> None:
         """Text to be copied, with its lines kept."""
-        self._parts.append(_tag("pre", text))
+        self._blocks.append(Prose("code", str(text)))
 
     def facts(self, pairs: Iterable[tuple[str, object]]) -> None:
         """A list of labels and their values."""
-        items = "\n".join(_tag("dt", label) + _tag("dd", value) for label, value in pairs)
-        self._parts.append(f"<dl>\n{items}\n</dl>")
+        self._blocks.append(Facts([(label, str(value)) for label, value in pairs]))
 
     def table(
         self,
@@ -118,24 +83,17 @@ class Report:
         Past MAX_ROWS only flagged rows are shown, and a note says how many are left out.
         """
         heads = [Column(column) if isinstance(column, str) else column for column in columns]
-        kinds = ["" if head.decimals is None else "number" for head in heads]
-        flags = iter(() if flagged is None else flagged)
-        lines, omitted = [], 0
+        are_numbers = [head.decimals is not None for head in heads]
+        table = Table([head.title for head in heads], are_numbers, [], [], caption)
+        flags, omitted = iter(() if flagged is None else flagged), 0
         for index, row in enumerate(rows):
-            is_flagged = next(flags, False)
+            is_flagged = bool(next(flags, False))
             if index >= MAX_ROWS and not is_flagged:
                 omitted += 1
                 continue
-            cells = "".join(_tag("td", _cell(v, h), k) for v, h, k in zip(row, heads, kinds))
-            lines.append(('<tr class="flagged">' if is_flagged else "<tr>") + cells + "</tr>")
-        head_cells = "".join(_tag("th", head.title, kind) for head, kind in zip(heads, kinds))
-        self._parts += [
-            '<div class="table wide"><table>' if len(heads) > 9 else '<div class="table"><table>',
-            _tag("caption", caption) if caption else "",
-            f"<thead><tr>{head_cells}</tr></thead><tbody>",
-            *lines,
-            "</tbody></table></div>",
-        ]
+            table.rows.append(list(map(_cell, row, heads)))
+            table.flagged.append(is_flagged)
+        self._blocks.append(table)
         if omitted:
             self.note(tr("{count} more rows are not shown.", count=omitted))
 
@@ -150,40 +108,37 @@ class Report:
                 tr("A figure needs the Python package matplotlib: {caption}", caption=caption)
             )
             return
-        source = "data:image/png;base64," + base64.b64encode(image).decode()
-        self._parts.append(
-            f'<figure><img alt="{escape(caption)}" src="{source}">'
-            f"{_tag('figcaption', caption)}</figure>"
+        self._blocks.append(Picture(image, height / figures.WIDTH, caption))
+
+    def document(self) -> Document:
+        """The parts between the heading and the place to sign."""
+        now = datetime.now()
+        today = tr("{year}-{month:02}-{day:02}", year=now.year, month=now.month, day=now.day)
+        job, area, author, date = self.letterhead
+        made = [(tr("Made by"), author), (tr("Date"), date or today)]
+        footer = f"JTSK Toolbox {version()}", self.origin, f"{today} {now:%H:%M}"
+        return Document(
+            self._title,
+            [(tr("Job"), job), (tr("Cadastral area"), area), *made],
+            self._blocks,
+            [*made, (tr("Signature"), "")],
+            " · ".join(filter(None, footer)),
         )
 
     def html(self) -> str:
         """The page."""
-        lines = [
-            '<!DOCTYPE html>\n<html><head><meta charset="utf-8">',
-            f'<meta http-equiv="Content-Security-Policy" content="{_POLICY}">',
-            '<meta name="viewport" content="width=device-width, initial-scale=1">',
-            f"{_tag('title', self._title)}<style>{_STYLE}</style></head><body>",
-            *self._parts,
-            _tag("footer", self._footer()),
-            "</body></html>\n",
-        ]
-        return "\n".join(filter(None, lines))
-
-    def _footer(self) -> str:
-        parts = f"JTSK Toolbox {version()}", self.origin, f"{datetime.now():%Y-%m-%d %H:%M}"
-        return " · ".join(filter(None, parts))
+        return as_html(self.document())
 
     def write(self, path: Path) -> None:
-        """Save the page."""
+        """Save the page as HTML."""
+        if path.suffix.lower() == ".pdf":
+            raise InputError(
+                tr("A PDF is made only in QGIS. Name the report .html, and print it from a browser.")
+            )
         path.write_bytes(self.html().encode("utf-8", "replace"))
 
 
-def _cell(value: Any, column: Column) -> object:
+def _cell(value: Any, column: Column) -> str:
     if column.decimals is None or isinstance(value, str):
-        return "" if value is None else value
+        return "" if value is None else str(value)
     return number(value, column.decimals)
-
-
-def _tag(name: str, text: object, kind: str = "") -> str:
-    opening = f'<{name} class="{kind}">' if kind else f"<{name}>"
-    return f"{opening}{escape(str(text))}</{name}>"

@@ -1,20 +1,37 @@
-"""The REPORT output. This module is light enough for the top of an algorithm's file."""
+"""The REPORT output and its heading. This module is light enough for the top of an algorithm."""
 
 from __future__ import annotations
 
-from qgis.core import QgsProcessingParameterFileDestination
+from qgis.core import QgsProcessingParameterFileDestination, QgsProcessingParameterString
 
 from ...engine.messages import tr
+from . import letterhead
+
 from .base import Algorithm
 
 
-def add_report(algorithm: Algorithm, help_text: str) -> None:
-    """REPORT: optional, made by default in the dialog, and offered in the results viewer."""
+def add_report(algorithm: Algorithm, help_text: str, *, by_default: bool = True) -> None:
+    """REPORT, which is optional and offered in the results viewer, and its heading."""
+    for name, label in letterhead.labels().items():
+        parameter = QgsProcessingParameterString(name, label, optional=True)
+        parameter.setGuiDefaultValueOverride(letterhead.stored(name) or None)
+        usual = tr("Empty is today.") if name == letterhead.DATE else tr("It is remembered.")
+        algorithm.add(parameter, f"{tr('For the heading of the report.')} {usual}", advanced=True)
     # The viewer lists all reports by this label alone.
     label = tr("Report") + " – " + algorithm.displayName()
+    kinds = f"{tr('HTML files')} (*.html);;{tr('PDF files')} (*.pdf)"
     algorithm.add(
         QgsProcessingParameterFileDestination(
-            "REPORT", label, tr("HTML files") + " (*.html)", optional=True
+            "REPORT", label, kinds, optional=True, createByDefault=by_default
         ),
-        help_text,
+        f"{help_text} {tr('A name that ends in .pdf gives a PDF.')}",
+    )
+
+
+def add_protocol(algorithm: Algorithm) -> None:
+    """REPORT of a transformation, which is made only on request."""
+    add_report(
+        algorithm,
+        tr("A protocol to hand in: systems, steps, models, counts, warnings and points."),
+        by_default=False,
     )

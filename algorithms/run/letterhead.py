@@ -1,0 +1,48 @@
+"""The job, cadastral area, author and date of reports: parameters, with settings behind them."""
+
+from __future__ import annotations
+
+import sys
+from collections.abc import Mapping
+from typing import Any
+
+from qgis.core import QgsSettings
+
+from ...engine.messages import tr
+
+DATE = "REPORT_DATE"
+_FOLDER = "Processing/Configuration/"  # where Processing's options keep their values
+
+
+def labels() -> dict[str, str]:
+    """By the parameters' names, in the order of `Letterhead`."""
+    return {
+        "REPORT_JOB": tr("Job"),
+        "REPORT_AREA": tr("Cadastral area"),
+        "REPORT_AUTHOR": tr("Made by"),
+        DATE: tr("Date"),
+    }
+
+
+def option(name: str) -> str:
+    """The name of the setting behind a parameter."""
+    return f"JTSK_{name}"
+
+
+def stored(name: str) -> str:
+    """What the settings hold for a parameter."""
+    value = QgsSettings().value(_FOLDER + option(name))
+    # A comma in an INI file that was typed by hand makes a list.
+    return ", ".join(value) if isinstance(value, list) else str(value or "")
+
+
+def remember(parameters: Mapping[str, Any]) -> None:
+    """Keep what a dialog held for the next one. The date would go stale, so it is not kept."""
+    # The options have their own copy, which they would save over ours.
+    options = sys.modules.get("processing.core.ProcessingConfig")
+    for name in labels().keys() & parameters.keys() - {DATE}:
+        value = parameters[name] or ""
+        if isinstance(value, str):
+            QgsSettings().setValue(_FOLDER + option(name), value)
+            if options and option(name) in options.ProcessingConfig.settings:
+                options.ProcessingConfig.settings[option(name)].value = value
