@@ -7,6 +7,7 @@ from pathlib import Path
 
 from qgis.core import QgsApplication, QgsSettings
 
+from ..algorithms.run import letterhead
 from ..engine.messages import tr
 from .provider import NAME, Provider
 
@@ -31,7 +32,7 @@ def language() -> str:
 
 
 def add_option() -> None:
-    """Offer the choice under Settings → Options → Processing → Providers."""
+    """Offer the choice and the heading of reports under Options → Processing → Providers."""
     # Only the desktop gets here; qgis_process would pay for loading the Processing plugin.
     from processing.core.ProcessingConfig import ProcessingConfig, Setting
 
@@ -40,16 +41,22 @@ def add_option() -> None:
     setting = Setting(
         NAME, _OPTION, label, options[0], valuetype=Setting.SELECTION, options=options
     )
-    setting.read()
+    headings = [
+        Setting(NAME, letterhead.option(name), f"{tr('Report')}: {title}", "")
+        for name, title in letterhead.labels().items()
+    ]
     ProcessingConfig.settingIcons[NAME] = Provider().icon()
-    ProcessingConfig.addSetting(setting)
+    for each in (setting, *headings):
+        each.read()
+        ProcessingConfig.addSetting(each)
 
 
 def remove_option() -> None:
     """Undo `add_option`."""
     from processing.core.ProcessingConfig import ProcessingConfig
 
-    ProcessingConfig.settings.pop(_OPTION, None)
+    for name in (_OPTION, *map(letterhead.option, letterhead.labels())):
+        ProcessingConfig.settings.pop(name, None)
 
 
 def catalogue(code: str) -> dict[str, str]:

@@ -35,6 +35,14 @@ def render(draw: Draw, height: float) -> bytes | None:
     return image.getvalue()
 
 
+def krovak_axes(axes: Any) -> None:
+    """Label axes that are drawn in the metres of EPSG:5514 as S-JTSK's positive Y and X."""
+    for axis, name in ((axes.xaxis, "Y"), (axes.yaxis, "X")):
+        axis.set_major_formatter(lambda value, _: f"{0.0 - value:,.10g}".replace(",", " "))
+        axis.set_label_text(f"{name} [m]")
+    axes.locator_params(nbins=6)
+
+
 def _keep_text_plain(figure: Any) -> None:
     """Switch off mathtext and TeX, for which a point named $A_1$ would be a formula."""
     from matplotlib.text import Text

@@ -19,6 +19,7 @@ from qgis.PyQt.QtGui import QIcon
 
 from ...engine.errors import JtskError
 from ...engine.messages import tr
+from . import closing, letterhead
 
 if TYPE_CHECKING:
     from .job import Job
@@ -56,6 +57,7 @@ class Algorithm(QgsProcessingAlgorithm):
 
     GROUP: Group
     _refresh: Callable[[QgsProcessingContext], None] | None = None
+    _last_words = ""
 
     def name(self) -> str:
         return type(self).__module__.rpartition(".")[2]
@@ -125,13 +127,21 @@ class Algorithm(QgsProcessingAlgorithm):
         try:
             with job.outputs:
                 results = self.execute(job)
-            self._refresh = job.outputs.refresher()
-            return {**job.outputs.results, **results}
         except JtskError as error:
             raise QgsProcessingException(str(error)) from None
+        self._refresh, results = job.outputs.refresher(), {**job.outputs.results, **results}
+        last_words = closing.sentence(self, results, len(job.monitor.warnings))
+        if closing.is_dialog(job.feedback):
+            self._last_words, self._typed = last_words, letterhead.typed(parameters)
+        else:
+            job.monitor.info(last_words)
+        return results
 
     def postProcessAlgorithm(self, context: QgsProcessingContext, feedback: Any) -> dict[str, Any]:
         """QGIS calls this in the main thread, where the project's layers may be touched."""
         if self._refresh is not None:
             self._refresh(context)
+        if self._last_words:
+            letterhead.remember(self._typed)
+            closing.say_last(feedback, self._last_words)
         return {}

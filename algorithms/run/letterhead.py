@@ -36,13 +36,17 @@ def stored(name: str) -> str:
     return ", ".join(value) if isinstance(value, list) else str(value or "")
 
 
-def remember(parameters: Mapping[str, Any]) -> None:
-    """Keep what a dialog held for the next one. The date would go stale, so it is not kept."""
+def typed(parameters: Mapping[str, Any]) -> dict[str, str]:
+    """What is worth remembering of a dialog's values. The date would go stale."""
+    values = {name: parameters[name] or "" for name in labels().keys() & parameters.keys() - {DATE}}
+    return {name: value for name, value in values.items() if isinstance(value, str)}
+
+
+def remember(values: Mapping[str, str]) -> None:
+    """Keep the values for the next dialog, and for runs that give none."""
     # The options have their own copy, which they would save over ours.
     options = sys.modules.get("processing.core.ProcessingConfig")
-    for name in labels().keys() & parameters.keys() - {DATE}:
-        value = parameters[name] or ""
-        if isinstance(value, str):
-            QgsSettings().setValue(_FOLDER + option(name), value)
-            if options and option(name) in options.ProcessingConfig.settings:
-                options.ProcessingConfig.settings[option(name)].value = value
+    for name, value in values.items():
+        QgsSettings().setValue(_FOLDER + option(name), value)
+        if options and option(name) in options.ProcessingConfig.settings:
+            options.ProcessingConfig.settings[option(name)].value = value

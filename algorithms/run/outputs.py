@@ -22,7 +22,10 @@ from ...engine.messages import tr
 from ...formats.geopackage.committing import commit_tables
 from ...formats.layers.postgis import Table
 from ...formats.staging import StagedFile, StagedInMemory, cannot_write, has_suffix, is_in_memory
+from ...reports.blocks import Letterhead
+from . import letterhead
 from .inputs import Inputs
+from .pdf import write_pdf
 from .places import Place, input_places, reads_table, refresh_layers, temporary_folder
 
 if TYPE_CHECKING:
@@ -102,9 +105,19 @@ class Outputs:
     def report(self, name: str, build: Callable[..., Report], *results: Any) -> None:
         """Write the page that `build` makes of `results`, if it is wanted."""
         if path := self.file(name):
-            report = build(*results)
-            report.origin = f"jtsk:{self._inputs.algorithm.name()}"
-            report.write(path)
+            report, inputs = build(*results), self._inputs
+            report.origin = f"jtsk:{inputs.algorithm.name()}"
+            report.letterhead = Letterhead(*map(self._heading, letterhead.labels()))
+            if path.suffix.lower() == ".pdf":
+                write_pdf(report.document(), path, inputs.monitor.progress)
+            else:
+                report.write(path)
+
+    def _heading(self, name: str) -> str:
+        """An empty text leaves a blank, where none at all takes the settings' value."""
+        inputs = self._inputs
+        is_given = inputs.is_set(name) or inputs.parameters.get(name) == ""
+        return (inputs.string(name) if is_given else letterhead.stored(name)).strip()
 
     def destination(self, name: str) -> str:
         """Where the user wants an output; empty if nowhere."""
