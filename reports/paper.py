@@ -148,7 +148,9 @@ class _Sheets:
     def lines(self, text: str, font: Font, grounds: Sequence[str] = ()) -> None:
         """A paragraph across the page."""
         inset = 7 if grounds else 0
-        self._row([_Cell(self.wrapped(text, font, _WIDTH - 2 * inset), font, LEFT + inset)], grounds)
+        self._row(
+            [_Cell(self.wrapped(text, font, _WIDTH - 2 * inset), font, LEFT + inset)], grounds
+        )
         self._y += 4
 
     def letterhead(self, pairs: Sequence[tuple[str, str]]) -> None:
@@ -192,7 +194,9 @@ class _Sheets:
             soft, split = _BODY._replace(colour=_SOFT), 0.36 * _WIDTH
             for label, value in block.pairs:
                 left = _Cell(self.wrapped(label, soft, split - 8), soft, LEFT)
-                self._row([left, _Cell(self.wrapped(value, _BODY, _WIDTH - split), _BODY, LEFT + split)])
+                self._row(
+                    [left, _Cell(self.wrapped(value, _BODY, _WIDTH - split), _BODY, LEFT + split)]
+                )
                 self._y += 1
             self._y += 5
         elif isinstance(block, Picture):
@@ -232,7 +236,9 @@ class _Sheets:
         heads = list(cells(table.heads, bold))
         depth = max(len(head.lines) for head in heads)
         heads = [h._replace(lines=[""] * (depth - len(h.lines)) + h.lines) for h in heads]
-        self._room((depth + min(len(table.rows), 3)) * (plain.leading + 2) + 28 * bool(table.caption))
+        self._room(
+            (depth + min(len(table.rows), 3)) * (plain.leading + 2) + 28 * bool(table.caption)
+        )
         if table.caption:
             self.lines(table.caption, _CAPTION)
         put(heads, _INK)

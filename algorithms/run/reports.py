@@ -6,7 +6,6 @@ from qgis.core import QgsProcessingParameterFileDestination, QgsProcessingParame
 
 from ...engine.messages import tr
 from . import letterhead
-
 from .base import Algorithm
 
 
