@@ -133,9 +133,7 @@ class Report:
         """Save the page as HTML."""
         if path.suffix.lower() == ".pdf":
             raise InputError(
-                tr(
-                    "A PDF is made only in QGIS. Name the report .html, and print it from a browser."
-                )
+                tr("Only QGIS makes a PDF. Name the report .html, and print it from a browser.")
             )
         path.write_bytes(self.html().encode("utf-8", "replace"))
 
