@@ -51,6 +51,12 @@ CZECHIA = (
 )
 
 
+def in_krovak(west_south: np.ndarray) -> np.ndarray:
+    """Which of these Y and X, shape (n, 2), lie in former Czechoslovakia's rectangle."""
+    with np.errstate(all="ignore"):
+        return Rectangle(11.5, 47.3, 23.5, 51.5).contains(*krovak.inverse(*west_south.T))
+
+
 class Border:
     """Slovakia and a strip around it, as the nodes of the 1 km table outline it."""
 

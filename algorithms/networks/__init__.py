@@ -1,3 +1,3 @@
 """GNSS baselines and network adjustment."""
 
-ALGORITHMS = ("adjustnetwork", "reducebaselines")
+ALGORITHMS = ("adjustnetwork", "loadfieldbook", "reducebaselines")

@@ -12,7 +12,9 @@ from .gsi_stations import find_set_ups
 from .recorder import Origin, Place, Recorder
 from .values import DEGREE, FOOT, MIL, Garbled, from_dms, given, number
 
-MARK = re.compile(r"^\W{0,3}[14]1[\d.]{4}[+-].{8}(?:.{8})?(?: +\d\d[\d.]{4}[+-]|\s*$)", re.MULTILINE)
+MARK = re.compile(
+    r"^\W{0,3}[14]1[\d.]{4}[+-].{8}(?:.{8})?(?: +\d\d[\d.]{4}[+-]|\s*$)", re.MULTILINE
+)
 
 _WORD = re.compile(r"(\d\d)([\d.]{4})([+-])(.{16}|.{8})(?: +|$)", re.ASCII)
 _SHORT_WORD = re.compile(r"(\d\d)([\d.]{4})([+-])(.{8})(?: +(?=\d\d[\d.]{4}[+-])| *$)", re.ASCII)
@@ -168,14 +170,13 @@ class _Reader:
         if isnan(self.place[0]):
             return
         book.orient(0.0)
+        book.stands[book.set] = self.place
         is_free = block.words[first].flags[2] == "4"  # the result of a program
         if is_free:
             self.free_stations.add(book.set)
         if name:
             origin = Origin.RESECTED if is_free else Origin.STATED
             book.point(name, self.place, origin, _remark(block))
-        else:
-            book.nameless[book.set] = self.place
 
     def sight(self, block: Block) -> None:
         book, height = self.book, block.value(88)
@@ -186,7 +187,9 @@ class _Reader:
                 self.station(block, "", 84)
         if not isnan(self.coded_height):
             if abs(height - self.coded_height) > 1e-3 and height:
-                book.warn(tr("word 88 differs from the code block's instrument height, which holds."))
+                book.warn(
+                    tr("word 88 differs from the code block's instrument height, which holds.")
+                )
         elif book.sights and not book.station and abs(height - book.instrument_height) > 1e-3:
             book.set_up("", height)
         else:
@@ -198,7 +201,9 @@ class _Reader:
         book.result(block.place(81))
         if 22 not in block.words and 33 in block.words:
             book.warn_of_height_difference()
-        if ppm := 51 in block.words and re.fullmatch(r"(\d+\.?\d*)[+-][\d.]+", block.words[51].data):
+        if ppm := 51 in block.words and re.fullmatch(
+            r"(\d+\.?\d*)[+-][\d.]+", block.words[51].data
+        ):
             self.ppms[index] = float(block.words[51].sign + ppm[1])
         if block.value(32) > 0:
             self.horizontals[index] = block.value(32)

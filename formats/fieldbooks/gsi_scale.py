@@ -27,10 +27,12 @@ def take_out_scale(book: Recorder, ppms: dict[int, float], horizontals: dict[int
         return
     for index, ppm in ppms.items():
         sight = book.sights[index]
-        if not ppm or isnan(sight.slope) and isnan(sight.distance):
+        if not ppm or (isnan(sight.slope) and isnan(sight.distance)):
             continue
         if _USUAL[0] <= ppm <= _USUAL[1]:
-            book.note(tr("the ppm of word 51 are taken as the atmosphere's, and stay."), [sight.line])
+            book.note(
+                tr("the ppm of word 51 are taken as the atmosphere's, and stay."), [sight.line]
+            )
         elif _ATMOSPHERE[0] <= ppm <= _ATMOSPHERE[1] or abs(ppm) > 10_000:
             doubt = tr(
                 "the ppm of word 51 are taken as the atmosphere's, though they are many. If a "

@@ -67,7 +67,7 @@ def _split_sets(book: Recorder, places: dict[str, Place]) -> None:
     for index, sight in enumerate(sights):
         if sight.set != marked:
             marked, here, change = sight.set, None, {}
-            if place := places.get(sight.station) or book.nameless.get(marked):
+            if place := book.stands.get(marked) or places.get(sight.station):
                 here = place[0], place[1], place[2] + sight.from_dh
         after = following.get(index)
         is_confirmed = after is not None and _agree(stands[index], stands[after], sights[after])
@@ -78,7 +78,7 @@ def _split_sets(book: Recorder, places: dict[str, Place]) -> None:
             here = stands[index]
             change = {"set": number}
             if not (is_first and sight.station):
-                book.nameless[number] = here[0], here[1], here[2] - sight.from_dh
+                book.stands[number] = here[0], here[1], here[2] - sight.from_dh
                 change["station"] = ""
             if not is_first:
                 moved = tr("the coordinates show a new set-up, which the file does not mark.")

@@ -114,7 +114,9 @@ class _Reader:
                 place = _place(self.reductions.get(name), "Grid")
             book.point(name, place, Origin.STATED if is_gnss else Origin.COMPUTED, code)
             if is_gnss and not isnan(place[0]):
-                book.note(tr("RTK vectors and bases are not read; the points' grid coordinates are."))
+                book.note(
+                    tr("RTK vectors and bases are not read; the points' grid coordinates are.")
+                )
             else:
                 book.pass_over(method or record.tag)
 

@@ -52,7 +52,9 @@ def read(lines: list[str], book: Recorder) -> None:
     rows = []
     for text in book.each(lines):
         if text.strip() != "END" and not text.startswith(("!", "\x03")):
-            is_point = re.search(r"\|(?:PI|KR)(?![^|]* S )", text) and not re.search(r"\|[it]h", text)
+            is_point = re.search(r"\|(?:PI|KR)(?![^|]* S )", text) and not re.search(
+                r"\|[it]h", text
+            )
             with book.reading(stands_alone=bool(is_point)):
                 rows.append(_row(text.strip(), book))
     set_ups = _set_ups(rows)
@@ -125,7 +127,7 @@ def _set_ups(rows: list[Row]) -> dict[int, int]:
         if not row.name:
             continue
         is_bare = not row.is_sight and row.name != last
-        if is_bare and (row.code == _STATION and "Y" in row.values or "ih" in row.values):
+        if is_bare and ((row.code == _STATION and "Y" in row.values) or "ih" in row.values):
             found[index if first is None else first] = index
         if row.code not in _BACKSIGHTS:
             first = None
@@ -184,4 +186,6 @@ def _turn_backsights(book: Recorder, rows: list[Row], set_ups: dict[int, int]) -
                 book.sights[place] = sight._replace(set=own)
             else:
                 book.sights[place] = sight._replace(hz=round(sight.hz + turn, 9) % 400)
-                book.note(tr("the backsight's reading is turned by Om, as the circle was."), [sight.line])
+                book.note(
+                    tr("the backsight's reading is turned by Om, as the circle was."), [sight.line]
+                )

@@ -26,7 +26,7 @@ def name_stations(book: Recorder) -> None:
             continue
         if sight.set not in found:
             book.line = sight.line
-            found[sight.set] = _station(book, book.nameless.get(sight.set), marks, free)
+            found[sight.set] = _station(book, book.stands.get(sight.set), marks, free)
         name, lift = found[sight.set]
         book.sights[index] = sight._replace(station=name, from_dh=sight.from_dh + lift)
 
@@ -58,7 +58,9 @@ def _station(
         )
     )
     if place:
-        book.point(name, (round(place[0], 4), round(place[1], 4), round(place[2], 4)), Origin.STATED)
+        book.point(
+            name, (round(place[0], 4), round(place[1], 4), round(place[2], 4)), Origin.STATED
+        )
         marks[_cell(place)] = book.coordinates[-1][0]
     return name, 0.0
 

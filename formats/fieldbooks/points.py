@@ -66,7 +66,9 @@ def _merged(before: BookPoint | None, point: BookPoint) -> BookPoint:
     return point._replace(east=east, north=north, height=height)
 
 
-def _drop_left_over(book: Recorder, points: dict[str, BookPoint], occupied: dict[str, float]) -> None:
+def _drop_left_over(
+    book: Recorder, points: dict[str, BookPoint], occupied: dict[str, float]
+) -> None:
     """An instrument that is given no coordinates writes those of its last station again."""
     first: dict[tuple[float, float], str] = {}
     joined = {frozenset(sight[:2]) for sight in book.sights}

@@ -44,7 +44,7 @@ class Recorder:
         self.orientations: dict[int, Orientation] = {}
         self.backsights: dict[int, Sight] = {}  # the readings that the circle was set to, by set
         self.set_ups: list[tuple[int, int, str, float]] = []  # line, set, station, its height
-        self.nameless: dict[int, Place] = {}  # where stations without a name stand, by set
+        self.stands: dict[int, Place] = {}  # by set, where a station stands that may lack a name
         self._bearing_sets: dict[int, int] = {}
         self._remarks: dict[tuple[str, bool], list[int]] = {}
 

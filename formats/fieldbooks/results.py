@@ -89,7 +89,7 @@ def _fit(
             ]
             if best is None or 2 * len(lines) < len(best):
                 best = lines
-                if not (own and angle == own.angle or isnan(angle)):
+                if not ((own and angle == own.angle) or isnan(angle)):
                     turns[number] = Orientation(number, angle, pairs[0][0].line)
         misfits += best or []
     return turns, misfits

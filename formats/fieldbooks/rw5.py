@@ -60,7 +60,9 @@ class _Reader:
         elif kind not in (*_SIGHTS, "SP", "GS", "OC", "LS", "BK"):
             book.pass_over(kind)
         elif isnan(self.metres):
-            raise book.error(tr("the file does not state its units. Export it again with its header."))
+            raise book.error(
+                tr("the file does not state its units. Export it again with its header.")
+            )
         elif len(self.fields) < len(cells):
             raise Garbled(text)
         elif kind in ("SP", "GS"):

@@ -22,7 +22,7 @@ def read(lines: list[str], book: Recorder) -> None:
     """Record the lines of a file."""
     reader = _Reader(book)
     for text in book.each(lines):
-        if text.startswith("\x03") or text.strip().isdigit() and len(text.strip()) <= 5:
+        if text.startswith("\x03") or (text.strip().isdigit() and len(text.strip()) <= 5):
             continue  # the checksum
         with book.reading(stands_alone=text[:2] in ("08", "09", "11")):
             reader.record(text)
@@ -56,7 +56,9 @@ class _Reader:
         elif kind == "04" and any(abs(value) > 0 for value in self.fields(text, 0, 2)[1]):
             book.pass_over(text[:4])
         elif kind == "05" and self.corrects_atmosphere:
-            book.warn(tr("pressure and temperature are not applied. Check that the instrument did."))
+            book.warn(
+                tr("pressure and temperature are not applied. Check that the instrument did.")
+            )
         elif kind == "06":
             book.set_scale(self.fields(text, 0, 1)[1][0])
         elif kind == "07":
@@ -175,5 +177,7 @@ class _Reader:
                 slope, zenith = hypot(distance, rise), atan2(distance, rise) / RADIANS
             values = [bearing * self.gons, zenith, slope * self.metres, distance * self.metres]
             hz, zenith, slope, distance = values
-            book.sight(target, hz, zenith, slope, distance, code, is_bearing=True, between_marks=True)
+            book.sight(
+                target, hz, zenith, slope, distance, code, is_bearing=True, between_marks=True
+            )
             book.warn(tr("reduced values are taken as bearings, and from mark to mark."))

@@ -10,7 +10,9 @@ from ..angles import unpacked
 DEGREE, MIL = 400 / 360, 400 / 6400  # in gons
 FOOT, US_FOOT = 0.3048, 1200 / 3937
 
-_NUMBER = re.compile(r"[+-]?(?:\d{1,12}(?:\.\d*)?|\.\d+)(?:[eE](?:-\d{1,3}|\+?0{0,2}\d))?", re.ASCII)
+_NUMBER = re.compile(
+    r"[+-]?(?:0{0,16}\d{1,12}(?:\.\d*)?|\.\d+)(?:[eE](?:-\d{1,3}|\+?0{0,2}\d))?", re.ASCII
+)
 
 
 class Garbled(Exception):
