@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable
 from pathlib import Path
 
@@ -20,6 +21,7 @@ from .results import compare_results
 SIZE_LIMIT = 64 * MEGABYTE
 _MOST_ELEMENTS = 1_500_000
 _HEAD = 20_000  # characters
+_ENDS_IN_NUMBER = re.compile(r"\d\.\d*\Z|,[A-Z]{2}\d+\Z")
 _LINE_FORMATS = (
     ("Sokkia SDR", sdr.MARK, sdr.read),
     ("Trimble M5", m5.MARK, m5.read),
@@ -74,6 +76,8 @@ def _recorded(path: Path, tick: Callable[[float], None], applied_ppm: float | No
         if mark.search(head):
             recorder = Recorder(path.name, name, applied_ppm, tick)
             read(text.lines(), recorder)
+            if read in (sdr.read, rw5.read) and _ENDS_IN_NUMBER.search(text.content[-200:]):
+                recorder.warn(tr("the file ends in a number, which may be cut short. Check it."))
             return recorder
     raise InputError(
         tr(

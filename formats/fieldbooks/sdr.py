@@ -79,8 +79,9 @@ class _Reader:
         middle = 4 + names * self.name_width
         end = middle + numbers * self.number_width
         cells = [text[i : i + self.number_width] for i in range(middle, end, self.number_width)]
-        # A number touches one end of its field; else a character was lost or added before it.
-        if names and any(len(c) == 16 and c[0] == c[-1] == " " and c.strip() for c in cells):
+        # Where one number begins its field and another floats, a character was lost or added.
+        floats = any(len(c) == 16 and c[0] == c[-1] == " " and c.strip() for c in cells)
+        if floats and any(cell[:1].isdigit() for cell in cells):
             raise Garbled(text[middle:])
         return (
             [text[i : i + self.name_width].strip() for i in range(4, middle, self.name_width)],
