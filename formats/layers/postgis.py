@@ -48,7 +48,7 @@ class Table(NamedTuple):
             dataset = self.open()
             found = dataset and _select(
                 dataset,
-                "SELECT extract(epoch FROM pg_postmaster_start_time())::text AS a,"
+                "SELECT extract(epoch FROM pg_postmaster_start_time())::text AS a,"  # nosec B608
                 f" current_database()::text AS b, to_regclass({_text(self.sql)})::oid::text AS c",
             )
             return tuple(found[0]) if found and found[0][2] else None

@@ -131,13 +131,13 @@ def test_an_existing_field_is_never_overwritten(heights):
     assert column(heights(layer, BPV_FIELD="výška"), "výška") == near(H - ZETA)
 
 
-def test_a_geopackage_keeps_the_heights_of_its_crs_and_a_shapefile_warns(through, tmp_path):
-    layer, log = make_layer("PointZ", 4258, [f"PointZ({PLACE} {H})"]), Log()
-    output = through("reproject", layer, TARGET_CRS="EPSG:8360")["OUTPUT"]
-    again = run("addheights", INPUT=output, BPV_FIELD="again")["OUTPUT"]
-    assert column(again, "again") == near(H - ZETA)
-    run("reproject", log, INPUT=layer, TARGET_CRS="EPSG:8360", OUTPUT=tmp_path / "out.shp")
-    assert log.warned("cannot store the kind of height")
+def test_a_geopackage_and_a_shapefile_keep_the_heights_of_their_crs(through, tmp_path):
+    layer, path = make_layer("PointZ", 4258, [f"PointZ({PLACE} {H})"]), tmp_path / "out.shp"
+    run("reproject", INPUT=layer, TARGET_CRS="EPSG:8360", OUTPUT=path)
+    assert "Baltic_1957" in path.with_suffix(".prj").read_text()
+    for output in (through("reproject", layer, TARGET_CRS="EPSG:8360")["OUTPUT"], path):
+        again = run("addheights", INPUT=output, BPV_FIELD="again")["OUTPUT"]
+        assert column(again, "again") == near(H - ZETA)
 
 
 def test_addheights_leaves_the_layer_where_it_is(through):

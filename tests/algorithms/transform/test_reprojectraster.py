@@ -223,7 +223,7 @@ def test_a_sheet_of_the_input_mosaic_is_not_overwritten(make, tmp_path):
     sheet = make(np.ones((9, 9), np.uint8))
     gdal.BuildVRT(str(tmp_path / "mosaic.vrt"), [str(sheet)]).FlushCache()
     before = sheet.read_bytes()
-    with pytest.raises(QgsProcessingException, match="part of the input"):
+    with pytest.raises(QgsProcessingException, match="also an input"):
         warp(tmp_path / "mosaic.vrt", 8353, name=sheet.name)
     assert sheet.read_bytes() == before
 
