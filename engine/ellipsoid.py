@@ -6,6 +6,7 @@ katastrálnej a jeho vzťah k Európskemu terestrickému referenčnému systému
 
 from __future__ import annotations
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -36,6 +37,11 @@ class Ellipsoid(NamedTuple):
         w2 = 1 - self.e2 * sincos(lat)[0] ** 2
         normal = self.a / np.sqrt(w2)
         return normal * (1 - self.e2) / w2, normal
+
+    def isometric(self, sin_lat: np.ndarray) -> np.ndarray:
+        """The isometric latitude ψ in radians, from the sine of the latitude."""
+        e = math.sqrt(self.e2)
+        return np.arctanh(sin_lat) - e * np.arctanh(e * sin_lat)
 
     def to_geocentric(
         self, lon: np.ndarray, lat: np.ndarray, h: np.ndarray | float = 0.0

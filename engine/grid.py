@@ -35,17 +35,19 @@ class Grid:
 
     def interpolate(self, x: np.ndarray, y: np.ndarray) -> list[np.ndarray]:
         """Each band at the points (1-D arrays); NaN outside the grid and beside a missing node."""
-        column, along_x = _cell((x - self.x0) * (1 / self.dx), self.columns)
-        row, along_y = _cell((y - self.y0) * (1 / self.dy), self.rows)
-        corner = (row * self.columns + column).astype(np.intp)
+        column, along_x = _cell(x, self.x0, self.dx, self.columns)
+        row, along_y = _cell(y, self.y0, self.dy, self.rows)
+        row *= self.columns
+        row += column
+        corner = row.astype(np.intp)
         result = []
         for band in self.values.reshape(len(self.values), -1):
-            v00, v01, v10, v11 = (
-                band[offset:][corner] for offset in (0, 1, self.columns, self.columns + 1)
+            # No corner is out of range, and "wrap" is numpy's quickest way not to check that.
+            lower, upper = (
+                _between(v.take(corner, mode="wrap"), v[1:].take(corner, mode="wrap"), along_x)
+                for v in (band, band[self.columns :])
             )
-            lower = v00 + along_x * (v01 - v00)
-            upper = v10 + along_x * (v11 - v10)
-            result.append(lower + along_y * (upper - lower))
+            result.append(_between(lower, upper, along_y))
         return result
 
     def shift(self, x: np.ndarray, y: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -88,11 +90,22 @@ class Grid:
         return max(1, math.ceil(math.log(_INVERSE_TOLERANCE / first_error, slope)))
 
 
-def _cell(position: np.ndarray, nodes: int) -> tuple[np.ndarray, np.ndarray]:
+def _between(first: np.ndarray, second: np.ndarray, share: np.ndarray) -> np.ndarray:
+    """first + share·(second − first), in the memory of `second`."""
+    second -= first
+    second *= share
+    second += first
+    return second
+
+
+def _cell(x: np.ndarray, start: float, step: float, nodes: int) -> tuple[np.ndarray, np.ndarray]:
     """The cell along one axis and the fraction of it, which is NaN outside the grid."""
+    position = np.subtract(x, start, dtype=float)
+    position *= 1 / step
     cell = np.floor(position)
     if position.size and not (cell.min() >= 0 and cell.max() <= nodes - 2):
         inside = (position >= -_RIM) & (position <= nodes - 1 + _RIM)
         position = np.where(inside, np.clip(position, 0, nodes - 1), np.nan)
         cell = np.where(inside, np.clip(cell, 0, nodes - 2), 0.0)
-    return cell, position - cell
+    position -= cell
+    return cell, position

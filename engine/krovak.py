@@ -21,18 +21,10 @@ POLE_DISTANCE = 30 + 17 / 60 + 17.30311 / 3600  # a
 STANDARD_PARALLEL = 78.5  # Š₀
 SCALE = 0.9999  # k'
 
-_E = math.sqrt(BESSEL.e2)
-
-
-def _isometric(sin_lat: np.ndarray) -> np.ndarray:
-    """Isometric latitude on Bessel's ellipsoid."""
-    return np.arctanh(sin_lat) - _E * np.arctanh(_E * sin_lat)
-
-
 # Derived, since the printed k is rounded by 0.14 mm on the ground.
 _SIN_0 = math.sin(ORIGIN_LATITUDE / RADIAN)
 _ALPHA = math.sqrt(1 + BESSEL.e2 * (1 - _SIN_0**2) ** 2 / (1 - BESSEL.e2))
-_LOG_K = math.atanh(_SIN_0 / _ALPHA) - _ALPHA * float(_isometric(np.array(_SIN_0)))
+_LOG_K = math.atanh(_SIN_0 / _ALPHA) - _ALPHA * float(BESSEL.isometric(np.array(_SIN_0)))
 _SIN_A, _COS_A = math.sin(POLE_DISTANCE / RADIAN), math.cos(POLE_DISTANCE / RADIAN)
 _CONE = math.sin(STANDARD_PARALLEL / RADIAN)  # sin Š₀
 SPHERE_RADIUS = BESSEL.b / (1 - BESSEL.e2 * _SIN_0**2)  # of Gauss's sphere, metres
@@ -100,7 +92,7 @@ def _to_sphere(
     lon: np.ndarray, lat: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
     """Sines and cosines of U and ΔV on Gauss's sphere (4.5)."""
-    sin_u = np.tanh(_ALPHA * _isometric(sincos(lat)[0]) + _LOG_K)
+    sin_u = np.tanh(_ALPHA * BESSEL.isometric(sincos(lat)[0]) + _LOG_K)
     sin_v, cos_v = sincos(_ALPHA * (POLE_LONGITUDE - lon))
     return sin_u, np.sqrt(1 - sin_u * sin_u), sin_v, cos_v
 

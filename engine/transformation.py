@@ -10,14 +10,14 @@ import numpy as np
 from .area import WORK_AREA
 from .ellipsoid import GRS80
 from .errors import InputError
+from .fast.forms import follow
+from .fast.threads import in_blocks
 from .heights import Height
 from .messages import tr
 from .models import Model, Models
-from .steps import Inverse, Shift, Step, backwards, follow
+from .steps import Inverse, Shift, Step, backwards
 from .systems import WGS84, System
 
-# Points a pass. The temporaries of this many stay in the processor's cache.
-_BLOCK = 16_000
 # Metres. A height outside this range is a no-data marker such as -9999, or a wrong column.
 LOWEST, HIGHEST = -9_000.0, 100_000.0
 
@@ -169,16 +169,19 @@ class Transformation:
             {kind: np.empty(count) for kind in self._wanted},
             np.empty(count, dtype=bool),
         )
-        with np.errstate(all="ignore"):
-            for start in range(0, count, _BLOCK):
-                part = slice(start, start + _BLOCK)
-                block = self._apply_block(x[part], y[part], None if z is None else z[part])
-                result.x[part], result.y[part] = block.x, block.y
-                result.failed[part] = block.failed
-                if result.z is not None:
-                    result.z[part] = block.z
-                for kind, values in block.heights.items():
-                    result.heights[kind][part] = values
+
+        def fill(part: slice) -> None:
+            xs, ys = (np.ascontiguousarray(axis[part], float) for axis in (x, y))
+            with np.errstate(all="ignore"):
+                block = self._apply_block(xs, ys, None if z is None else z[part])
+            result.x[part], result.y[part] = block.x, block.y
+            result.failed[part] = block.failed
+            if result.z is not None:
+                result.z[part] = block.z
+            for kind, values in block.heights.items():
+                result.heights[kind][part] = values
+
+        in_blocks(count, fill)
         return result
 
     def _apply_block(self, x: np.ndarray, y: np.ndarray, z: np.ndarray | None) -> Points:
@@ -186,12 +189,14 @@ class Transformation:
         if self.source.geocentric and z is not None:
             x, y, z = GRS80.to_geodetic(x, y, z)
             failed |= ~is_height(z)
+        fork = follow(self.to_fork, x, y)
         if self.source.datum is self.target.datum or not self.source.form:
             # No step would notice these points to be far away, or degrees to have wrapped round.
-            failed |= ~WORK_AREA.contains(*follow(backwards(self.source.form), x, y))
+            to_degrees = backwards(self.source.form)
+            degrees = fork if to_degrees == self.to_fork else follow(to_degrees, x, y)
+            failed |= ~WORK_AREA.contains(*degrees)
 
         risen = _rise(self.source, self.source_height, x, y) if z is not None else 0.0
-        fork = follow(self.to_fork, x, y)
         x, y = follow(self.from_fork, *fork)
 
         heights = {}

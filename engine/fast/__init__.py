@@ -1,0 +1,1 @@
+"""The same results sooner: polynomials that stand in for the formulas, and threads."""
