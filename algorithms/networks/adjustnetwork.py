@@ -50,26 +50,28 @@ class AdjustNetwork(TableAlgorithm):
             "Adjusts directions, angles, azimuths, distances, zenith angles, levelled differences "
             "and GNSS vectors together by least squares, in 1D, 2D or 3D. It finds missing "
             "approximate coordinates, and flags suspected blunders.\n"
-            "Give either a GNU Gama gama-local file, which holds all its settings, or points with "
-            "observations, baselines or both. In S-JTSK, give the values as measured: they are "
-            "reduced to the ellipsoid and the plane here.\n"
-            "Mark the control points in the field fix, and list the new points too. The limit is "
-            "7,000 unknowns."
+            "Give an instrument's field book; or points with observations, baselines or both; or "
+            "a GNU Gama gama-local file, which holds all its settings. In S-JTSK, give the values "
+            "as measured: they are reduced to the ellipsoid and the plane here.\n"
+            "Faces and rounds are averaged, and the report checks orientations, traverses and "
+            "loops. Mark the control points in the field fix. The limit is 7,000 unknowns, "
+            "without the side shots."
         )
 
     def initAlgorithm(self, config: dict[str, Any] | None = None) -> None:
         self._add_inputs()
         self._add_sigmas()
+        self._add_tolerances()
         self._add_settings()
         self._add_outputs()
 
     def _add_inputs(self) -> None:
-        files = tr("Gama files") + " (*.gkf *.xml);;" + tr("All files") + " (*)"
         self.add(
-            QgsProcessingParameterFile(
-                "NETWORK", tr("Network in a gama-local file"), optional=True, fileFilter=files
+            QgsProcessingParameterFile("FIELD_BOOK", tr("Field book"), optional=True),
+            tr(
+                "An instrument's own file: GSI, SDR33, M5, JobXML, RW5 or TDEF. Without Points, "
+                "the known points are those of the file."
             ),
-            tr("The input of GNU Gama's gama-local. It takes the place of the three tables."),
         )
         self.add(
             table("POINTS", tr("Points"), optional=True),
@@ -81,7 +83,9 @@ class AdjustNetwork(TableAlgorithm):
         self.add(
             table("OBSERVATIONS", tr("Observations"), optional=True),
             tr(
-                "A table of from, to, type and value; the types are direction, angle, azimuth, "
+                "A row a sight: from, to, set, hz, zenith, slope, distance, from_dh, to_dh, code. "
+                "Or a row an observation: "
+                "from, to, type and value; the types are direction, angle, azimuth, "
                 "zenith, distance, slope and dh. Optional: stdev in mm, cc or seconds, set, back "
                 "for an angle, the heights from_dh and to_dh, and length for dh."
             ),
@@ -92,6 +96,17 @@ class AdjustNetwork(TableAlgorithm):
                 "GNSS vectors: from, to, dX, dY, dZ, with s_dX, s_dY, s_dZ in metres and c_XY, "
                 "c_XZ, c_YZ in m²."
             ),
+        )
+        files = tr("Gama files") + " (*.gkf *.xml);;" + tr("All files") + " (*)"
+        self.add(
+            QgsProcessingParameterFile(
+                "NETWORK", tr("Network in a gama-local file"), optional=True, fileFilter=files
+            ),
+            tr("The input of GNU Gama's gama-local. It takes the place of the three tables."),
+        )
+        self.add(
+            QgsProcessingParameterBoolean("NEW_POINTS", tr("Unlisted points are new"), False),
+            tr("Otherwise a name that is not among the points stops the run. A field book needs no list."),
         )
         self.add(
             choice("MODE", tr("Mode"), [mode.label for mode in Mode]),
@@ -140,6 +155,24 @@ class AdjustNetwork(TableAlgorithm):
             advanced=True,
         )
 
+    def _add_tolerances(self) -> None:
+        for name, label in (
+            ("FACE", tr("Tolerance between faces and rounds [cc or ″]")),
+            ("DISTANCE", tr("Tolerance of a repeated distance [mm]")),
+            ("ORIENTATION", tr("Tolerance of an orientation [cc or ″]")),
+            ("POSITION", tr("Tolerance of a repeated position [mm]")),
+            ("HEIGHT", tr("Tolerance of a repeated height [mm]")),
+            ("TRAVERSE_ANGLE", tr("Angular tolerance of a traverse [cc or ″ × √n]")),
+            ("TRAVERSE", tr("Positional tolerance of a traverse [mm]")),
+            ("LEVELLING", tr("Tolerance of levelling [mm × √km]")),
+            ("GNSS", tr("Tolerance of a GNSS loop [mm]")),
+        ):
+            self.add(
+                _number(f"{name}_TOLERANCE", label),
+                tr("What exceeds it is flagged and warned of. By default it follows from the sigmas."),
+                advanced=True,
+            )
+
     def _add_settings(self) -> None:
         self.add(
             QgsProcessingParameterCrs("CRS", tr("CRS of the network"), optional=True),
@@ -152,6 +185,15 @@ class AdjustNetwork(TableAlgorithm):
             advanced=True,
         )
         parameters.add_covariances(self)
+        self.add(
+            table("VECTOR_COVARIANCES", tr("Covariances between vectors"), optional=True),
+            tr(
+                "A row for two vectors of one session: from, to, from2, to2, and the nine c_XX, "
+                "c_XY … c_ZZ in m², with the axis of the first vector first. A field session, here "
+                "and among the baselines, tells repeated vectors apart."
+            ),
+            advanced=True,
+        )
         self.add(
             _number("MEAN_HEIGHT", tr("Mean height [m]")),
             tr("Distances are reduced from it at points whose height is not known."),
@@ -213,10 +255,11 @@ class AdjustNetwork(TableAlgorithm):
         from . import deferred
 
         inputs, outputs = deferred.inputs, deferred.outputs
+        sources = inputs.sources(job)
         result = deferred.adjust_network(
-            inputs.sources(job), inputs.frames(job, "CRS"), inputs.options(job), job.monitor
+            sources, inputs.frames(job, "CRS"), inputs.options(job), job.monitor
         )
-        outputs.write_points(job, result)
+        outputs.write_points(job, result, sources.points)
         if job.outputs.wanted("ELLIPSES"):
             outputs.write_ellipses(job, result)
         if job.outputs.wanted("RESIDUALS"):

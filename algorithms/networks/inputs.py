@@ -12,9 +12,9 @@ from ...engine.network.axes import AXES
 from ...engine.network.model import MAX_OBSERVATIONS
 from ...engine.systems import System
 from ...formats.tables.table import MAX_ROWS
-from ...workflows.networks.adjustment import Sources
 from ...workflows.networks.frames import Crs, Frames
 from ...workflows.networks.options import NUMBERS, Control, Mode, Options
+from ...workflows.networks.survey import Sources
 from ..layers.table import LayerTable
 from ..run.crs import check_label, chosen_crs, installed_models, recognise
 from ..run.job import Job
@@ -58,6 +58,8 @@ def sources(job: Job) -> Sources:
         partial(LayerTable, job, "COVARIANCES") if job.is_set("COVARIANCES") else None,
         _points_crs(job, points) if points else None,
         points.source.sourceName() if points else "",
+        job.path("FIELD_BOOK"),
+        _table(job, "VECTOR_COVARIANCES"),
     )
 
 
@@ -72,6 +74,7 @@ def options(job: Job) -> Options:
         job.enum("SIGMA0_KIND") == 1,
         leave_out=job.boolean("LEAVE_OUT"),
         packed=job.enum("ANGLE_UNIT") == 2,
+        new_points=job.boolean("NEW_POINTS"),
         **numbers,
     )
 

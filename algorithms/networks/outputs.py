@@ -7,6 +7,7 @@ import math
 import numpy as np
 from qgis.core import (
     QgsCoordinateReferenceSystem,
+    QgsFields,
     QgsGeometry,
     QgsLineString,
     QgsPoint,
@@ -15,14 +16,25 @@ from qgis.core import (
 )
 
 from ...engine.messages import tr
+from ...formats.tables.table import Table
 from ...reports.networks.results import AdjustedNetwork, ReducedBaselines
 from ..layers.columns import write_columns
+from ..layers.fields import make_field
+from ..layers.table import LayerTable
 from ..run.job import Job
 from . import looks
 
 
-def write_points(job: Job, survey: AdjustedNetwork) -> None:
-    """OUTPUT: the fixed and the adjusted points."""
+def write_points(job: Job, survey: AdjustedNetwork, given: Table | None) -> None:
+    """OUTPUT: the fixed and the adjusted points, with the further fields of those `given`."""
+    columns, kept = survey.points(), QgsFields()
+    for name, cells in survey.further.items():
+        if name not in columns or columns[name].dtype != object:
+            continue  # A field of our own has that name.
+        if name != "code" and isinstance(given, LayerTable) and not given.cells:
+            kept.append(given.source.fields().field(name))
+        elif not any(cells):
+            kept.append(make_field(name, str))
     result = survey.adjustment
     places = np.column_stack([survey.on_map(result.east_north), result.xyz[:, 2]])[
         result.shown_points()
@@ -31,12 +43,13 @@ def write_points(job: Job, survey: AdjustedNetwork) -> None:
     write_columns(
         job,
         "OUTPUT",
-        survey.points(),
+        columns,
         [None if math.isnan(p[0]) else QgsGeometry(QgsPoint(*p[: 2 + has_z])) for p in places],
         QgsWkbTypes.Type.PointZ if has_z else QgsWkbTypes.Type.Point,
         QgsCoordinateReferenceSystem(survey.crs),
         title=tr("{layer} (adjusted)", layer=survey.name),
         style=looks.points,
+        like=kept,
     )
 
 

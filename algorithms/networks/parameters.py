@@ -33,6 +33,7 @@ def add_frame(algorithm: Algorithm) -> None:
             "What X, Y, Z and dX, dY, dZ are in. ETRS89 goes to Bessel's ellipsoid by the national "
             "key, or by your own."
         ),
+        advanced=True,
     )
     add_key(
         algorithm,

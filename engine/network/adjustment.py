@@ -18,6 +18,7 @@ from .equations import Batch, Unknowns, check_sights, in_metres, misclose, predi
 from .findings import findings
 from .model import ANGULAR, CC, MAX_UNKNOWNS, PART_OF_AXIS, Kind, Network, Role, Use
 from .result import Adjustment, Settings
+from .side_shots import SideShots
 
 MAX_ITERATIONS = 25
 _CONVERGED = 1e-5  # metres: the last step, or the next one as the last two foretell it
@@ -70,13 +71,21 @@ def adjust(
     while True:
         try:
             selected = datum.select(network)
+            shots = SideShots.of(selected) if settings.side_shots else None
+            selected = shots.rest() if shots else selected
             _check_size(selected)
             xyz = approximate(reduce(selected, selected.given), progress, reduce.mean_height)
             if reduction:  # Now that the sights are known, heights can be rid of curvature.
                 xyz = approximate(reduce(selected, xyz), progress, reduce.mean_height)
             check_sights(selected, xyz)
             progress(0.1)
-            result = _without_gross(selected, xyz, settings, reduce, progress)
+            if shots and shots.is_shot.any():
+                solved = _solve(selected, xyz, reduce, progress)
+                result, xyz = shots.added_to(
+                    _judge(solved, settings), solved.xyz, solved.solution.cofactor, reduce
+                )
+            else:
+                result = _without_gross(selected, xyz, settings, reduce, progress)
             break
         except datum.LooseError as error:
             if not settings.leave_out:
@@ -273,4 +282,5 @@ def _judge(solved: _Solved, settings: Settings) -> Adjustment:
         solved.unknowns.count,
         solved.iterations,
         [],
+        np.zeros(len(numbers), dtype=bool),
     )

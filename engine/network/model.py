@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from enum import IntEnum
+from itertools import compress
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -40,6 +41,20 @@ class Kind(IntEnum):
     X = 10
     Y = 11
     Z = 12
+
+    @property
+    def label(self) -> str:
+        """The name in messages."""
+        labels = (
+            tr("direction"),
+            tr("angle"),
+            tr("azimuth"),
+            tr("zenith angle"),
+            tr("distance"),
+            tr("slope distance"),
+            tr("height difference"),
+        )
+        return labels[self] if self < len(labels) else self.name.lower()
 
 
 ANGULAR = (Kind.DIRECTION, Kind.ANGLE, Kind.AZIMUTH, Kind.ZENITH)
@@ -127,6 +142,7 @@ class Observation(NamedTuple):
     set: int = -1  # directions of one set share an orientation
     station_height: float = 0.0
     target_height: float = 0.0
+    in_grid: bool = False  # of an azimuth: a bearing from the grid's north, not the meridian's
 
 
 class Block(NamedTuple):
@@ -151,6 +167,7 @@ class Network:
     sigmas: np.ndarray
     sets: np.ndarray
     lifts: np.ndarray  # (observations, 2): the heights of instrument and target
+    in_grid: np.ndarray
     uses: np.ndarray
     wheres: list[str]
     blocks: list[Block]
@@ -191,6 +208,7 @@ class Network:
             sigmas,
             np.array([o.set if o.kind is Kind.DIRECTION else -1 for o in observations]),
             np.array([(o.station_height, o.target_height) for o in observations]),
+            np.array([o.in_grid for o in observations]),
             np.zeros(len(observations), dtype=int),
             [o.where for o in observations],
             [block for block in blocks if len(block.rows) > 1],
@@ -267,6 +285,17 @@ class Network:
         """The network with those of `rows` left out that still take part."""
         return replace(self, uses=np.where(rows & self.used, use, self.uses))
 
+    def part(self, rows: np.ndarray) -> Network:
+        """All points, and the observations of a mask that cuts no block."""
+        places = np.cumsum(rows) - 1
+        arrays = ("kinds", "ends", "values", "sigmas", "sets", "lifts", "in_grid", "uses")
+        return replace(
+            self,
+            wheres=list(compress(self.wheres, rows.tolist())),
+            blocks=[b._replace(rows=places[b.rows]) for b in self.blocks if rows[b.rows[0]]],
+            **{name: getattr(self, name)[rows] for name in arrays},
+        )
+
     def with_role(self, parts: np.ndarray, role: Role) -> Network:
         """The network with another role for some parts of some points."""
         return replace(self, roles=np.where(parts, role, self.roles))
@@ -280,8 +309,8 @@ class Network:
         kind = Kind(self.kinds[row])
         station, target, backsight = (self.names[end] for end in self.ends[row])
         if kind is Kind.ANGLE:
-            return f"angle {backsight} – {station} – {target}"
-        return f"{kind.name.lower()} {station}" + ("" if kind in COORDINATES else f" → {target}")
+            return f"{kind.label} {backsight} – {station} – {target}"
+        return f"{kind.label} {station}" + ("" if kind in COORDINATES else f" → {target}")
 
     def describe(self, row: int) -> str:
         """An observation and its place in the input, for a message."""

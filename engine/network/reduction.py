@@ -49,8 +49,11 @@ class ToPlane:
         values[rows] = points[end] - points[start] + (to_plane @ misfits[..., None])[..., 0]
         turns, sigmas, blocks = dict(zip(first.tolist(), to_plane)), network.sigmas.copy(), []
         for block in network.blocks:
-            if (turn := turns.get(block.rows[0])) is not None:
-                block = block._replace(covariance=turn @ block.covariance @ turn.T)
+            if block.rows[0] in turns:
+                own = np.array([turns[row] for row in block.rows[::3]])
+                cells = block.covariance.reshape(len(own), 3, len(own), 3).swapaxes(1, 2)
+                turned = (own[:, None] @ cells @ own.swapaxes(1, 2)).swapaxes(1, 2)
+                block = block._replace(covariance=turned.reshape(block.covariance.shape))
                 sigmas[block.rows] = np.sqrt(block.covariance.diagonal())
             blocks.append(block)
         return replace(network, values=values, sigmas=sigmas, blocks=blocks)
@@ -81,7 +84,7 @@ class ToPlane:
         true = {
             Kind.DIRECTION: bearing(ahead) + network.axes.north,
             Kind.ANGLE: bearing(ahead) - bearing(back),
-            Kind.AZIMUTH: bearing(ahead) + convergence[station],
+            Kind.AZIMUTH: bearing(ahead) + np.where(network.in_grid, 0, convergence[station]),
             Kind.ZENITH: np.where(network.values > 180, -zenith, zenith),
             Kind.DISTANCE: level,
             Kind.SLOPE: slope,

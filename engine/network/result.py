@@ -21,6 +21,7 @@ class Settings(NamedTuple):
     confidence: float = 0.95
     tolerance: float = math.inf  # metres: Gama's tol-abs
     leave_out: bool = False  # whether points that cannot be adjusted are dropped, not refused
+    side_shots: bool = False  # whether those are computed afterwards; `tolerance` is then not used
 
 
 class Adjustment(NamedTuple):
@@ -42,6 +43,7 @@ class Adjustment(NamedTuple):
     unknowns: int
     iterations: int
     warnings: list[str]
+    side_shots: np.ndarray  # which points were computed afterwards
 
     @property
     def sigma0(self) -> float:

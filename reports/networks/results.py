@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from itertools import combinations
 from typing import Any, NamedTuple
 
@@ -11,6 +12,7 @@ from ...engine.baselines import QUANTITIES, Estimates
 from ...engine.network.frame import BesselFrame
 from ...engine.network.model import ANGULAR, GON, VECTOR, Axes, Kind, Network, Role, Use
 from ...engine.network.result import Adjustment
+from ...engine.network.sets import SetQuality
 
 BESSEL = "Bessel"  # in the field `datum` of reduced baselines
 # The matrices (17), (21), (23) and (28): each quantity with its letters in the fields c_…
@@ -33,6 +35,9 @@ class AdjustedNetwork(NamedTuple):
     scale: float  # of the ellipses
     crs: Any  # as it was given, or "EPSG:…"; empty for a local frame
     map_axes: Axes  # those of `crs`
+    is_jtsk: bool
+    further: dict[str, list[Any]]  # the code and other fields of the input, by point
+    sets: Sequence[SetQuality]
 
     def on_map(self, east_north: np.ndarray) -> np.ndarray:
         """Coordinates for geometries."""
@@ -42,9 +47,7 @@ class AdjustedNetwork(NamedTuple):
         """The fixed and the adjusted points."""
         result = self.adjustment
         a, b, azimuth = result.ellipses()
-        roles = np.array(
-            [[Role(role).name.lower() for role in row] for row in result.network.roles]
-        )
+        roles = np.array([role.name.lower() for role in Role])[result.network.roles]
         roles = np.where(np.isnan(result.xyz[:, 1:]), "unused", roles)
         columns: dict[str, Any] = {
             "point": np.array(result.network.names),
@@ -60,6 +63,9 @@ class AdjustedNetwork(NamedTuple):
             "role_xy": roles[:, 0],
             "role_z": roles[:, 1],
         }
+        for name, cells in self.further.items():
+            if name.lower() not in map(str.lower, columns):
+                columns[name] = np.array(cells, dtype=object)
         shown = result.shown_points()
         return {name: values[shown] for name, values in columns.items()}
 
@@ -74,7 +80,7 @@ class AdjustedNetwork(NamedTuple):
             "from": names[network.ends[:, 0]],
             "to": names[network.ends[:, 1]],
             "back": np.where(network.is_a(Kind.ANGLE), names[network.ends[:, 2]], ""),
-            "type": np.array([Kind(kind).name.lower() for kind in measured.kinds]),
+            "type": np.array([kind.name.lower() for kind in Kind])[measured.kinds],
             "unit": np.where(is_angular, "deg" if self.in_degrees else "gon", "m"),
             "observed": observed / units,
             "reduced": network.values / units,

@@ -22,8 +22,12 @@ def control_points(
     between: Table | None,
     observations: list[Observation],
     blocks: list[Block],
+    holds_unmarked: bool,
 ) -> dict[str, Point]:
-    """The points with their roles. Weighted coordinates are added to the two lists."""
+    """The points with their roles. Weighted coordinates are added to the two lists.
+
+    With `holds_unmarked`, a plain list of coordinates is all control.
+    """
     marked = _marked(points)
     roles = np.full(marked.shape, Role.ADJUSTED)
     if not marked.any() and control is not Control.FIXED:
@@ -33,6 +37,8 @@ def control_points(
         else:  # Too few given coordinates cannot hold the network; then the computed ones join in.
             is_oriented = any(o.kind in (Kind.AZIMUTH, Kind.DX) for o in observations)
             marked[:, marked.sum(axis=0) < (1 if is_oriented else 2, 1)] = True
+    elif holds_unmarked and not any(points.table.texts("fix")):
+        marked = ~np.isnan(points.xyz[:, 1:])
     if control is Control.FREE:
         roles[marked] = Role.CONSTRAINED
     else:

@@ -114,3 +114,9 @@ def check_heights(
                 names=odd,
             )
         )
+
+
+def check_projected(crs: Crs | None) -> None:
+    """Refuse a CRS in degrees."""
+    if crs and crs.is_geographic:
+        raise CrsError(tr("The CRS of a network must be in metres. Choose one such as EPSG:5514."))

@@ -8,13 +8,13 @@ import numpy as np
 
 from ...engine.errors import InputError
 from ...engine.messages import tr
-from ...engine.network.faces import in_other_face
 from ...engine.network.model import ANGULAR, CC, LENGTHS, MM, SECOND, Kind, Observation
 from ...formats.tables.headings import Heading
 from ...formats.tables.quantities import other_reading, quantities, stated_angle_unit
 from ...formats.tables.table import Table
 from ..monitor import Monitor
 from .options import Options
+from .sight_table import angle_field, number_sets
 
 # Each is the vocabulary's term of its name.
 _KINDS = (Kind.DIRECTION, Kind.ANGLE, Kind.AZIMUTH, Kind.ZENITH, Kind.DISTANCE, Kind.SLOPE, Kind.DH)
@@ -22,7 +22,8 @@ _KINDS = (Kind.DIRECTION, Kind.ANGLE, Kind.AZIMUTH, Kind.ZENITH, Kind.DISTANCE, 
 
 def with_table_unit(table: Table, options: Options) -> Options:
     """The options with the unit of angles that the table names, if it names one."""
-    unit = stated_angle_unit(table, table.require("value"))
+    field = angle_field(table)
+    unit = stated_angle_unit(table, field) if field else ""
     if not unit:
         return options._replace(in_degrees=options.in_degrees or options.packed)
     return options._replace(in_degrees=unit not in ("gon", "mgon", "cc"))
@@ -32,9 +33,11 @@ def read_observations(table: Table, options: Options, monitor: Monitor) -> list[
     """The rows, in metres and degrees."""
     in_degrees = options.in_degrees
     stations, targets = table.names("from"), table.names("to")
-    kinds = np.array([_kind(table, *cell) for cell in enumerate(table.names("type"))])
+    types = table.names("type")
+    by_text = {text: _kind(table, types.index(text), text) for text in dict.fromkeys(types)}
+    kinds = np.array([by_text[text] for text in types])
     is_angular = np.isin(kinds, ANGULAR)
-    unit = "gon" if not in_degrees else "dd.mmss" if options.packed else "deg"
+    unit = options.angle_unit
     field = table.require("value")
     table.names(field)
     values = quantities(table, field, is_angular, unit)
@@ -60,9 +63,9 @@ def read_observations(table: Table, options: Options, monitor: Monitor) -> list[
             np.isnan(sigmas), _defaults(options, table, kinds, values) * fine_units, sigmas
         )
     lifts = np.nan_to_num([table.numbers("from_dh"), table.numbers("to_dh")]).T
-    sets = _sets(stations, table.texts("set"), kinds)
+    sets = number_sets(stations, table.texts("set"), kinds == Kind.DIRECTION)
     table.tell(monitor, "length")
-    observations = [
+    return [
         Observation(
             Kind(kind),
             stations[row],
@@ -76,15 +79,6 @@ def read_observations(table: Table, options: Options, monitor: Monitor) -> list[
         )
         for row, kind in enumerate(kinds)
     ]
-    table.refuse(
-        in_other_face(observations),
-        tr(
-            "the direction seems to be in another face than the rest of its set. Average the two "
-            "faces, reduce directions and zenith angles to the first face, or label each face as a "
-            "set of its own in the field set."
-        ),
-    )
-    return observations
 
 
 def _kind(table: Table, row: int, text: str) -> Kind:
@@ -116,14 +110,3 @@ def _defaults(options: Options, table: Table, kinds: np.ndarray, values: np.ndar
         ],
         direction,
     )
-
-
-def _sets(stations: list[str], labels: list[str], kinds: np.ndarray) -> list[int]:
-    """A set is a station and a label. Without one, a direction from elsewhere ends it."""
-    numbers: dict[tuple[str, object], int] = {}
-    sets, visit, last = [], 0, None
-    for station, label, kind in zip(stations, labels, kinds):
-        if kind == Kind.DIRECTION and station != last:
-            visit, last = visit + 1, station
-        sets.append(numbers.setdefault((station, label or visit), len(numbers)))
-    return sets

@@ -7,6 +7,7 @@ from enum import IntEnum
 from typing import NamedTuple
 
 from ...engine.messages import tr
+from ...engine.network.tolerances import Tolerances
 
 
 class Mode(IntEnum):
@@ -65,6 +66,32 @@ class Options(NamedTuple):
     ellipse_scale: float | None = None
     leave_out: bool = False
     packed: bool = False  # degrees as DDD.MMSS
+    new_points: bool = False
+    # Without a value, a tolerance follows from the sigmas.
+    face_tolerance: float | None = None  # cc or seconds
+    orientation_tolerance: float | None = None
+    traverse_angle_tolerance: float | None = None
+    distance_tolerance: float | None = None  # mm
+    position_tolerance: float | None = None
+    height_tolerance: float | None = None
+    traverse_tolerance: float | None = None
+    levelling_tolerance: float | None = None
+    gnss_tolerance: float | None = None
+
+    @property
+    def angle_unit(self) -> str:
+        """Of a table whose headings name none."""
+        return "gon" if not self.in_degrees else "dd.mmss" if self.packed else "deg"
+
+    @property
+    def tolerances(self) -> Tolerances:
+        """In degrees and metres."""
+        fine = 1 / 3600 if self.in_degrees else 0.9e-4
+        sizes = dict.fromkeys(("face", "orientation", "traverse_angle"), fine)
+        given = {name: getattr(self, f"{name}_tolerance") for name in Tolerances._fields}
+        return Tolerances(
+            **{n: value * sizes.get(n, 1e-3) for n, value in given.items() if value is not None}
+        )
 
 
 # The options that are numbers, each with its least and its greatest value.
@@ -78,4 +105,5 @@ NUMBERS = {
     "refraction": (-5.0, math.inf),
     "mean_height": (-1000.0, math.inf),
     "ellipse_scale": (1e-4, math.inf),
+    **{f"{name}_tolerance": (1e-4, math.inf) for name in Tolerances._fields},
 }

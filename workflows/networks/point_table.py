@@ -38,6 +38,14 @@ class PointTable(NamedTuple):
     is_layer: bool  # whether x is east and y north, as in geometries
     crs: Crs | None  # of x and y, if that is known
 
+    @classmethod
+    def without_sigmas(
+        cls, table: Table, names: list[str], xyz: np.ndarray, is_geocentric: bool
+    ) -> PointTable:
+        """Coordinates that come from elsewhere than the table's fields."""
+        turns = np.tile(np.eye(3), (len(names), 1, 1))
+        return cls(table, names, xyz, np.where(turns, np.nan, 0), turns, is_geocentric, False, None)
+
     @property
     def covariances(self) -> np.ndarray:
         """In the present axes. Turning needs all three sigmas."""

@@ -20,6 +20,7 @@ from ..scripting import Folders, ScriptMonitor, installed_models
 from . import adjustment
 from .frames import Crs, Frames
 from .options import NUMBERS, Control, Mode, Options
+from .survey import Sources
 
 
 def adjust_network(
@@ -28,7 +29,9 @@ def adjust_network(
     baselines: Tabular | None = None,
     *,
     gama: str | Path | None = None,
+    field_book: str | Path | None = None,
     covariances: Tabular | None = None,
+    vector_covariances: Tabular | None = None,
     crs: int | str | None = None,
     on_bessel: bool = False,
     key: str | Path | None = None,
@@ -37,13 +40,13 @@ def adjust_network(
     monitor: Monitor | None = None,
     **options: Any,
 ) -> AdjustedNetwork:
-    """Adjust tables, or the gama-local file `gama`, as jtsk:adjustnetwork does.
+    """Adjust tables, a field book, or the gama-local file `gama`, as jtsk:adjustnetwork does.
 
     A table is the path of a text file or workbook, a dict a row, or a dict of columns. `crs` is
     one of S-JTSK. `options` are the fields of `Options`, with `mode` and `control` by name, such
     as "plane".
     """
-    sources = adjustment.Sources(
+    sources = Sources(
         Path(gama) if gama else None,
         _table(tr("Points"), points),
         _table(tr("Observations"), observations),
@@ -52,6 +55,8 @@ def adjust_network(
         if covariances is None
         else partial(table_of, tr("Covariances between points"), covariances),
         name=Path(points).stem if isinstance(points, (str, Path)) else "",
+        book=Path(field_book) if field_book else None,
+        vector_covariances=_table(tr("Covariances between vectors"), vector_covariances),
     )
     chosen = None if crs is None else Crs(crs, system(crs).name, system(crs))
     if chosen and not chosen.plane:

@@ -1,0 +1,142 @@
+"""A field book as the tables of an adjustment."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from ...engine import krovak
+from ...engine.angles import RADIAN
+from ...engine.ellipsoid import BESSEL, GRS80
+from ...engine.messages import listed, tr
+from ...engine.network.fieldbook import BookPoint, FieldBook
+from ...engine.network.model import GON, SPATIAL, Axes, Kind, Observation
+from ...formats.tables.table import Table
+from ..monitor import Monitor
+from .point_table import PointTable, is_in_krovak
+
+_SAME_PLACE = 1.0  # metres, within which a book's point is that of POINTS
+_NO_SIGMAS = 0.01  # metres along each axis, for a vector that has none
+
+
+class _BookTable(Table):
+    """Records that are known by their lines in the instrument's file."""
+
+    def __init__(self, book: FieldBook, fields: Sequence[str], rows: list[tuple[int, Any]]) -> None:
+        super().__init__(book.file, fields, ((line, list(row)) for line, row in rows))
+
+    def where(self, row: int) -> str:
+        return tr("{table}, line {line}", table=self.title, line=self.row_numbers[row])
+
+    def tell(self, log: Any, *harmless: str, is_quiet: bool = False) -> None:
+        """The headings are our own."""
+
+
+def sight_table(book: FieldBook) -> Table | None:
+    """The sights, if there are any."""
+    fields = "from,to,set,hz [gon],zenith [gon],slope,distance,from_dh,to_dh,code".split(",")
+    rows = [(sight.line, sight[: len(fields)]) for sight in book.sights]
+    return _BookTable(book, fields, rows) if rows else None
+
+
+def vector_table(book: FieldBook, monitor: Monitor) -> Table | None:
+    """The vectors, if there are any."""
+    fields = "from,to,dX,dY,dZ,c_XX,c_XY,c_XZ,c_YY,c_YZ,c_ZZ".split(",")
+    rows, bare = [], []
+    for station, target, components, covariance, line in book.vectors:
+        if np.isnan(covariance).any():
+            covariance = np.eye(3) * _NO_SIGMAS**2
+            bare.append(f"{station} → {target}")
+        rows.append((line, (station, target, *components, *covariance[np.triu_indices(3)])))
+    if bare:
+        monitor.warn(
+            tr("These vectors have no sigmas, and get 10 mm: {names}.", names=listed(bare))
+        )
+    return _BookTable(book, fields, rows) if rows else None
+
+
+def known_points(book: FieldBook, local_axes: str, monitor: Monitor) -> PointTable | None:
+    """The control that a book brings; None if it has none."""
+    is_spatial = bool(book.vectors) and any(p.latitude == p.latitude for p in book.points)
+    usable = [p for p in book.points if not math.isnan(p.latitude if is_spatial else p.east)]
+    observed = {name for record in (*book.sights, *book.vectors) for name in record[:2]}
+    points = [point for point in usable if point.is_known]
+    if not any(point.name in observed for point in points):
+        first = [record[0] for record in (*book.sights, *book.vectors)]
+        by_name = {point.name: point for point in usable}
+        held = [by_name[name] for name in first if name in by_name][:1]
+        warn_of_held([point.name for point in held], monitor)
+        points += held
+    if not points:
+        return None
+    is_geocentric = False
+    if is_spatial:
+        lon, lat, height = np.array([(p.longitude, p.latitude, p.height) for p in points]).T
+        xyz = np.column_stack(GRS80.to_geocentric(lon, lat, np.nan_to_num(height)))
+        with np.errstate(all="ignore"):
+            place = np.column_stack(krovak.forward(*BESSEL.to_geodetic(*xyz.T)[:2]))
+        is_geocentric = not np.isnan(place).any() and is_in_krovak(place)
+        if not is_geocentric:
+            monitor.warn(tr("The points lie outside S-JTSK, so x, y and z are geocentric."))
+    else:
+        axes = Axes("sw" if book.is_jtsk else local_axes)
+        xyz = np.array([in_axes(point, axes) for point in points])
+    rows = [(point.line, (point.name, "yes")) for point in points]
+    table = _BookTable(book, ("point", "fix"), rows)
+    return PointTable.without_sigmas(table, [p.name for p in points], xyz, is_geocentric)
+
+
+def warn_of_held(names: Sequence[str], monitor: Monitor) -> None:
+    """Say which stations stand in for missing control."""
+    if names:
+        monitor.warn(
+            tr(
+                "No known point places these stations, so they are held where the instrument has "
+                "put them, or else at 0, 0, 0: {names}.",
+                names=listed(names),
+            )
+        )
+
+
+def in_axes(point: BookPoint, axes: Axes) -> np.ndarray:
+    """x, y and z."""
+    return np.append(np.array([point.east, point.north]) @ axes.to_east_north, point.height)
+
+
+def shares_plane(book: FieldBook, points: PointTable, axes: Axes) -> bool:
+    """Whether the book's coordinates are in the plane of other points."""
+    given = dict(zip(points.names, points.xyz))
+    gaps = [
+        math.dist(in_axes(point, axes)[:2], given[point.name][:2])
+        for point in book.points
+        if point.name in given
+    ]
+    return any(gap < _SAME_PLACE for gap in gaps) and not any(gap > _SAME_PLACE for gap in gaps)
+
+
+def orientations(book: FieldBook) -> dict[int, float]:
+    """The instrument's own, in degrees, by the number that a set has among the observations."""
+    sets = dict.fromkeys((sight.station, sight.set) for sight in book.sights)
+    angles = {orientation.set: orientation.angle * GON for orientation in book.orientations}
+    return {number: angles[own] for number, (_, own) in enumerate(sets) if own in angles}
+
+
+def scaled(observations: list[Observation], scale: float) -> list[Observation]:
+    """In a plane that has this scale, with the height differences as they were."""
+    zeniths = {(o.set, o.target): o.value / RADIAN for o in observations if o.kind is Kind.ZENITH}
+
+    def value(o: Observation) -> float:
+        if o.kind not in SPATIAL:
+            return o.value * scale if o.kind is Kind.DISTANCE else o.value
+        zenith = (
+            o.value / RADIAN if o.kind is Kind.ZENITH else zeniths.get((o.set, o.target), math.pi / 2)
+        )
+        level, rise = scale * math.sin(zenith), math.cos(zenith)
+        if o.kind is Kind.ZENITH:
+            return math.atan2(level, rise) * RADIAN % 360
+        return o.value * math.hypot(level, rise)
+
+    return [o._replace(value=value(o)) for o in observations]

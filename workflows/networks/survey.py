@@ -1,0 +1,277 @@
+"""From tables and a field book to the network that is to be adjusted."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ...engine.errors import CrsError, InputError
+from ...engine.messages import tr
+from ...engine.network import dimensions, reduction
+from ...engine.network.fieldbook import FieldBook
+from ...engine.network.frame import BesselFrame
+from ...engine.network.model import Axes, Block, Kind, Network, Observation, Point
+from ...engine.network.result import Settings
+from ...engine.network.sets import Means
+from ...formats.fieldbooks.files import read_field_book
+from ...formats.tables.table import Table
+from ..monitor import Monitor
+from ..station_table import STATION_FIELDS
+from . import book_tables, new_points
+from .averaging import means_of
+from .control import control_points
+from .frames import Crs, Frames, announce, check_projected
+from .observation_table import read_observations, with_table_unit
+from .options import Control, Mode, Options
+from .point_table import PointTable, check_place, in_plane, plane_frame, read_points
+from .sessions import add_vectors
+from .sight_table import has_sights, read_sights
+
+
+class Sources(NamedTuple):
+    """A gama-local file; or a field book, observations or baselines, with their points."""
+
+    gama: Path | None = None
+    points: Table | None = None
+    observations: Table | None = None
+    baselines: Table | None = None
+    covariances: Callable[[], Table] | None = None  # between points; read only if they count
+    points_crs: Crs | None = None  # of their geometries
+    name: str = ""  # of a network from tables
+    book: Path | None = None
+    vector_covariances: Table | None = None
+
+
+class Survey(NamedTuple):
+    """What is to be adjusted, and how."""
+
+    description: str
+    measured: Network  # as it was read, with the sets averaged
+    network: Network  # as the mode takes it
+    settings: Settings
+    reduction: reduction.ToPlane | None
+    in_degrees: bool
+    crs: Crs | None
+    means: Means
+    further: dict[str, list[Any]]  # the code and other fields, by point
+
+
+def from_tables(sources: Sources, frames: Frames, options: Options, monitor: Monitor) -> Survey:
+    """Read the tables and the book, and settle the frame, the mode and the datum."""
+    book = _read_book(sources.book, monitor) if sources.book else FieldBook("", "")
+    sights = book_tables.sight_table(book)
+    vectors = [t for t in (book_tables.vector_table(book, monitor), sources.baselines) if t]
+    is_job = bool(sources.book or (sources.observations and has_sights(sources.observations)))
+    points = _points(sources, book, is_job, frames, options, monitor)
+
+    is_local = options.mode in (Mode.LOCAL_2D, Mode.LOCAL_3D)
+    if points.is_geocentric and is_local:
+        raise InputError(tr("Geocentric points are in no local frame. Choose a mode in S-JTSK."))
+    frame, crs = plane_frame(
+        points, frames, monitor, is_needed=bool(vectors), may_guess=not is_local
+    )
+    if frame is None:
+        axes = Axes("en" if points.is_layer else options.local_axes)
+    else:
+        axes, points = frame.axes, in_plane(points, frame, monitor)
+    check_projected(crs)
+    is_books_plane = not sources.points or book_tables.shares_plane(book, points, axes)
+
+    if sources.observations:
+        options = with_table_unit(sources.observations, options)
+    means = _means(sights, sources.observations, options, monitor)
+    observations = list(means.observations)
+    if book.scale != 1 and is_books_plane and (is_local or not frame):
+        monitor.info(tr("The job's scale {scale} is applied.", scale=f"{book.scale:.8f}"))
+        observations = book_tables.scaled(observations, book.scale)
+    blocks = add_vectors(
+        vectors, sources.vector_covariances, observations, frames.on_bessel, monitor
+    )
+    mode = _mode(options.mode, frame is not None, points, observations)
+    monitor.info(tr("Mode: {mode}.", mode=mode.label))
+
+    has_new = options.new_points or bool(sources.book) or not sources.points
+    declared = _declared(points, sources, options, is_job or has_new, observations, blocks, monitor)
+    if has_new:
+        declared = new_points.with_new_points(declared, observations, monitor)
+    may_assume = is_books_plane or not frame
+    if is_job and has_new and may_assume and options.control is not Control.FREE:
+        own = book if is_books_plane else FieldBook("", "")
+        places = {p.name: book_tables.in_axes(p, axes) for p in own.points if p.east == p.east}
+        new_points.anchor(declared, observations, places, book_tables.orientations(own), monitor)
+    measured = Network.of(declared, observations, blocks, axes)
+    reducing = frame if mode in (Mode.PLANE, Mode.ELLIPSOID) else None
+    network = _in_mode(measured, mode, options, reducing is not None, is_job, monitor)
+    to_plane = _reduction(reducing, points, network, options, monitor)
+
+    codes = {point.name: point.code for point in book.points if point.code}
+    for table in (sights, sources.observations):
+        codes = {**new_points.target_codes(table), **codes}
+    return Survey(
+        f"{mode.label}\n{reducing.describe()}" if reducing else mode.label,
+        measured,
+        network,
+        Settings(1.0, options.a_priori, options.confidence, side_shots=True),
+        to_plane,
+        options.in_degrees,
+        crs,
+        means,
+        new_points.further_fields(measured.names, points.table, points.names, codes),
+    )
+
+
+def _read_book(path: Path, monitor: Monitor) -> FieldBook:
+    book = read_field_book(path)
+    for finding in book.findings:
+        monitor.info(finding)
+    for doubt in book.doubts:
+        monitor.warn(doubt)
+    return book
+
+
+def _points(
+    sources: Sources,
+    book: FieldBook,
+    is_job: bool,
+    frames: Frames,
+    options: Options,
+    monitor: Monitor,
+) -> PointTable:
+    if sources.points:
+        if book.points:
+            monitor.info(tr("The control is that of the points, not that of the field book."))
+        return read_points(sources.points, sources.points_crs, frames, monitor)
+    if not is_job:
+        raise InputError(tr("These observations need points. Give those, with the control."))
+    if points := book_tables.known_points(book, options.local_axes, monitor):
+        return points
+    if frames.crs and frames.crs.plane:
+        raise InputError(tr("These observations need points. Give those, with the control."))
+    records = (*book.sights, *book.vectors)
+    if not (records or sources.observations):
+        raise InputError(tr("The network has no observations. Add some."))
+    name = sources.observations.names("from")[0] if sources.observations else records[0][0]
+    book_tables.warn_of_held([name], monitor)
+    table = Table(tr("Points"), ("point", "fix"), [(1, [name, "yes"])])
+    return PointTable.without_sigmas(table, [name], np.zeros((1, 3)), False)
+
+
+def _means(sights: Table | None, typed: Table | None, options: Options, monitor: Monitor) -> Means:
+    """Of a book's sights, and then of the table of observations."""
+    means = Means([])
+    for table in filter(None, (sights, typed)):
+        read = read_sights if has_sights(table) else read_observations
+        readings = read(table, options, monitor)
+        if means.observations:
+            first = 1 + max(o.set for o in means.observations)
+            readings = [o._replace(set=o.set + first) for o in readings]
+        means = means.followed_by(means_of(readings, has_sights(table), options, monitor))
+    return means
+
+
+def _declared(
+    points: PointTable,
+    sources: Sources,
+    options: Options,
+    holds_unmarked: bool,
+    observations: list[Observation],
+    blocks: list[Block],
+    monitor: Monitor,
+) -> dict[str, Point]:
+    between = None
+    if sources.covariances and options.control is Control.WEIGHTED:
+        between = sources.covariances()
+    elif sources.covariances:
+        monitor.warn(
+            tr("The covariances between points are used only for weighted control points.")
+        )
+    if holds_unmarked and options.control is Control.FIXED and not any(points.table.texts("fix")):
+        monitor.info(tr("No point is marked in the field fix, so all with coordinates are fixed."))
+    declared = control_points(
+        points, options.control, between, observations, blocks, holds_unmarked
+    )
+    if sources.points:
+        points.table.tell(monitor, *STATION_FIELDS, is_quiet=points.table.has_geometry)
+    if between:
+        between.tell(monitor)
+    return declared
+
+
+def _in_mode(
+    network: Network, mode: Mode, options: Options, is_reduced: bool, is_job: bool, monitor: Monitor
+) -> Network:
+    refraction = options.refraction if is_reduced else None
+    if mode is Mode.HEIGHTS:
+        return dimensions.in_one_dimension(network)
+    if mode in (Mode.PLANE, Mode.LOCAL_2D):
+        if not options.mode and network.is_a(Kind.DH).any():
+            monitor.warn(
+                tr(
+                    "No point has a height, so the levelled differences are not adjusted. Fix a "
+                    "height for a 3D adjustment."
+                )
+            )
+        return dimensions.in_two_dimensions(network, refraction)
+    if is_job:
+        network, loose = dimensions.without_loose_heights(network, refraction)
+        if loose.any():
+            monitor.warn(
+                tr(
+                    "No known height reaches these points, so they get none: {names}.",
+                    names=network.named(loose),
+                )
+            )
+    return network
+
+
+def _reduction(
+    frame: BesselFrame | None,
+    points: PointTable,
+    network: Network,
+    options: Options,
+    monitor: Monitor,
+) -> reduction.ToPlane | None:
+    if frame is None:
+        if network.is_a(Kind.DX).any():
+            monitor.info(tr("In a local frame, dX, dY and dZ are differences in x, y and z."))
+        return None
+    check_place(points, frame)
+    announce(frame, monitor)
+    return reduction.ToPlane(frame, options.refraction, _mean_height(options.mean_height, network))
+
+
+def _mode(mode: Mode, is_krovak: bool, points: PointTable, observations: list[Observation]) -> Mode:
+    if mode in (Mode.PLANE, Mode.ELLIPSOID) and not is_krovak:
+        raise CrsError(
+            tr("The points are not in S-JTSK. Set their CRS, or choose a mode in a local frame.")
+        )
+    if mode is not Mode.AUTOMATIC:
+        return mode
+    kinds = {observation.kind for observation in observations}
+    if kinds == {Kind.DH}:
+        return Mode.HEIGHTS
+    missing = np.isnan(points.xyz)
+    is_plane = missing[:, 2].all() and not missing.all()
+    if kinds & {Kind.DH, Kind.ZENITH, Kind.DZ} and not is_plane:
+        return Mode.ELLIPSOID if is_krovak else Mode.LOCAL_3D
+    return Mode.PLANE if is_krovak else Mode.LOCAL_2D
+
+
+def _mean_height(chosen: float | None, network: Network) -> float:
+    if chosen is not None:
+        return chosen
+    heights = network.given[:, 2]
+    if not np.isnan(heights).all():
+        return float(np.nanmean(heights))
+    if network.has_lengths.any():
+        raise InputError(
+            tr(
+                "No point has a height, and 100 m of it change a distance by 16 mm a kilometre. "
+                "Give heights or the mean height, or a local frame for distances that are "
+                "already reduced."
+            )
+        )
+    return 0.0
