@@ -106,7 +106,9 @@ class AdjustNetwork(TableAlgorithm):
         )
         self.add(
             QgsProcessingParameterBoolean("NEW_POINTS", tr("Unlisted points are new"), False),
-            tr("Otherwise a name that is not among the points stops the run. A field book needs no list."),
+            tr(
+                "Otherwise a name that is not among the points stops the run. A field book needs no list."
+            ),
         )
         self.add(
             choice("MODE", tr("Mode"), [mode.label for mode in Mode]),
@@ -169,7 +171,9 @@ class AdjustNetwork(TableAlgorithm):
         ):
             self.add(
                 _number(f"{name}_TOLERANCE", label),
-                tr("What exceeds it is flagged and warned of. By default it follows from the sigmas."),
+                tr(
+                    "What exceeds it is flagged and warned of. By default it follows from the sigmas."
+                ),
                 advanced=True,
             )
 

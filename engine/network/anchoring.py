@@ -75,7 +75,8 @@ class _Job:
         self.with_azimuths = {
             o.set
             for o in observations
-            if o.kind is Kind.DIRECTION and {(o.station, o.target), (o.target, o.station)} & azimuths
+            if o.kind is Kind.DIRECTION
+            and {(o.station, o.target), (o.target, o.station)} & azimuths
         }
 
     def station(self, number: int) -> str:

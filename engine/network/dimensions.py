@@ -41,7 +41,6 @@ def without_loose_heights(network: Network, refraction: float | None) -> tuple[N
 
 
 def _flattened(network: Network, chosen: np.ndarray, refraction: float | None) -> Network:
-
     sights = list(map(tuple, np.column_stack([network.ends[:, :2], network.lifts]).tolist()))
 
     zeniths: dict[tuple[float, ...], list[int]] = {}

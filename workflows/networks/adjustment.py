@@ -41,7 +41,7 @@ def adjust_network(
         )
     result = adjust(
         survey.network,
-        survey.settings._replace(leave_out=options.leave_out or bool(sources.book)),
+        survey.settings._replace(leave_out=options.leave_out or survey.settings.leave_out),
         survey.reduction,
         lambda done=None: monitor.progress(None if done is None else 0.9 * done),
     )
@@ -101,5 +101,3 @@ def _from_file(path: Path, crs: Crs | None, is_overruled: bool, monitor: Monitor
         monitor.info(tr("The coordinates look like S-JTSK, so the layers get EPSG:5514."))
     check_projected(crs)
     return Survey(description, network, network, settings, None, in_degrees, crs, Means([]), {})
-
-

@@ -1,9 +1,10 @@
-"""A field book as the tables of an adjustment."""
+"""A field book in an adjustment: its measurements, its control and its scale."""
 
 from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -13,9 +14,10 @@ from ...engine.angles import RADIAN
 from ...engine.ellipsoid import BESSEL, GRS80
 from ...engine.messages import listed, tr
 from ...engine.network.fieldbook import BookPoint, FieldBook
-from ...engine.network.model import GON, SPATIAL, Axes, Kind, Observation
+from ...engine.network.model import SPATIAL, Axes, Kind, Observation
 from ...formats.tables.table import Table
 from ..monitor import Monitor
+from .book_tables import Columns, book_tables
 from .point_table import PointTable, is_in_krovak
 
 _SAME_PLACE = 1.0  # metres, within which a book's point is that of POINTS
@@ -25,8 +27,10 @@ _NO_SIGMAS = 0.01  # metres along each axis, for a vector that has none
 class _BookTable(Table):
     """Records that are known by their lines in the instrument's file."""
 
-    def __init__(self, book: FieldBook, fields: Sequence[str], rows: list[tuple[int, Any]]) -> None:
-        super().__init__(book.file, fields, ((line, list(row)) for line, row in rows))
+    def __init__(self, book: FieldBook, columns: Columns) -> None:
+        rows = map(list, zip(*(np.asarray(cells).tolist() for cells in columns.values())))
+        super().__init__(book.file, list(columns), zip(map(int, columns["line"]), rows))
+        self.values("line")
 
     def where(self, row: int) -> str:
         return tr("{table}, line {line}", table=self.title, line=self.row_numbers[row])
@@ -35,27 +39,23 @@ class _BookTable(Table):
         """The headings are our own."""
 
 
-def sight_table(book: FieldBook) -> Table | None:
-    """The sights, if there are any."""
-    fields = "from,to,set,hz [gon],zenith [gon],slope,distance,from_dh,to_dh,code".split(",")
-    rows = [(sight.line, sight[: len(fields)]) for sight in book.sights]
-    return _BookTable(book, fields, rows) if rows else None
-
-
-def vector_table(book: FieldBook, monitor: Monitor) -> Table | None:
-    """The vectors, if there are any."""
-    fields = "from,to,dX,dY,dZ,c_XX,c_XY,c_XZ,c_YY,c_YZ,c_ZZ".split(",")
-    rows, bare = [], []
-    for station, target, components, covariance, line in book.vectors:
-        if np.isnan(covariance).any():
-            covariance = np.eye(3) * _NO_SIGMAS**2
-            bare.append(f"{station} → {target}")
-        rows.append((line, (station, target, *components, *covariance[np.triu_indices(3)])))
+def measurements(book: FieldBook, monitor: Monitor) -> tuple[Table | None, Table | None]:
+    """The tables of its sights and of its vectors, where it has any."""
+    bare = [vector for vector in book.vectors if np.isnan(vector.covariance).any()]
     if bare:
-        monitor.warn(
-            tr("These vectors have no sigmas, and get 10 mm: {names}.", names=listed(bare))
-        )
-    return _BookTable(book, fields, rows) if rows else None
+        names = listed(f"{vector.station} → {vector.target}" for vector in bare)
+        monitor.warn(tr("These vectors have no sigmas, and get 10 mm: {names}.", names=names))
+    usual = np.eye(3) * _NO_SIGMAS**2
+    vectors = [
+        v._replace(covariance=usual) if np.isnan(v.covariance).any() else v for v in book.vectors
+    ]
+    tables = book_tables(replace(book, vectors=vectors))
+    angles = ("hz", "zenith", "bearing")
+    sights = {f"{n} [gon]" if n in angles else n: cells for n, cells in tables.sights.items()}
+    return (
+        _BookTable(book, sights) if book.sights else None,
+        _BookTable(book, tables.baselines) if vectors else None,
+    )
 
 
 def known_points(book: FieldBook, local_axes: str, monitor: Monitor) -> PointTable | None:
@@ -84,9 +84,9 @@ def known_points(book: FieldBook, local_axes: str, monitor: Monitor) -> PointTab
     else:
         axes = Axes("sw" if book.is_jtsk else local_axes)
         xyz = np.array([in_axes(point, axes) for point in points])
-    rows = [(point.line, (point.name, "yes")) for point in points]
-    table = _BookTable(book, ("point", "fix"), rows)
-    return PointTable.without_sigmas(table, [p.name for p in points], xyz, is_geocentric)
+    names, lines = [point.name for point in points], [point.line for point in points]
+    table = _BookTable(book, {"fix": ["yes"] * len(points), "line": lines})
+    return PointTable.without_sigmas(table, names, xyz, is_geocentric)
 
 
 def warn_of_held(names: Sequence[str], monitor: Monitor) -> None:
@@ -117,13 +117,6 @@ def shares_plane(book: FieldBook, points: PointTable, axes: Axes) -> bool:
     return any(gap < _SAME_PLACE for gap in gaps) and not any(gap > _SAME_PLACE for gap in gaps)
 
 
-def orientations(book: FieldBook) -> dict[int, float]:
-    """The instrument's own, in degrees, by the number that a set has among the observations."""
-    sets = dict.fromkeys((sight.station, sight.set) for sight in book.sights)
-    angles = {orientation.set: orientation.angle * GON for orientation in book.orientations}
-    return {number: angles[own] for number, (_, own) in enumerate(sets) if own in angles}
-
-
 def scaled(observations: list[Observation], scale: float) -> list[Observation]:
     """In a plane that has this scale, with the height differences as they were."""
     zeniths = {(o.set, o.target): o.value / RADIAN for o in observations if o.kind is Kind.ZENITH}
@@ -132,7 +125,9 @@ def scaled(observations: list[Observation], scale: float) -> list[Observation]:
         if o.kind not in SPATIAL:
             return o.value * scale if o.kind is Kind.DISTANCE else o.value
         zenith = (
-            o.value / RADIAN if o.kind is Kind.ZENITH else zeniths.get((o.set, o.target), math.pi / 2)
+            o.value / RADIAN
+            if o.kind is Kind.ZENITH
+            else zeniths.get((o.set, o.target), math.pi / 2)
         )
         level, rise = scale * math.sin(zenith), math.cos(zenith)
         if o.kind is Kind.ZENITH:

@@ -37,7 +37,7 @@ def control_points(
         else:  # Too few given coordinates cannot hold the network; then the computed ones join in.
             is_oriented = any(o.kind in (Kind.AZIMUTH, Kind.DX) for o in observations)
             marked[:, marked.sum(axis=0) < (1 if is_oriented else 2, 1)] = True
-    elif holds_unmarked and not any(points.table.texts("fix")):
+    elif holds_unmarked and not points.table.find("fix"):
         marked = ~np.isnan(points.xyz[:, 1:])
     if control is Control.FREE:
         roles[marked] = Role.CONSTRAINED

@@ -15,7 +15,7 @@ from ...engine.network.model import CC, COORDINATES, Kind, Observation, Point, R
 from ...formats.tables.table import Table, cell_text
 from ..monitor import Monitor
 from ..station_table import STATION_FIELDS
-from .book_tables import warn_of_held
+from .book_input import warn_of_held
 
 _LEADING_ZEROS = re.compile(r"(?<![\d.,])0+(?=\d)")
 _HELD = 0.01 * CC  # the sigma of a bearing that only orients a job
@@ -61,20 +61,30 @@ def anchor(
     observations: list[Observation],
     places: Mapping[str, np.ndarray],
     orientations: Mapping[int, float],
+    may_guess: bool,
     monitor: Monitor,
 ) -> None:
     """Hold a station, and add a bearing, wherever the control leaves a part of the job open.
 
-    `places` and `orientations` are the instrument's own.
+    `places` and `orientations` are the instrument's own. Where it has none, `may_guess` allows
+    an origin, and the circle's zero as north.
     """
     known = {name for name, point in points.items() if point.roles[0] == Role.FIXED}
     known |= {o.station for o in observations if o.kind in COORDINATES[:2]}
-    usable = [o for o in observations if points[o.target].roles[0] != Role.UNUSED]
-    stations, directions = find_anchors(usable, known, places.__contains__)
+    usable = {name for name, point in points.items() if point.roles[0] != Role.UNUSED}
+    stations, directions = find_anchors(
+        [o for o in observations if o.station in usable and o.target in usable],
+        known,
+        places.__contains__,
+    )
+    stations = [name for name in stations if may_guess or name in places]
+    directions = [o for o in directions if may_guess or o.set in orientations]
     for name in stations:
         xyz = places.get(name, points[name].xyz)
         xyz = np.zeros(3) if np.isnan(xyz[0]) else xyz
-        points[name] = Point(list(xyz), (Role.FIXED, Role.ADJUSTED if np.isnan(xyz[2]) else Role.FIXED))
+        points[name] = Point(
+            list(xyz), (Role.FIXED, Role.ADJUSTED if np.isnan(xyz[2]) else Role.FIXED)
+        )
     warn_of_held(stations, monitor)
     for o in directions:
         bearing = (o.value + orientations.get(o.set, 0.0)) % 360

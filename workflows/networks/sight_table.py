@@ -13,7 +13,7 @@ from ..monitor import Monitor
 from .options import Options
 
 # The terms of the columns. A direction must be followed by its zenith angle, which tells the face.
-_ANGLES = {"direction": Kind.DIRECTION, "zenith": Kind.ZENITH, "bearing": Kind.AZIMUTH}
+_ANGLES = {"direction": Kind.DIRECTION, "zenith": Kind.ZENITH, "azimuth": Kind.AZIMUTH}
 _LENGTHS = {"slope": Kind.SLOPE, "distance": Kind.DISTANCE}
 
 
@@ -51,7 +51,7 @@ def read_sights(table: Table, options: Options, monitor: Monitor) -> list[Observ
         sigmas[term] = np.full(len(table), sigma * fine)
     lifts = np.nan_to_num([table.numbers("from_dh"), table.numbers("to_dh")]).T.tolist()
     sets = number_sets(stations, table.texts("set"), is_angular)
-    table.tell(monitor)
+    table.tell(monitor, "bearing", "line")
     columns = [
         (kind, values[term].tolist(), sigmas[term].tolist())
         for term, kind in {**_ANGLES, **_LENGTHS}.items()
@@ -60,15 +60,29 @@ def read_sights(table: Table, options: Options, monitor: Monitor) -> list[Observ
     for row, ends in enumerate(zip(stations, targets)):
         where, (instrument, pole) = table.where(row), lifts[row]
         readings += [
-            Observation(
-                kind, *ends, value[row], sigma[row], where, "", sets[row], instrument, pole, True
-            )
+            Observation(kind, *ends, value[row], sigma[row], where, "", sets[row], instrument, pole)
             for kind, value, sigma in columns
             if value[row] == value[row]
         ]
     if not readings:
         raise InputError(tr("The network has no observations. Add some."))
     return readings
+
+
+def orientations(table: Table, options: Options) -> dict[int, float]:
+    """What the field `bearing` says of each set: a direction in face I plus this is a bearing."""
+    if not has_sights(table) or not table.find("bearing"):
+        return {}
+    rows = np.ones(len(table), dtype=bool)
+    bearings, directions, zeniths = (
+        quantities(table, table.find(term), rows, options.angle_unit)
+        for term in ("bearing", "direction", "zenith")
+    )
+    angles = bearings - directions - 180 * (zeniths > 180)
+    sets = number_sets(table.names("from"), table.texts("set"), rows)
+    # Where a set has zenith angles, a row that has one is sure of its face.
+    order = np.argsort(np.isnan(zeniths), kind="stable")[::-1]
+    return {sets[row]: float(angles[row]) for row in order if not np.isnan(angles[row])}
 
 
 def number_sets(stations: list[str], labels: list[str], is_direction: np.ndarray) -> list[int]:

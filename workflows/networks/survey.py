@@ -16,19 +16,19 @@ from ...engine.network.frame import BesselFrame
 from ...engine.network.model import Axes, Block, Kind, Network, Observation, Point
 from ...engine.network.result import Settings
 from ...engine.network.sets import Means
-from ...formats.fieldbooks.files import read_field_book
 from ...formats.tables.table import Table
 from ..monitor import Monitor
 from ..station_table import STATION_FIELDS
-from . import book_tables, new_points
+from . import book_input, new_points
 from .averaging import means_of
+from .book_tables import load_field_book
 from .control import control_points
 from .frames import Crs, Frames, announce, check_projected
 from .observation_table import read_observations, with_table_unit
 from .options import Control, Mode, Options
 from .point_table import PointTable, check_place, in_plane, plane_frame, read_points
 from .sessions import add_vectors
-from .sight_table import has_sights, read_sights
+from .sight_table import has_sights, orientations, read_sights
 
 
 class Sources(NamedTuple):
@@ -61,9 +61,9 @@ class Survey(NamedTuple):
 
 def from_tables(sources: Sources, frames: Frames, options: Options, monitor: Monitor) -> Survey:
     """Read the tables and the book, and settle the frame, the mode and the datum."""
-    book = _read_book(sources.book, monitor) if sources.book else FieldBook("", "")
-    sights = book_tables.sight_table(book)
-    vectors = [t for t in (book_tables.vector_table(book, monitor), sources.baselines) if t]
+    book = load_field_book(sources.book, monitor) if sources.book else FieldBook("", "")
+    sights, own_vectors = book_input.measurements(book, monitor) if sources.book else (None, None)
+    vectors = [table for table in (own_vectors, sources.baselines) if table]
     is_job = bool(sources.book or (sources.observations and has_sights(sources.observations)))
     points = _points(sources, book, is_job, frames, options, monitor)
 
@@ -78,7 +78,7 @@ def from_tables(sources: Sources, frames: Frames, options: Options, monitor: Mon
     else:
         axes, points = frame.axes, in_plane(points, frame, monitor)
     check_projected(crs)
-    is_books_plane = not sources.points or book_tables.shares_plane(book, points, axes)
+    is_books_plane = not sources.points or book_input.shares_plane(book, points, axes)
 
     if sources.observations:
         options = with_table_unit(sources.observations, options)
@@ -86,7 +86,7 @@ def from_tables(sources: Sources, frames: Frames, options: Options, monitor: Mon
     observations = list(means.observations)
     if book.scale != 1 and is_books_plane and (is_local or not frame):
         monitor.info(tr("The job's scale {scale} is applied.", scale=f"{book.scale:.8f}"))
-        observations = book_tables.scaled(observations, book.scale)
+        observations = book_input.scaled(observations, book.scale)
     blocks = add_vectors(
         vectors, sources.vector_covariances, observations, frames.on_bessel, monitor
     )
@@ -97,11 +97,15 @@ def from_tables(sources: Sources, frames: Frames, options: Options, monitor: Mon
     declared = _declared(points, sources, options, is_job or has_new, observations, blocks, monitor)
     if has_new:
         declared = new_points.with_new_points(declared, observations, monitor)
-    may_assume = is_books_plane or not frame
-    if is_job and has_new and may_assume and options.control is not Control.FREE:
-        own = book if is_books_plane else FieldBook("", "")
-        places = {p.name: book_tables.in_axes(p, axes) for p in own.points if p.east == p.east}
-        new_points.anchor(declared, observations, places, book_tables.orientations(own), monitor)
+    if is_job and options.control is not Control.FREE:
+        places = {n: xyz for n, xyz in zip(points.names, points.xyz) if not np.isnan(xyz[0])}
+        if is_books_plane and not book.vectors:
+            own = {p.name: book_input.in_axes(p, axes) for p in book.points if not np.isnan(p.east)}
+            places = {**own, **places}
+        first = sights or sources.observations
+        turns = orientations(first, options) if first and (is_books_plane or not sights) else {}
+        may_guess = is_books_plane or not frame
+        new_points.anchor(declared, observations, places, turns, may_guess, monitor)
     measured = Network.of(declared, observations, blocks, axes)
     reducing = frame if mode in (Mode.PLANE, Mode.ELLIPSOID) else None
     network = _in_mode(measured, mode, options, reducing is not None, is_job, monitor)
@@ -114,22 +118,15 @@ def from_tables(sources: Sources, frames: Frames, options: Options, monitor: Mon
         f"{mode.label}\n{reducing.describe()}" if reducing else mode.label,
         measured,
         network,
-        Settings(1.0, options.a_priori, options.confidence, side_shots=True),
+        Settings(
+            1.0, options.a_priori, options.confidence, leave_out=is_job and has_new, side_shots=True
+        ),
         to_plane,
         options.in_degrees,
         crs,
         means,
         new_points.further_fields(measured.names, points.table, points.names, codes),
     )
-
-
-def _read_book(path: Path, monitor: Monitor) -> FieldBook:
-    book = read_field_book(path)
-    for finding in book.findings:
-        monitor.info(finding)
-    for doubt in book.doubts:
-        monitor.warn(doubt)
-    return book
 
 
 def _points(
@@ -146,7 +143,7 @@ def _points(
         return read_points(sources.points, sources.points_crs, frames, monitor)
     if not is_job:
         raise InputError(tr("These observations need points. Give those, with the control."))
-    if points := book_tables.known_points(book, options.local_axes, monitor):
+    if points := book_input.known_points(book, options.local_axes, monitor):
         return points
     if frames.crs and frames.crs.plane:
         raise InputError(tr("These observations need points. Give those, with the control."))
@@ -154,7 +151,7 @@ def _points(
     if not (records or sources.observations):
         raise InputError(tr("The network has no observations. Add some."))
     name = sources.observations.names("from")[0] if sources.observations else records[0][0]
-    book_tables.warn_of_held([name], monitor)
+    book_input.warn_of_held([name], monitor)
     table = Table(tr("Points"), ("point", "fix"), [(1, [name, "yes"])])
     return PointTable.without_sigmas(table, [name], np.zeros((1, 3)), False)
 
@@ -188,8 +185,8 @@ def _declared(
         monitor.warn(
             tr("The covariances between points are used only for weighted control points.")
         )
-    if holds_unmarked and options.control is Control.FIXED and not any(points.table.texts("fix")):
-        monitor.info(tr("No point is marked in the field fix, so all with coordinates are fixed."))
+    if holds_unmarked and options.control is Control.FIXED and not points.table.find("fix"):
+        monitor.info(tr("The points have no field fix, so all with coordinates are fixed."))
     declared = control_points(
         points, options.control, between, observations, blocks, holds_unmarked
     )
