@@ -107,7 +107,8 @@ class AdjustNetwork(TableAlgorithm):
         self.add(
             QgsProcessingParameterBoolean("NEW_POINTS", tr("Unlisted points are new"), False),
             tr(
-                "Otherwise a name that is not among the points stops the run. A field book needs no list."
+                "Otherwise a name that is not among the points stops the run. A field book "
+                "needs no list."
             ),
         )
         self.add(
@@ -172,7 +173,8 @@ class AdjustNetwork(TableAlgorithm):
             self.add(
                 _number(f"{name}_TOLERANCE", label),
                 tr(
-                    "What exceeds it is flagged and warned of. By default it follows from the sigmas."
+                    "What exceeds it is flagged and warned of. By default it follows from the "
+                    "sigmas."
                 ),
                 advanced=True,
             )

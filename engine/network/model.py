@@ -44,15 +44,15 @@ class Kind(IntEnum):
 
     @property
     def label(self) -> str:
-        """The name in messages."""
+        """The name in messages: in English, the one in tables."""
         labels = (
             tr("direction"),
             tr("angle"),
             tr("azimuth"),
-            tr("zenith angle"),
+            tr("zenith"),
             tr("distance"),
-            tr("slope distance"),
-            tr("height difference"),
+            tr("slope"),
+            tr("dh"),
         )
         return labels[self] if self < len(labels) else self.name.lower()
 

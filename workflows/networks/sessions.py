@@ -41,7 +41,8 @@ def add_vectors(
         table.refuse(
             np.isnan(covariances).any(axis=(1, 2)),
             tr(
-                "the vector has no sigmas. Give s_dX, s_dY and s_dZ in metres, or c_XX … c_ZZ in m²."
+                "the vector has no sigmas. Give s_dX, s_dY and s_dZ in metres, or c_XX … c_ZZ "
+                "in m²."
             ),
             is_missing=True,
         )

@@ -168,18 +168,18 @@ def test_a_short_sight_is_weighed_from_instrument_to_target(adjust):
 @pytest.mark.parametrize(
     ("rows", "is_refused"),
     [
-        ("B,direction,0, P,direction,100, P,direction,299.998, P,zenith,100,", True),
+        ("B,direction,0, P,direction,100, P,direction,300, P,zenith,100,", False),
         ("B,direction,0, P,zenith,300, P,direction,300,", True),
         ("B,direction,0,1 P,direction,100,1 B,direction,200,2 P,direction,300,2", False),
         ("B,direction,200, B,zenith,300, P,direction,300, P,zenith,300,", False),
         ("B,direction,0, P,direction,100, P,zenith,100, P,zenith,300,", False),
     ],
 )
-def test_a_set_is_in_one_face(adjust, rows, is_refused):
+def test_the_face_of_a_direction_must_be_known(adjust, rows, is_refused):
     lines = "".join(f"A,{row}\n" for row in [*rows.split(), "P,distance,50,"])
     given = {"points": LOCAL_POINTS, "observations": f"from,to,type,value,set\n{lines}"}
     if is_refused:
-        with pytest.raises(InputError, match=r"row 3: the direction .* another face"):
+        with pytest.raises(InputError, match=r"row 1: the direction .* another face"):
             adjust(mode="local_2d", **given)
     else:
         assert values(adjust(mode="local_2d", **given), "xy")[2] == pytest.approx([0, 50], abs=1e-6)
