@@ -53,7 +53,7 @@ class Recorder:
         for self.line, text in enumerate(lines, 1):
             if self.line % 1000 == 0:
                 self.tick(self.line / len(lines))
-            if (text := text.strip("\x00\x02\x1a")).strip():
+            if (text := text.strip("\x00\x02\x1a").replace("\xa0", " ")).strip():
                 yield text
 
     @contextmanager
