@@ -3,9 +3,7 @@
 from __future__ import annotations
 
 import re
-from math import isnan, nan
-
-from ..angles import unpacked
+from math import copysign, isnan, nan
 
 DEGREE, MIL = 400 / 360, 400 / 6400  # in gons
 FOOT, US_FOOT = 0.3048, 1200 / 3937
@@ -30,15 +28,12 @@ def number(text: str) -> float:
 
 
 def from_dms(packed: float) -> float:
-    """Gons from DDD.MMSS."""
-    if isnan(packed):
-        return nan
-    degrees = unpacked(packed)
-    if isnan(degrees):  # Some controllers round up to 60 seconds.
-        degrees = unpacked(packed - 1e-4) + 1 / 3600
-    if isnan(degrees):
+    """Gons from one DDD.MMSS. Unlike in a list, it may have 60 seconds: controllers round so."""
+    degrees, rest = divmod(round(abs(packed) * 10_000, 8), 10_000)
+    minutes, seconds = divmod(rest, 100)
+    if minutes >= 60 or seconds > 60:
         raise Garbled(f"{packed:.4f}")
-    return float(degrees) * DEGREE
+    return copysign(degrees + minutes / 60 + seconds / 3600, packed) * DEGREE
 
 
 def from_horizon(elevation: float) -> float:

@@ -1,6 +1,5 @@
 """Load field book, and a field book all the way to coordinates."""
 
-
 import numpy as np
 import pytest
 from field_books import GSI16, RW5, TDEF, saved
