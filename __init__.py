@@ -14,4 +14,4 @@ def classFactory(iface: Any) -> Any:
     """Build the plugin. QGIS calls this; scripts that only import `api` never load QGIS."""
     from .plugin.lifecycle import Plugin
 
-    return Plugin()
+    return Plugin(iface)

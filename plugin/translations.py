@@ -31,16 +31,25 @@ def language() -> str:
     return str(re.split("[^a-z]", code.lower())[0])
 
 
+def options() -> list[str]:
+    """The names of the choices, in the order of their stored indices."""
+    return [tr("as QGIS"), "English", "Slovenčina"]
+
+
+def choose(index: int) -> None:
+    """Store a choice of language for the next start."""
+    QgsSettings().setValue(f"Processing/Configuration/{_OPTION}", index)
+    add_option()  # which reads it again
+
+
 def add_option() -> None:
     """Offer the choice and the heading of reports under Options → Processing → Providers."""
     # Only the desktop gets here; qgis_process would pay for loading the Processing plugin.
     from processing.core.ProcessingConfig import ProcessingConfig, Setting
 
-    options = [tr("as QGIS"), "English", "Slovenčina"]
+    names = options()
     label = "Language / Jazyk " + tr("(after a restart)")
-    setting = Setting(
-        NAME, _OPTION, label, options[0], valuetype=Setting.SELECTION, options=options
-    )
+    setting = Setting(NAME, _OPTION, label, names[0], valuetype=Setting.SELECTION, options=names)
     headings = [
         Setting(NAME, letterhead.option(name), f"{tr('Report')}: {title}", "")
         for name, title in letterhead.labels().items()

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from enum import Enum
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, ClassVar
 
 from qgis.core import (
     QgsProcessing,
@@ -20,6 +20,7 @@ from qgis.PyQt.QtGui import QIcon
 from ...engine.errors import JtskError
 from ...engine.messages import tr
 from . import closing, letterhead
+from .help import help_url, search_words
 
 if TYPE_CHECKING:
     from .job import Job
@@ -29,7 +30,7 @@ _FILES, _FILE_LIST = QgsProcessing.SourceType.TypeFile, f"{__package__}.file_lis
 
 
 class Group(Enum):
-    """The toolbox's groups, by id."""
+    """The toolbox's groups, by id, in the order in which they stand."""
 
     TRANSFORM = "transform"
     KEYS = "keys"
@@ -56,14 +57,22 @@ class Algorithm(QgsProcessingAlgorithm):
     """
 
     GROUP: Group
+    before_dialog: ClassVar[list[Callable[[], None]]] = []  # what the desktop wants called
     _refresh: Callable[[QgsProcessingContext], None] | None = None
+
+    def __init_subclass__(cls) -> None:
+        """A subclass's `tags` names only its own words; search gets more."""
+        own = vars(cls).get("tags", lambda _: [])
+        cls.tags = lambda self: search_words(self, own(self))
+
     _last_words = ""
 
     def name(self) -> str:
         return type(self).__module__.rpartition(".")[2]
 
     def group(self) -> str:
-        return self.GROUP.title
+        # The toolbox sorts by name.
+        return f"{list(Group).index(self.GROUP) + 1}. {self.GROUP.title}"
 
     def groupId(self) -> str:
         return str(self.GROUP.value)
@@ -73,6 +82,14 @@ class Algorithm(QgsProcessingAlgorithm):
 
     def svgIconPath(self) -> str:
         return str(ICON)
+
+    def helpUrl(self) -> str:
+        return help_url(self)
+
+    def createCustomParametersWidget(self, parent: Any = None) -> None:
+        """QGIS then builds its own dialog: one of ours would lose editing in place."""
+        for call in self.before_dialog:
+            call()
 
     def createInstance(self) -> Algorithm:
         return type(self)()

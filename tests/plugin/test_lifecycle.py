@@ -32,7 +32,7 @@ def test_reloading_with_each_choice_of_language(plugin):
     for choice in (2, 1, 0):
         ProcessingConfig.setSettingValue("JTSK_LANGUAGE", choice)
         groups.append(reload(plugin))
-    assert groups == ["Transformácie", "Transformations", "Transformations"]
+    assert groups == ["1. Transformácie", "1. Transformations", "1. Transformations"]
 
 
 SCRIPT = """

@@ -1,0 +1,114 @@
+"""What our algorithms' dialogs have beyond those that Processing builds."""
+
+from __future__ import annotations
+
+from html import escape
+from typing import Any
+
+from qgis.core import QgsCoordinateReferenceSystem, QgsProcessingContext
+from qgis.gui import QgsProcessingAlgorithmDialogBase
+from qgis.PyQt.QtWidgets import (
+    QAbstractButton,
+    QApplication,
+    QGroupBox,
+    QLabel,
+    QLineEdit,
+    QScrollArea,
+    QTabWidget,
+    QTextBrowser,
+    QWidget,
+)
+
+from ...algorithms.run.base import Algorithm
+from ...engine.messages import tr
+from .widgets import SystemButtons, let_shrink
+
+_OPTIONAL = " [optional]"
+
+
+def open_dialogs() -> list[Any]:
+    """The dialogs of our algorithms."""
+    windows = QApplication.topLevelWidgets()
+    dialogs = (each for each in windows if isinstance(each, QgsProcessingAlgorithmDialogBase))
+    return [dialog for dialog in dialogs if isinstance(dialog.algorithm(), Algorithm)]
+
+
+def dress_open_dialogs() -> None:
+    """Dress each dialog of ours that is not yet."""
+    for dialog in open_dialogs():
+        dress(dialog)
+
+
+def dress(dialog: Any) -> None:
+    """Add the systems' buttons and the tables' columns, and fit the form to its window."""
+    wrappers = getattr(dialog.mainWidget(), "wrappers", None)
+    if dialog.property("jtsk_dressed") or not isinstance(wrappers, dict):  # A batch has a list.
+        return
+    dialog.setProperty("jtsk_dressed", True)
+    for wrapper in wrappers.values():
+        if wrapper.parameterDefinition().type() == "crs" and wrapper.wrappedWidget():
+            _add_buttons(wrapper)
+    _list_columns(dialog)
+    _translate(dialog)
+    for area in dialog.mainWidget().findChildren(QScrollArea):
+        let_shrink(area.widget())
+
+
+def _add_buttons(wrapper: Any) -> None:
+    def show() -> None:
+        value = wrapper.parameterValue()
+        buttons.mark(value.authid() if isinstance(value, QgsCoordinateReferenceSystem) else value)
+
+    widget, buttons = wrapper.wrappedWidget(), SystemButtons()
+    buttons.setObjectName(wrapper.parameterDefinition().name())
+    buttons.chosen.connect(lambda code: wrapper.setParameterValue(code, QgsProcessingContext()))
+    wrapper.widgetValueHasChanged.connect(show)
+    show()
+    for layout in widget.parentWidget().findChildren(type(widget.parentWidget().layout())):
+        if (index := layout.indexOf(widget)) >= 0:
+            layout.insertWidget(index, buttons)
+
+
+def _list_columns(dialog: Any) -> None:
+    """The help of a table names its columns, and would show only under the mouse."""
+    panel = dialog.findChild(QTextBrowser, "textShortHelp")
+    algorithm = dialog.algorithm()
+    tables = [each for each in algorithm.parameterDefinitions() if each.type() == "source"]
+    if panel and tables and algorithm.groupId() != "transform":
+        items = (f"<p><b>{escape(t.description())}.</b> {escape(t.help())}</p>" for t in tables)
+        panel.append(f"<h3>{tr('Inputs and their columns')}</h3>{''.join(items)}")
+        panel.moveCursor(panel.textCursor().MoveOperation.Start)
+
+
+def _translate(dialog: QWidget) -> None:
+    """Processing's own words, where QGIS has no Slovak or is not set to it."""
+    words = {
+        "Parameters": tr("Parameters"),
+        "Log": tr("Log"),
+        "Advanced Parameters": tr("Advanced Parameters"),
+        "Advanced": tr("Advanced"),
+        "Run": tr("Run"),
+        "Cancel": tr("Cancel"),
+        "Close": tr("Close"),
+        "Help": tr("Help"),
+        "Run as Batch Process…": tr("Run as Batch Process…"),
+        "Selected features only": tr("Selected features only"),
+        "Open output file after running algorithm": tr("Open output file after running algorithm"),
+        "[Create temporary layer]": tr("[Create temporary layer]"),
+        "[Save to temporary file]": tr("[Save to temporary file]"),
+        "[Save to temporary folder]": tr("[Save to temporary folder]"),
+        "[Skip output]": tr("[Skip output]"),
+    }
+    for line in dialog.findChildren(QLineEdit):
+        line.setPlaceholderText(words.get(line.placeholderText(), line.placeholderText()))
+    for widget in dialog.findChildren((QLabel, QAbstractButton)):
+        text = widget.text()
+        if text.endswith(_OPTIONAL):
+            widget.setText(f"{text.removesuffix(_OPTIONAL)} {tr('[optional]')}")
+        elif words.get(plain := text.replace("&", ""), plain) != plain:
+            widget.setText(words[plain])
+    for box in dialog.findChildren(QGroupBox):
+        box.setTitle(words.get(box.title(), box.title()))
+    for tabs in dialog.findChildren(QTabWidget):
+        for index in range(tabs.count()):
+            tabs.setTabText(index, words.get(tabs.tabText(index), tabs.tabText(index)))

@@ -1,0 +1,1 @@
+"""The manual as pages for a browser."""

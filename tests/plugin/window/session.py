@@ -1,0 +1,260 @@
+"""A user's first five minutes, played inside the QGIS desktop. test_desktop.py starts it.
+
+What is seen goes to seen.json and to pictures, in the folder JTSK_SESSION.
+"""
+
+import gc
+import json
+import os
+import subprocess
+import sys
+import time
+import traceback
+from pathlib import Path
+
+import pyplugin_installer
+from qgis import core, gui, utils
+from qgis.PyQt import QtWidgets, sip
+from qgis.PyQt.QtCore import QCoreApplication, QEvent, QObject, QPoint, QTimer, QUrl, pyqtSlot
+from qgis.PyQt.QtGui import QDesktopServices
+from qgis.PyQt.QtTest import QTest
+
+FOLDER = Path(os.environ["JTSK_SESSION"])
+iface, project = utils.iface, core.QgsProject.instance()
+window, canvas, bar = iface.mainWindow(), iface.mapCanvas(), iface.messageBar()
+seen = {"errors": []}
+LIST = "0101;48°22'30,91233\";17°35'27,03559\";183,494"
+
+
+class Browser(QObject):
+    @pyqtSlot(QUrl)
+    def open(self, url):
+        seen.setdefault("pages", []).append(url.toLocalFile())
+
+
+def wait(condition):
+    deadline = time.monotonic() + 60
+    while not (result := condition()):
+        assert time.monotonic() < deadline, "waited in vain"
+        QTest.qWait(20)
+    return result
+
+
+def picture(name, widget=window):
+    wait(lambda: not canvas.isDrawing())
+    QTest.qWait(100)
+    widget.grab().save(str(FOLDER / f"{name}.png"))
+
+
+def find(kind):
+    """`findChild` misses those of QGIS's classes that Python is not told of."""
+    widgets = window.findChildren(QtWidgets.QWidget)
+    return next(sip.cast(widget, kind) for widget in widgets if widget.inherits(kind.__name__))
+
+
+def marks():
+    return sum(type(item) is gui.QgsVertexMarker for item in canvas.scene().items())
+
+
+MARKS = marks()  # those of QGIS itself
+
+
+def ours():
+    """All that the plugin has put into the window."""
+    QCoreApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
+    names = [child.objectName() for child in window.findChildren(QtWidgets.QWidget)]
+    locator = find(gui.QgsLocatorWidget).locator()
+    names += [each.name() for each in locator.filters()]
+    names += ["jtsk mark"] * (marks() - MARKS)
+    names += ["jtsk message" for item in bar.items() if item.findChildren(QtWidgets.QPushButton)]
+    return sorted(name for name in names if name.lower().startswith("jtsk"))
+
+
+def drawn_apart(first, second):
+    """Metres between the first points of two layers, as the map draws them."""
+    places = [
+        canvas.mapSettings().layerToMapCoordinates(
+            layer, next(layer.getFeatures()).geometry().asPoint()
+        )
+        for layer in (first, second)
+    ]
+    return places[0].distance(places[1])
+
+
+def open_dialog():
+    dialogs = window.findChildren(gui.QgsProcessingAlgorithmDialogBase)
+    return next((d for d in dialogs if d.isVisible() and d.property("jtsk_dressed")), None)
+
+
+def overflow(dialog):
+    """Pixels of the form that are out of view to the right, with Advanced open."""
+    for box in dialog.findChildren(gui.QgsCollapsibleGroupBox):
+        box.setCollapsed(False)
+    dialog.resize(760, 700)
+    QTest.qWait(30)
+    areas = dialog.mainWidget().findChildren(QtWidgets.QScrollArea)
+    return max(area.horizontalScrollBar().maximum() for area in areas)
+
+
+def in_dialog(action, work):
+    """Click a menu's item, and work in the dialog that it opens."""
+    action.trigger()
+    gc.collect(0)
+    dialog = wait(open_dialog)
+    work(dialog)
+    dialog.close()
+
+
+def reproject(dialog):
+    buttons = dialog.findChild(QtWidgets.QWidget, "TARGET_CRS").findChildren(QtWidgets.QToolButton)
+    seen["systems"] = {}
+    for button in reversed(buttons):
+        button.click()
+        seen["systems"][button.text()] = dialog.createProcessingParameters()["TARGET_CRS"].authid()
+    dialog.resize(900, 640)
+    picture("dialog", dialog)
+    dialog.buttonBox().button(QtWidgets.QDialogButtonBox.StandardButton.Help).click()
+    seen["run"] = dialog.runButton().text()
+    dialog.runButton().click()
+    wait(lambda: len(project.mapLayers()) == 2)
+
+
+def measure(dialog):
+    name = dialog.algorithm().name()
+    seen.setdefault("overflow", {})[name] = overflow(dialog)
+    if name == "adjustnetwork":
+        seen["help"] = dialog.findChild(QtWidgets.QTextBrowser, "textShortHelp").toPlainText()
+        picture(name, dialog)
+
+
+def true_map(menu):
+    plugin = Path(sys.modules["jtsk_toolbox"].__file__).parent
+    gnss = iface.addVectorLayer(str(plugin / "examples/gnss_points.geojson"), "", "ogr")
+    QTest.qWait(50)
+    project.setCrs(core.QgsCoordinateReferenceSystem("EPSG:25834"))
+    in_dialog(menu.actions()[0], reproject)
+    (result,) = (layer for layer in project.mapLayers().values() if layer is not gnss)
+    wait(lambda: "jtsk message" in ours())
+    message = next(i for i in bar.items() if i.findChildren(QtWidgets.QPushButton))
+    seen["message"] = message.text()
+    seen["unasked"] = len(project.transformContext().coordinateOperations())
+    seen["apart"] = [drawn_apart(gnss, result)]
+    canvas.zoomToFullExtent()
+    picture("message")
+    message.findChildren(QtWidgets.QPushButton)[0].click()
+    seen["apart"].append(drawn_apart(gnss, result))
+    seen["exact"] = ours()
+    bar.clearWidgets()
+    return gnss
+
+
+def point_panel(menu, gnss):
+    next(a for a in menu.actions() if a.objectName() == "panel").trigger()
+    form = window.findChild(QtWidgets.QDockWidget, "JtskPointPanel").form
+    snapping = project.snappingConfig()
+    snapping.setEnabled(True)
+    snapping.setMode(type(snapping.mode())(1))  # the active layer
+    project.setSnappingConfig(snapping)
+    iface.setActiveLayer(gnss)
+    QTest.qWait(100)
+    canvas.zoomToFullExtent()
+    vertex = list(gnss.getFeatures())[1].geometry().asPoint()
+    pixel = canvas.getCoordinateTransform().transform(
+        canvas.mapSettings().layerToMapCoordinates(gnss, vertex)
+    )
+    place = canvas.viewport().mapToGlobal(QPoint(int(pixel.x()) + 4, int(pixel.y()) - 3))
+    for shift in (1, 0):  # The first move builds the index for snapping.
+        subprocess.run(["xdotool", "mousemove", str(place.x() + shift), str(place.y())], check=True)
+        QTest.qWait(150)
+    subprocess.run(["xdotool", "click", "1"], check=True)
+    seen["clicked"] = [text for _, text in wait(lambda: form.rows)]
+
+    QtWidgets.QApplication.clipboard().setText(LIST)
+    form.line.paste()
+    wait(lambda: form.rows and form.rows[0][1] != seen["clicked"][0])
+    form.copy.click()
+    seen["copied"] = QtWidgets.QApplication.clipboard().text()
+    picture("panel")
+    form.zoom.click()
+    seen["scale"] = canvas.scale()
+    form.add.click()
+    (added,) = (layer for layer in project.mapLayers().values() if layer.featureCount() == 1)
+    seen["added"] = next(added.getFeatures()).attributes()
+
+
+def locate():
+    project.setCrs(core.QgsCoordinateReferenceSystem("EPSG:5514"))
+    locator, results = find(gui.QgsLocatorWidget).locator(), []
+    locator.foundResult.connect(lambda result: results.append(core.QgsLocatorResult(result)))
+    locator.fetchResults("jtsk 420480,25 1245890,10", core.QgsLocatorContext())
+    seen["located"] = [result.displayString for result in wait(lambda: results)]
+    locator.filters("jtsk")[0].triggerResult(results[0])
+    seen["centre"] = [canvas.center().x(), canvas.center().y()]
+
+
+def toolbox():
+    tree = find(gui.QgsProcessingToolboxTreeView)
+    model = tree.model()
+
+    def below(parent):
+        return [model.index(row, 0, parent) for row in range(model.rowCount(parent))]
+
+    for words in ("", "8353", "vysky", "suradnic"):
+        tree.setFilterString(words)
+        providers = (i for i in below(tree.rootIndex()) if i.data() == "JTSK Toolbox")
+        groups = [group for provider in providers for group in below(provider)]
+        found = [tree.algorithmForIndex(i).name() for group in groups for i in below(group)]
+        seen.setdefault("search", {})[words] = found if words else [i.data() for i in groups]
+
+
+def new_projects(menu):
+    always = next(action for action in menu.actions() if action.isCheckable())
+    seen["new"] = []
+    for _ in range(2):
+        iface.newProject(False)
+        operations = project.transformContext().coordinateOperations()
+        seen["new"].append([bool(operations), project.isDirty()])
+        always.trigger()
+
+
+def session():
+    window.resize(1280, 720)
+    window.move(0, 0)
+    seen["before"] = ours()
+    pyplugin_installer.instance().installFromZipFile(str(FOLDER.parent / "jtsk_toolbox.zip"))
+    seen["installed"] = ours()
+    seen["heavy"] = "jtsk_toolbox.engine.transformation" in sys.modules
+    bar.clearWidgets()
+    menu = window.findChild(QtWidgets.QMenu, "JtskMenu")
+    seen["menu"] = [action.text() for action in menu.actions() if action.text()]
+    picture("menu", menu)
+    toolbox()
+    point_panel(menu, true_map(menu))
+    locate()
+    groups = next(action.menu() for action in menu.actions() if action.menu()).actions()
+    for action in (action for group in groups for action in group.menu().actions()):
+        in_dialog(action, measure)
+    new_projects(menu)
+    utils.unloadPlugin("jtsk_toolbox")
+    iface.addVectorLayer("Point?crs=EPSG:5514", "later", "memory")
+    iface.newProject(False)
+    QTest.qWait(400)
+    seen["unloaded"] = ours()
+
+
+def main():
+    sys.excepthook = lambda *error: seen["errors"].append(
+        "".join(traceback.format_exception(*error))
+    )
+    browser = Browser()
+    QDesktopServices.setUrlHandler("file", browser, "open")
+    try:
+        session()
+    except Exception:
+        seen["errors"].append(traceback.format_exc())
+        window.screen().grabWindow(0).save(str(FOLDER / "failed.png"))
+    (FOLDER / "seen.json").write_text(json.dumps(seen, indent=1), encoding="utf-8")
+    os._exit(0)
+
+
+QTimer.singleShot(0, main)
