@@ -8,7 +8,7 @@ from math import isnan, nan
 from ...engine.messages import tr
 from ..xml_tree import Element
 from .recorder import Origin, Place, Recorder
-from .values import DEGREE, Garbled, given, number
+from .values import DEGREE, Garbled, given, in_face, number
 
 MARK = re.compile(r"<JOBFile[\s>]")
 
@@ -96,9 +96,11 @@ class _Reader:
     def point(self, record: Element) -> None:
         book = self.book
         name, code, method = (_text(record, tag) for tag in ("Name", "Code", "Method"))
-        if method == "MeanTurnedAngle" or _find(record, "MTA"):
+        # Beside an offset's raw readings, the circle has those to the point itself.
+        has_raw = any("RawObservation" in c.tag for part in record.children for c in part.children)
+        if method.startswith(("MeanTurnedAngle", "MatchedPair")) or _find(record, "MTA"):
             book.note(tr("means and reduced values repeat the raw sights, and are left out."))
-        elif _find(record, "Circle") and _DIRECT.fullmatch(method):
+        elif _find(record, "Circle") and (has_raw or _DIRECT.fullmatch(method)):
             self.sight(record, name, code)
         elif _find(record, "Grid"):
             origin = Origin.COMPUTED if _COMPUTED.search(method) else Origin.STATED
@@ -137,5 +139,6 @@ class _Reader:
         slope = (_number(record, "Circle", "EDMDistance") or nan) * (1 + ppm * 1e-6)
         hz, zenith = (_number(record, "Circle", f"{a}Circle") for a in ("Horizontal", "Vertical"))
         slope += given(_number(target, "PrismConstant"), 0.0)
-        book.sight(name, hz * DEGREE, zenith * DEGREE, slope, code=code)
+        hz = in_face(hz * DEGREE, zenith, _text(record, "Circle", "Face") == "Face2")
+        book.sight(name, hz, zenith * DEGREE, slope, code=code)
         book.result(_place(record, "ComputedGrid"))

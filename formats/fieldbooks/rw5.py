@@ -7,15 +7,15 @@ from math import isnan, nan
 
 from ...engine.messages import tr
 from .recorder import Origin, Place, Recorder
-from .values import FOOT, US_FOOT, Garbled, from_dms, from_horizon, given, number
+from .values import FOOT, US_FOOT, Garbled, from_dms, from_horizon, given, in_face, number
 
 MARK = re.compile(r"^\W{0,3}(?:JB,NM|MO,AD|OC,OP|SP,PN|SS,OP)", re.MULTILINE)
 
 _METRES = {"0": FOOT, "1": 1.0, "2": US_FOOT}
 _SIGHTS = ("SS", "TR", "BD", "BR", "FD", "FR", "RB", "RF")
 _VECTORS = ("G0", "G1", "G2", "G3", "G4", "BP")
-# The job's name, descriptions, attributes, stake-out reports, and a GNSS point before its GS.
-_HARMLESS = ("JB", "FC", "AT", "CF", "DE", "SD", "SK", "SL", "SR", "GPS", "GT", "EQ", "AH", "CS")
+# The job's name, descriptions, attributes, stake-out reports, and the settings of GNSS.
+_HARMLESS = ("JB", "FC", "AT", "CF", "DE", "SD", "SK", "SL", "SR", "GT", "EQ", "AH", "CS")
 _COMMENTED_STATE = re.compile(r"--\s*(MO,AD|GS,PN)")
 _QUADRANT = re.compile(r"([NS])([\d.]+)([EW])")
 
@@ -34,6 +34,8 @@ def read(lines: list[str], book: Recorder) -> None:
                 book.note(tr("sights in comments are means or deleted, and are left out."))
             elif not text.startswith("--"):
                 reader.record(kind, text)
+    for book.line in reader.without_grid.values():
+        book.pass_over("GPS")
 
 
 class _Reader:
@@ -42,6 +44,7 @@ class _Reader:
         self.metres, self.in_gons, self.north = nan, False, 0.0
         self.circle = 0.0  # the reading on the backsight
         self.fields: dict[str, str] = {}
+        self.without_grid: dict[str, int] = {}  # the lines of GNSS points that no GS has followed
 
     def record(self, kind: str, text: str) -> None:
         book, (body, _, code) = self.book, text.partition(",--")
@@ -55,6 +58,8 @@ class _Reader:
         self.fields = {cell[:2].strip(): cell[2:].strip() for cell in cells}
         if kind == "MO":
             self.mode()
+        elif kind == "GPS":
+            self.without_grid[self.fields.get("PN", "")] = book.line
         elif kind in _VECTORS:
             book.note(tr("RTK vectors and bases are not read; the points' grid coordinates are."))
         elif kind not in (*_SIGHTS, "SP", "GS", "OC", "LS", "BK"):
@@ -67,7 +72,7 @@ class _Reader:
             raise Garbled(text)
         elif kind in ("SP", "GS"):
             self.expect("PN", "N", "E", "EL")
-            book.point(self.fields.get("PN", ""), self.place(), Origin.STATED, code.strip())
+            self.point(code.strip(), is_gnss=kind == "GS")
         elif kind == "OC":
             self.expect("OP", "N", "E", "EL")
             book.set_up(self.fields.get("OP", ""))
@@ -79,7 +84,7 @@ class _Reader:
         elif kind == "BK":
             self.backsight()
         else:
-            self.sight(code.strip())
+            self.sight(code.strip(), is_second=kind in ("BR", "FR"))
 
     def expect(self, *tags: str) -> None:
         if strange := sorted(self.fields.keys() - set(tags)):
@@ -94,6 +99,14 @@ class _Reader:
 
     def place(self) -> Place:
         return self.length("E"), self.length("N"), self.length("EL")
+
+    def point(self, code: str, *, is_gnss: bool) -> None:
+        name = self.fields.get("PN", "")
+        self.without_grid.pop(name, None)
+        if self.book.has_just_measured(name) and not is_gnss:
+            self.book.result(self.place())
+        else:
+            self.book.point(name, self.place(), Origin.STATED, code)
 
     def mode(self) -> None:
         self.expect("AD", "UN", "SF", "EC", "EO", "AU")
@@ -123,7 +136,7 @@ class _Reader:
         bearing = self.angle("BS") + self.north
         book.orient(bearing - self.circle, self.fields.get("BP", ""), self.circle)
 
-    def sight(self, code: str) -> None:
+    def sight(self, code: str, *, is_second: bool) -> None:
         turns = [tag for tag in ("AR", "AL", "DR", "DL", "AZ", "BR") if tag in self.fields]
         self.expect("OP", "FP", "BP", *turns[:1], "ZE", "VA", "CE", "SD", "HD", "HR")
         if not turns or not self.fields.keys() & {"SD", "HD", "ZE", "VA"}:
@@ -135,7 +148,8 @@ class _Reader:
             zenith = nan  # what a controller writes when nothing was measured
         self.book.heights(target=self.length("HR"))
         target = self.fields.get("FP") or self.fields.get("BP", "")
-        hz, is_bearing = self.direction(turns[0]), turns[0] in ("AZ", "BR")
+        hz = in_face(self.direction(turns[0]), zenith, is_second)
+        is_bearing = turns[0] in ("AZ", "BR")
         self.book.sight(target, hz, zenith, slope, distance, code, is_bearing=is_bearing)
         if "CE" in self.fields and isnan(zenith):
             self.book.warn_of_height_difference()

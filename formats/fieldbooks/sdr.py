@@ -8,7 +8,7 @@ from math import atan2, hypot, isnan, nan
 from ...engine.messages import tr
 from .polar import RADIANS
 from .recorder import Origin, Place, Recorder
-from .values import DEGREE, FOOT, MIL, US_FOOT, Garbled, from_horizon, number
+from .values import DEGREE, FOOT, MIL, US_FOOT, Garbled, from_horizon, in_face, number
 
 MARK = re.compile(r"^\W?00[A-Z]{2}SDR", re.MULTILINE)
 
@@ -165,7 +165,7 @@ class _Reader:
         if not is_reduced and origin != "MC":
             slope, vertical = values[0] * self.metres, values[1] * self.gons
             zenith = from_horizon(vertical) if self.is_from_horizon else vertical
-            hz = values[2] * self.gons * self.sense
+            hz = in_face(values[2] * self.gons * self.sense, zenith, origin == "F2")
             book.sight(target, hz, zenith, slope and slope + self.prism, code=code)
             self.measured.add(target)
         elif target in self.measured:

@@ -41,6 +41,11 @@ def from_horizon(elevation: float) -> float:
     return (100 - elevation) % 400
 
 
+def in_face(hz: float, zenith: float, is_second: bool) -> float:
+    """The reading; without a zenith angle to tell face II by, as it would be in face I."""
+    return (hz + 200) % 400 if is_second and isnan(zenith) else hz
+
+
 def given(value: float, otherwise: float) -> float:
     """`value`, unless it is NaN."""
     return otherwise if isnan(value) else value

@@ -1,12 +1,15 @@
 """Load field book, and a field book all the way to coordinates."""
 
-import numpy as np
-import pytest
-from field_books import GSI16, RW5, TDEF, saved
-from qgis.core import QgsProcessingException
+import csv
 
+import numpy as np
+import processing
+import pytest
+from qgis.core import QgsProcessingException, QgsProcessingModelAlgorithm
+
+from field_books import GSI16, JOBS, RW5, TDEF, P, saved
 from qgis_support import Log, as_layer, column, coordinates, run
-from support import ROOT
+from support import ROOT, shared
 
 EXAMPLE = ROOT / "examples/field"
 ALL = dict.fromkeys(("OUTPUT", "POINTS", "BASELINES"), "TEMPORARY_OUTPUT")
@@ -51,3 +54,49 @@ def test_a_refused_file_leaves_no_output(tmp_path):
     with pytest.raises(QgsProcessingException, match="line 8"):
         run("loadfieldbook", INPUT=book, OUTPUT=tmp_path / "sights.gpkg")
     assert list(tmp_path.iterdir()) == [book]
+
+
+@pytest.mark.parametrize("name", JOBS)
+def test_the_file_and_its_tables_give_the_point_worked_out_by_hand(tmp_path, name):
+    book = saved(tmp_path, JOBS[name])
+    tables = run("loadfieldbook", INPUT=book, **{**ALL, "OUTPUT": tmp_path / "sights.csv"})
+    by_tables = {"POINTS": tables["POINTS"], "OBSERVATIONS": tables["OUTPUT"], "NEW_POINTS": True}
+    for inputs in ({"FIELD_BOOK": book}, by_tables):
+        assert places(run("adjustnetwork", **inputs)["OUTPUT"])["P"] == pytest.approx(P, abs=1e-3)
+
+
+@pytest.mark.parametrize(("name", "count"), [("leica_gsi8_ertola.gsi", 686), ("180416-1.m5", 19)])
+def test_a_real_book_is_adjusted_to_its_instrument_s_coordinates(name, count):
+    book = shared(f"samples/field/{name}")
+    own = run("loadfieldbook", INPUT=book, **ALL)["POINTS"]
+    computed = {point for point, fix in zip(column(own, "point"), column(own, "fix")) if not fix}
+    ours, theirs = places(run("adjustnetwork", FIELD_BOOK=book)["OUTPUT"]), places(own)
+    assert sum(np.abs(ours[point] - theirs[point]).max() < 0.005 for point in computed) == count
+
+
+def test_the_example_model_gives_the_truth_within_its_sigmas(tmp_path, official_grids):
+    model = QgsProcessingModelAlgorithm()
+    assert model.fromFile(str(EXAMPLE / "field_book_to_jtsk.model3"))
+    assert model.validate() == (True, [])
+    keys = {p.description(): p.name() for p in model.destinationParameterDefinitions()}
+    files = {"Points": "points.gpkg", "List": "list.txt", "Protocol": "protocol.html"}
+    inputs = {"book": str(EXAMPLE / "job.gsi"), "control": str(EXAMPLE / "control.geojson")}
+    processing.run(model, {**inputs, **{keys[k]: str(tmp_path / v) for k, v in files.items()}})
+
+    with (EXAMPLE / "truth.csv").open(encoding="utf-8") as file:
+        truth = {name: np.array(rest, dtype=float) for name, *rest in list(csv.reader(file))[1:]}
+    layer = as_layer(tmp_path / "points.gpkg")
+    assert layer.crs().authid() == "EPSG:5514"
+    found = places(layer)
+    assert found.keys() == truth.keys()
+    errors = np.array([found[name] * (-1, -1, 1) - truth[name] for name in found])
+    sigmas = np.column_stack([column(layer, field) for field in ("s_x", "s_y", "s_z")])
+    assert sigmas.max() < 0.012
+    assert (np.abs(errors) < 3 * sigmas).all()
+
+    rows = [line.split() for line in (tmp_path / "list.txt").read_text("utf-8").splitlines()]
+    assert len(rows) == len(truth)
+    for name, *numbers, code in (row for row in rows if len(row[0]) < 4):
+        assert np.array(numbers, dtype=float) == pytest.approx(abs(found[name]), abs=6e-4)
+        assert code in ("hranica", "plot", "budova", "cesta")
+    assert "4001" in (tmp_path / "protocol.html").read_text("utf-8")
