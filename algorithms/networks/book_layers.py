@@ -16,11 +16,12 @@ from ..run.job import Job
 def write_book(job: Job, path: Path, applied_ppm: float | None) -> None:
     """OUTPUT, POINTS and BASELINES."""
     tables = book_tables(load_field_book(path, job.monitor, applied_ppm))
+    no_crs = QgsCoordinateReferenceSystem()
     for name, columns, title in (
         ("OUTPUT", tables.sights, tr("{layer} (sights)", layer=tables.name)),
         ("BASELINES", tables.baselines, tr("{layer} (vectors)", layer=tables.name)),
     ):
-        rows, no_crs = [None] * len(columns["from"]), QgsCoordinateReferenceSystem()
+        rows = [None] * len(columns["from"])
         write_columns(job, name, columns, rows, QgsWkbTypes.Type.NoGeometry, no_crs, title=title)
     is_placed = ~np.isnan(tables.places[:, 0])
     has_z = not np.isnan(tables.places[is_placed, 2]).any()
@@ -31,6 +32,6 @@ def write_book(job: Job, path: Path, applied_ppm: float | None) -> None:
         tables.points,
         [QgsGeometry(QgsPoint(*place)) if has else None for place, has in zip(places, is_placed)],
         QgsWkbTypes.Type.PointZ if has_z else QgsWkbTypes.Type.Point,
-        QgsCoordinateReferenceSystem(tables.crs),
+        QgsCoordinateReferenceSystem(tables.crs) if tables.crs else no_crs,
         title=tr("{layer} (points)", layer=tables.name),
     )

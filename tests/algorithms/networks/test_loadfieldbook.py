@@ -5,9 +5,9 @@ import csv
 import numpy as np
 import processing
 import pytest
+from field_books import GSI16, JOBS, RW5, TDEF, P, saved
 from qgis.core import QgsProcessingException, QgsProcessingModelAlgorithm
 
-from field_books import GSI16, JOBS, RW5, TDEF, P, saved
 from qgis_support import Log, as_layer, column, coordinates, run
 from support import ROOT, shared
 
