@@ -24,6 +24,9 @@ class Models(Protocol):
     def uses_table(self) -> bool:
         """Whether `shift` is the 1 km table and not the official grid."""
 
+    def used(self) -> list[Model]:
+        """Those that have been asked for."""
+
     def shift(self) -> Model:
         """JTSK − JTSK03: the grid's (Δλ, Δφ) in degrees, or the table's (ΔY, ΔX) in metres."""
 

@@ -27,6 +27,11 @@ def conversion_table() -> Grid:
     return _load(_DATA / "table_1km.npz")
 
 
+def file_of(grid: Grid) -> Path:
+    """The file of one of these two."""
+    return _DATA / ("table_1km.npz" if len(grid.values) == 2 else "dvrm05.npz")
+
+
 @cache
 def border() -> Border:
     """Slovakia's rough outline."""

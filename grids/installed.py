@@ -45,6 +45,7 @@ class InstalledModels:
         self._choice = choice
         self._folders = search_folders(extra_folders)
         self._bpv_quasigeoid = bpv_quasigeoid
+        self._quasigeoids: dict[Height, Model] = {}
 
     def __reduce__(self) -> tuple[Any, ...]:
         """A copy reads the grids again, and never trades the table and the official grid."""
@@ -57,6 +58,10 @@ class InstalledModels:
         if self._choice is JtskModel.BEST:
             return not self._has(catalogue.SHIFT)
         return self._choice is JtskModel.TABLE
+
+    def used(self) -> list[Model]:
+        """Those that have been asked for."""
+        return [*([self._shift] if "_shift" in vars(self) else []), *self._quasigeoids.values()]
 
     def shift(self) -> Model:
         """JTSK − JTSK03."""
@@ -78,6 +83,10 @@ class InstalledModels:
 
     def quasigeoid(self, height: Height) -> Model:
         """The zero of Bpv or of EVRF2007."""
+        self._quasigeoids[height] = model = self._quasigeoid(height)
+        return model
+
+    def _quasigeoid(self, height: Height) -> Model:
         if height is Height.EVRF2007:
             return self._official(catalogue.DMQSK2014E)
         if self._bpv_quasigeoid:

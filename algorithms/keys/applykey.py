@@ -15,6 +15,7 @@ from ...engine.messages import tr
 from ..layers.table_algorithm import TableAlgorithm
 from ..run.base import Group
 from ..run.parameters import add_rejected, add_source_crs
+from ..run.reports import add_protocol
 from . import parameters
 
 if TYPE_CHECKING:
@@ -84,6 +85,7 @@ class ApplyKey(TableAlgorithm):
             tr("The features in the other system, in their order and with all their attributes."),
         )
         add_rejected(self)
+        add_protocol(self)
         self.addOutput(QgsProcessingOutputNumber("TRANSFORMED_COUNT", tr("Transformed features")))
         self.addOutput(QgsProcessingOutputNumber("REJECTED_COUNT", tr("Rejected features")))
 
@@ -97,6 +99,11 @@ class ApplyKey(TableAlgorithm):
         operation = deferred.key_operation(key, use, models, job.monitor)
         end = key.ends(use.inverse)[1]
         title = f"{source.sourceName()} ({end.datum.value if end.datum else end.title})"
-        counts = deferred.transform_features(job, source, operation, source_crs, target_crs, title)
+        witness = deferred.Witness(job, source, operation)
+        counts = deferred.transform_features(
+            job, source, operation, source_crs, target_crs, title, witness
+        )
         operation.tell_findings(job.monitor)
+        files = {tr("Key"): job.path("KEY"), tr("Residual grid"): use.residual_grid}
+        witness.write(tr("Transformation by a key"), models, files)
         return {"TRANSFORMED_COUNT": counts.transformed, "REJECTED_COUNT": counts.rejected}

@@ -14,6 +14,7 @@ from ...workflows.keys.loading import load_key
 from ...workflows.keys.quasigeoid import LevelledPoints, QuasigeoidSettings, local_quasigeoid
 from ...workflows.keys.residual_grid import GridSettings, residual_grid
 from ..layers.features import transform_features
+from ..layers.protocol import Witness
 from ..run import crs
 from . import inputs, outputs
 
@@ -23,6 +24,7 @@ __all__ = [
     "LevelledPoints",
     "QuasigeoidSettings",
     "TableSettings",
+    "Witness",
     "conversion_table",
     "crs",
     "estimate_key",

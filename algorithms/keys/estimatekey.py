@@ -18,6 +18,7 @@ from ...engine.keys.models import KeyModel
 from ...engine.messages import tr
 from ..layers.table_algorithm import TableAlgorithm
 from ..run.base import Group
+from ..run.parameters import number
 from ..run.reports import add_report
 from . import parameters
 
@@ -75,6 +76,13 @@ class EstimateKey(TableAlgorithm):
             tr(
                 "While a residual is larger, the worst point is left out and the key is estimated "
                 "again. A point with only a bad height keeps its position. Empty or 0 keeps all."
+            ),
+        )
+        self.add(
+            number("TOLERANCE", tr("Tolerance in position [m]"), 0.24),
+            tr(
+                "The report marks identical points with a larger horizontal residual; they stay "
+                "in the key. 0 marks none."
             ),
         )
         self._add_advanced()
@@ -156,7 +164,7 @@ class EstimateKey(TableAlgorithm):
         if path := job.outputs.file("KEY"):
             deferred.write_key(path, result.key)
         told = result.estimate, result.pairs, result.layers, result.pipeline, job.monitor.warnings
-        job.outputs.report("REPORT", deferred.key_report, *told)
+        job.outputs.report("REPORT", deferred.key_report, *told, job.number("TOLERANCE"))
         deferred.outputs.key_residuals(job, result, target)
         return {
             "SIGMA0": result.estimate.quality.sigma0,

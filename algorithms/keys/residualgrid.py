@@ -74,6 +74,6 @@ class ResidualGrid(Algorithm):
         if path := job.outputs.file("OUTPUT"):
             deferred.write_residual_grid(path, result.fit.grid, key)
         pipeline = deferred.outputs.pipeline(job, result.pipeline)
-        told = result.fit, key, result.names, pipeline, job.monitor.warnings
+        told = result.fit, key, result.names, result.targets, pipeline, job.monitor.warnings
         job.outputs.report("REPORT", deferred.residual_grid_report, *told)
         return {"RMS": result.rms, "PIPELINE": pipeline}

@@ -21,6 +21,8 @@ from ..run.storage import is_view
 from .collections import as_collections
 from .destinations import open_sink
 from .fields import free_name, make_fields
+from .inherited import like_input
+from .protocol import Witness
 from .sinks import GeoPackageSink, Sink
 from .streams import FeatureStream, Stream, common_type, geometry_types
 from .table_stream import TableStream, plain_table
@@ -40,6 +42,7 @@ def transform_features(
     source_crs: QgsCoordinateReferenceSystem,
     target_crs: QgsCoordinateReferenceSystem,
     title: str,
+    witness: Witness,
 ) -> Counts:
     """Write INPUT's features to OUTPUT, and those that fail to REJECTED or else stop the run."""
     fields, wkb_type = source.fields(), common_type(geometry_types(job, source))
@@ -52,6 +55,7 @@ def transform_features(
         )
     is_shapefile = job.outputs.suffix("OUTPUT") == ".shp"
     names = _new_names(job, operation, fields.names(), 10 if is_shapefile else None)
+    decimals = [9 if name in ("B", "L") else 3 for name, _ in operation.new_fields]
     output = open_sink(
         job,
         "OUTPUT",
@@ -59,6 +63,7 @@ def transform_features(
         QgsWkbTypes.addZ(wkb_type) if operation.adds_z else wkb_type,
         target_crs,
         title=title,
+        style=like_input(job, dict(zip(names, decimals))),
         z_kind=operation.z_kind,
     )
     rejected = open_sink(
@@ -83,6 +88,7 @@ def transform_features(
         if not output.holds_missing_z:
             outcome = _without_missing_z(batch.vertices, outcome)
         outcome = outcome._replace(reasons={**outcome.reasons, **batch.unreadable})
+        witness.see(stream, batch, outcome)
         reasons.update(outcome.reasons.values())
         if outcome.reasons and job.outputs.wanted("REJECTED"):
             indices = sorted(outcome.reasons)

@@ -74,6 +74,12 @@ def geometry_types(job: Job, source: QgsProcessingFeatureSource) -> set[Any]:
     return job.input_types
 
 
+def has_points(job: Job, source: QgsProcessingFeatureSource) -> bool:
+    """Whether INPUT is points or multipoints."""
+    kinds = (QgsWkbTypes.flatType(QgsWkbTypes.singleType(t)) for t in geometry_types(job, source))
+    return all(kind == QgsWkbTypes.Type.Point for kind in kinds)
+
+
 def common_type(types: set[Any]) -> Any:
     """The WKB type of a layer that holds all these; a collection if they are of several kinds."""
     if len(types) == 1:

@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Mapping
 
 from qgis.core import (
+    QgsEditorWidgetSetup,
     QgsMarkerSymbol,
     QgsPalLayerSettings,
     QgsProperty,
@@ -34,6 +36,15 @@ def label(layer: QgsVectorLayer, field: str = "point") -> None:
     settings.setFormat(text)
     layer.setLabeling(QgsVectorLayerSimpleLabeling(settings))
     layer.setLabelsEnabled(True)
+
+
+def show_decimals(layer: QgsVectorLayer, decimals: Mapping[str, int]) -> None:
+    """Show fields with so many decimals in tables and forms. Their values stay as they are."""
+    for name, count in decimals.items():
+        if (index := layer.fields().lookupField(name)) >= 0:
+            limits = {"Min": -1e9, "Max": 1e9, "Step": 10.0**-count, "Precision": count}
+            setup = {**limits, "AllowNull": True, "Style": "SpinBox"}
+            layer.setEditorWidgetSetup(index, QgsEditorWidgetSetup("Range", setup))
 
 
 def arrows(east: str, north: str, longest: float, flagged: str = "false") -> Style:

@@ -26,7 +26,7 @@ from .list_parameters import ENCODINGS, MARKS, NOT_TEXT, SEPARATORS
 def run(job: Job) -> dict[str, Any]:
     """Write OUTPUT_LIST, and return the count and the operation."""
     source, style = job.source("INPUT"), _style(job)
-    if not layer_run.has_points(job, source):
+    if not streams.has_points(job, source):
         raise InputError(
             tr("A list holds only points. For lines and polygons, run Extract vertices first.")
         )

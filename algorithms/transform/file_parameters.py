@@ -13,6 +13,7 @@ from ...engine.messages import tr
 from ..keys import parameters as keys
 from ..run import parameters
 from ..run.base import Algorithm
+from ..run.reports import add_protocol
 
 
 def add_settings(algorithm: Algorithm) -> None:
@@ -76,6 +77,7 @@ def add_settings(algorithm: Algorithm) -> None:
 
 def add_counts(algorithm: Algorithm) -> None:
     """The outputs beside OUTPUT."""
+    add_protocol(algorithm)
     algorithm.addOutput(QgsProcessingOutputNumber("TRANSFORMED_COUNT", tr("Transformed files")))
     algorithm.addOutput(QgsProcessingOutputNumber("COPIED_COUNT", tr("Files copied unchanged")))
     algorithm.addOutput(QgsProcessingOutputString("OPERATION", tr("Steps and models")))

@@ -8,8 +8,9 @@ from typing import Any
 from ...engine.errors import InputError
 from ...engine.messages import tr
 from ...workflows.keys.loading import load_key
+from ...workflows.transform.files.protocol import files_report
 from ...workflows.transform.files.run import transform_path
-from ...workflows.transform.files.settings import Fate, Settings
+from ...workflows.transform.files.settings import Fate, Result, Settings
 from ..keys.inputs import crs_text, metres
 from ..run import crs
 from ..run.job import Job
@@ -20,7 +21,16 @@ def run(job: Job) -> dict[str, Any]:
     source, target = job.path("INPUT"), job.outputs.destination("OUTPUT")
     if source is None or not target:
         raise InputError(tr("Choose both the input and the output."))
-    result = transform_path(source.absolute(), Path(target).absolute(), _settings(job), job.monitor)
+    source, output, settings = source.absolute(), Path(target).absolute(), _settings(job)
+
+    def report(result: Result) -> None:
+        job.outputs.report("REPORT", files_report, result, settings, {tr("Key"): job.path("KEY")})
+
+    # A new folder takes the place of the old one, so a report inside it has to wait.
+    is_inside = _holds_report(job, source, output)
+    result = transform_path(source, output, settings, job.monitor, None if is_inside else report)
+    if is_inside:
+        report(result)
     transformed = result.count(Fate.TRANSFORMED)
     return {
         "OUTPUT": str(result.output),
@@ -28,6 +38,18 @@ def run(job: Job) -> dict[str, Any]:
         "COPIED_COUNT": len(result.files) - transformed,
         "OPERATION": "\n".join(result.steps),
     }
+
+
+def _holds_report(job: Job, source: Path, output: Path) -> bool:
+    """Whether REPORT is inside the output. It may neither be that, nor be inside the input."""
+    if not job.outputs.wanted("REPORT"):
+        return False
+    report = Path(job.outputs.destination("REPORT")).resolve()
+    if report == output.resolve() or source.resolve() in report.parents:
+        raise InputError(
+            tr("The report would replace the output or change the input. Choose another place.")
+        )
+    return output.resolve() in report.parents
 
 
 def _settings(job: Job) -> Settings:
@@ -51,4 +73,5 @@ def _settings(job: Job) -> Settings:
         metres(job, "MAX_DISTANCE"),
         job.boolean("KEEP_UNMOVABLE"),
         job.boolean("OVERRIDE_CRS"),
+        lists_points=job.outputs.wanted("REPORT"),
     )

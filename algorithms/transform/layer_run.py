@@ -10,17 +10,28 @@ from ...engine.messages import tr
 from ...engine.systems import Datum, System
 from ...grids.projections import horizontal_wkt
 from ...workflows.transform.added_heights import plan_heights
+from ...workflows.transform.field_roles import obvious_height
 from ...workflows.transform.reprojection import Geometries, HeightFields, plan_reprojection
 from ...workflows.transform.terrain import DemFile
 from ..layers.features import transform_features
+from ..layers.protocol import Witness
 from ..layers.recorded import recorded
-from ..layers.streams import common_type, geometry_types
+from ..layers.streams import common_type, geometry_types, has_points
 from ..layers.z_kind import has_z, z_clues
 from ..run import crs
 from ..run.job import Job
+from .in_place import edit_heights
 from .request import chosen_request
 
-__all__ = ["chosen_request", "crs", "plan_heights", "plan_reprojection", "transform_features"]
+__all__ = [
+    "Witness",
+    "chosen_request",
+    "crs",
+    "edit_heights",
+    "plan_heights",
+    "plan_reprojection",
+    "transform_features",
+]
 
 _ETRS89_WITH = {
     Height.ELLIPSOIDAL: "EPSG:4937",
@@ -45,15 +56,34 @@ def geometries(job: Job, source: QgsProcessingFeatureSource) -> Geometries:
     return Geometries(with_z, kind == QgsWkbTypes.Type.Point, clues)
 
 
-def has_points(job: Job, source: QgsProcessingFeatureSource) -> bool:
-    """Whether INPUT is points or multipoints."""
-    kinds = (QgsWkbTypes.flatType(QgsWkbTypes.singleType(t)) for t in geometry_types(job, source))
-    return all(kind == QgsWkbTypes.Type.Point for kind in kinds)
+def adds_coordinates(job: Job, source: QgsProcessingFeatureSource) -> bool:
+    """ADD_COORDINATES, which only points can obey."""
+    if job.boolean("ADD_COORDINATES") and not has_points(job, source):
+        job.monitor.warn(
+            tr("Only points get fields of coordinates. For vertices, run Extract vertices first.")
+        )
+        return False
+    return job.boolean("ADD_COORDINATES")
 
 
-def height_fields(job: Job, source: QgsProcessingFeatureSource) -> HeightFields:
-    """HEIGHT_FIELD and BPV_FIELD."""
-    return HeightFields(chosen_field(job, source, "HEIGHT_FIELD"), job.string("BPV_FIELD"))
+def height_fields(
+    job: Job, source: QgsProcessingFeatureSource, *, needs_heights: bool = False
+) -> HeightFields:
+    """HEIGHT_FIELD and BPV_FIELD. Without Z an obvious field is offered, or taken if needed."""
+    given, names = chosen_field(job, source, "HEIGHT_FIELD"), source.fields().names()
+    if not (given or job.is_set("DEM") or has_z(job, source)):
+        found = obvious_height(names, crs.chosen_height(job, "SOURCE_HEIGHT"))
+        if needs_heights:
+            given = found
+        elif found:
+            job.monitor.info(
+                tr(
+                    "The field {field} seems to hold heights. To convert them, choose it as the "
+                    "height field.",
+                    field=found,
+                )
+            )
+    return HeightFields(given, job.string("BPV_FIELD"))
 
 
 def chosen_field(job: Job, source: QgsProcessingFeatureSource, parameter: str) -> str:

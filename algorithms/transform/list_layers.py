@@ -30,7 +30,15 @@ def write_points(
     columns = _columns(job, result, first)
     kinds = {name: float if isinstance(c, np.ndarray) else str for name, c in columns.items()}
     count, total = _count_axes(job, result, first), result.point_count
-    plan = result.transformation
+    plan, notation = result.transformation, first.results.notation
+    decimals = {name: 3 for name, kind in kinds.items() if kind is float}
+    decimals.update(dict.fromkeys(notation.names, notation.decimals))
+
+    def style(layer: Any) -> None:
+        styles.show_decimals(layer, decimals)
+        if total <= _MOST_LABELLED:
+            styles.label(layer)
+
     sink = open_sink(
         job,
         "OUTPUT",
@@ -39,7 +47,7 @@ def write_points(
         as_used(crs, plan.target),
         title=title,
         z_kind=None if plan.target.geocentric else plan.target_height or plan.source_height,
-        style=styles.label if total <= _MOST_LABELLED else None,
+        style=style,
     )
     for part in result.parts():
         job.monitor.progress(0.7 + 0.28 * sink.count / max(total, 1))

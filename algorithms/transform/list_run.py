@@ -8,6 +8,7 @@ from ...engine.errors import InputError
 from ...engine.messages import tr
 from ...formats.lists.layout import Options
 from ...formats.lists.writing import Angles
+from ...workflows.transform.list_protocol import list_report
 from ...workflows.transform.lists import save_list, transform_list
 from ..run import crs
 from ..run.job import Job
@@ -25,9 +26,10 @@ def run(job: Job) -> dict[str, Any]:
     target_crs = crs.required_crs(job, "TARGET_CRS")
     source, target = crs.recognise_pair(job, crs.required_crs(job, "SOURCE_CRS"), target_crs)
     list_path = job.outputs.file("OUTPUT_LIST")
+    request = chosen_request(job, source, target)
     result = transform_list(
         path,
-        chosen_request(job, source, target),
+        request,
         job.monitor,
         _options(job),
         angles=(None, *Angles)[job.enum("ANGLE_FORMAT")],
@@ -38,6 +40,7 @@ def run(job: Job) -> dict[str, Any]:
     if job.outputs.wanted("OUTPUT"):
         write_points(job, result, target_crs, f"{path.stem} ({target.datum.value})")
     write_rejected(job, result.rejected(), tr("{layer} (rejected)", layer=path.stem))
+    job.outputs.report("REPORT", list_report, result, request.models, job.monitor)
     return {
         "TRANSFORMED_COUNT": result.point_count,
         "REJECTED_COUNT": result.rejected_count,
@@ -60,7 +63,7 @@ def _options(job: Job) -> Options:
 
 
 def _check_outputs(job: Job) -> None:
-    if not (job.outputs.wanted("OUTPUT") or job.outputs.wanted("OUTPUT_LIST")):
+    if not any(map(job.outputs.wanted, ("OUTPUT", "OUTPUT_LIST", "REPORT"))):
         raise InputError(tr("No output is set. Set the layer of points, the list, or both."))
     if ".txt" in map(job.outputs.suffix, ("OUTPUT", "REJECTED")):
         raise InputError(

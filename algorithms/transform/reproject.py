@@ -7,12 +7,14 @@ from typing import TYPE_CHECKING, Any
 from qgis.core import (
     QgsProcessingOutputNumber,
     QgsProcessingOutputString,
+    QgsProcessingParameterBoolean,
     QgsProcessingParameterFeatureSink,
 )
 
 from ...engine.messages import tr
 from ..run import parameters
 from ..run.base import Algorithm, Group
+from ..run.reports import add_protocol
 
 if TYPE_CHECKING:
     from ..run.job import Job
@@ -44,6 +46,12 @@ class Reproject(Algorithm):
         parameters.add_source_crs(self)
         parameters.add_height_field(self)
         parameters.add_height_kinds(self)
+        self.add(
+            QgsProcessingParameterBoolean(
+                "ADD_COORDINATES", tr("Add coordinates as fields"), False
+            ),
+            tr("Points get their new coordinates as positive Y and X, or as B and L in degrees."),
+        )
         parameters.add_bpv_field(self)
         parameters.add_jtsk_model(self)
         parameters.add_quasigeoid(self)
@@ -62,6 +70,7 @@ class Reproject(Algorithm):
             tr("The features in the target CRS, in their order and with all their attributes."),
         )
         parameters.add_rejected(self)
+        add_protocol(self)
         self.addOutput(QgsProcessingOutputNumber("TRANSFORMED_COUNT", tr("Transformed features")))
         self.addOutput(QgsProcessingOutputNumber("REJECTED_COUNT", tr("Rejected features")))
         self.addOutput(QgsProcessingOutputString("OPERATION", tr("Steps and models")))
@@ -73,17 +82,23 @@ class Reproject(Algorithm):
         source_crs = layer_run.source_crs(job, source)
         target_crs = layer_run.crs.required_crs(job, "TARGET_CRS")
         systems = layer_run.crs.recognise_pair(job, source_crs, target_crs)
+        request = layer_run.chosen_request(job, *systems)
         operation = layer_run.plan_reprojection(
-            layer_run.chosen_request(job, *systems),
+            request,
             layer_run.geometries(job, source),
             layer_run.height_fields(job, source),
             job.monitor,
             job.number("DENSIFY") or None,
+            layer_run.adds_coordinates(job, source),
         )
         source_crs, target_crs = map(layer_run.crs.as_used, (source_crs, target_crs), systems)
         title = f"{source.sourceName()} ({operation.transformation.target.datum.value})"
-        counts = layer_run.transform_features(job, source, operation, source_crs, target_crs, title)
+        witness = layer_run.Witness(job, source, operation)
+        counts = layer_run.transform_features(
+            job, source, operation, source_crs, target_crs, title, witness
+        )
         operation.tell_findings(job.monitor)
+        witness.write(tr("Transformation of coordinates"), request.models)
         return {
             "TRANSFORMED_COUNT": counts.transformed,
             "REJECTED_COUNT": counts.rejected,

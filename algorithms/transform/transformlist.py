@@ -17,6 +17,7 @@ from qgis.core import (
 from ...engine.messages import tr
 from ..run import parameters
 from ..run.base import Algorithm, Group
+from ..run.reports import add_protocol
 from . import list_parameters
 
 if TYPE_CHECKING:
@@ -99,6 +100,7 @@ class TransformList(Algorithm):
                 "the reason. Without this output, any such line stops the run."
             ),
         )
+        add_protocol(self)
         self.addOutput(QgsProcessingOutputNumber("TRANSFORMED_COUNT", tr("Transformed points")))
         self.addOutput(QgsProcessingOutputNumber("REJECTED_COUNT", tr("Rejected lines")))
         self.addOutput(QgsProcessingOutputString("OPERATION", tr("Steps and models")))

@@ -13,7 +13,8 @@ from ...engine.keys.kriging import Kriging
 from ...engine.keys.quasigeoid import FittedQuasigeoid
 from ...engine.keys.residual_grid import ResidualGrid
 from ...engine.messages import tr
-from ..arrow_map import draw_arrows
+from ...engine.systems import Datum
+from ..arrow_map import draw_arrows, in_krovak
 from ..figures import BLUE, RED
 from ..page import Column, Report, number
 
@@ -22,10 +23,11 @@ def residual_grid_report(
     result: ResidualGrid,
     key: Key,
     names: Sequence[str],
+    targets: np.ndarray,
     pipeline: str,
     warnings: Sequence[str],
 ) -> Report:
-    """The page of a residual grid."""
+    """The page of a residual grid; `targets` are its points on the key's target surface."""
     report, kriging, grid = Report(tr("Residual grid")), result.kriging, result.grid
     facts = [
         (tr("Key"), f"{key.model.label}, {key.source.title} → {key.target.title}"),
@@ -39,11 +41,18 @@ def residual_grid_report(
     _variogram(report, kriging, [tr("east"), tr("north")])
     _pipeline(report, pipeline, tr("The key and the grid, with x and y as in QGIS geometries."))
     report.heading(tr("Points"))
+    surface, shown = key.surfaces[1], [kriging.places, kriging.values, kriging.leave_one_out]
+    is_krovak = key.target.datum in (Datum.JTSK, Datum.JTSK03)
+    if is_krovak := is_krovak and bool(surface.ellipsoid or (targets < 0).all()):
+        shown = in_krovak(surface, targets, *shown[1:])
+    places, values, errors = shown
     report.figure(
-        lambda figure: draw_arrows(figure, names, kriging.places, kriging.values, result.suspect),
+        lambda figure: draw_arrows(
+            figure, names, places, values, result.suspect, is_krovak=is_krovak
+        ),
         tr("The residuals of the key, from which the grid is made."),
     )
-    _points(report, names, kriging.places, kriging.leave_one_out, result.suspect, stages)
+    _points(report, names, places, errors, result.suspect, stages, is_krovak=is_krovak)
     return report
 
 
@@ -160,9 +169,11 @@ def _points(
     errors: np.ndarray,
     suspect: np.ndarray,
     stages: Sequence[np.ndarray],
+    *,
+    is_krovak: bool = False,
 ) -> None:
     report.figure(
-        lambda figure: draw_arrows(figure, names, places, errors, suspect),
+        lambda figure: draw_arrows(figure, names, places, errors, suspect, is_krovak=is_krovak),
         tr("Leave-one-out errors."),
     )
     report.table(

@@ -14,8 +14,10 @@ from ...engine.keys.pairs import Pairs
 from ...engine.keys.placement import Placement
 from ...engine.keys.proj import carries_heights
 from ...engine.keys.surface import bounds
-from ...engine.messages import tr
-from ..arrow_map import draw_arrows
+from ...engine.messages import listed, tr
+from ...engine.systems import Datum
+from ..arrow_map import draw_arrows, in_krovak
+from ..coordinates import coordinate_columns
 from ..page import Column, Report, number
 
 _SIGNS = {"m": "m", "arcsec": "″", "ppm": "ppm"}
@@ -35,21 +37,28 @@ def key_report(
     layers: Sequence[Layer],
     pipeline: str,
     warnings: Sequence[str],
+    tolerance: float = 0.0,
 ) -> Report:
-    """`layers` are the source and the target."""
+    """`layers` are the source and the target. Points over `tolerance` metres are marked."""
     report, key = Report(tr("Transformation key")), result.key
-    report.facts(_summary(result, pairs, layers))
+    are_krovak = [_is_krovak(layer, key) for layer in layers]
+    over = [name for name, is_over in zip(pairs.names, _over(result, tolerance)) if is_over]
+    facts = [
+        (tr("Tolerance in position [m]"), f"{tolerance:g}"),
+        (tr("Points over the tolerance"), f"{len(over)}: {listed(over)}" if over else "0"),
+    ]
+    report.facts([*_summary(result, pairs, layers), *(facts if tolerance else ())])
     for warning in warnings:
         report.note(warning, warning=True)
     for note in result.notes:
         report.note(note)
     report.heading(tr("Parameters"))
     _parameters(report, key, [layer.placement.plane_name for layer in layers])
-    _residuals(report, result, pairs)
-    _coordinates(report, pairs.names, layers)
+    _residuals(report, result, pairs, are_krovak[1], tolerance)
+    _coordinates(report, pairs.names, layers, key)
     report.heading(tr("For other programs"))
     if key.model is KeyModel.PLANE:
-        _plane_coefficients(report, key)
+        _plane_coefficients(report, key, are_krovak)
     else:
         _bursa_wolf(report, key)
     report.heading(tr("PROJ pipeline"), minor=True)
@@ -121,71 +130,111 @@ def _parameters(report: Report, key: Key, planes: Sequence[str]) -> None:
             "Molodensky–Badekas: X′ = C + T + (1 + m)·R·(X − C) about the centroid C, with the "
             "full matrix R = Rz·Ry·Rx in the coordinate-frame convention."
         )
+    names = list(map(_label, key.model.parameters))
+    values, axes, centroid = list(key.values), key.model.centroid_axes, list(key.centroid)
+    if key.model is KeyModel.PLANE and any(planes):
+        formula += " " + tr("In S-JTSK, Y = −x and X = −y.")
+        if planes[0]:
+            axes, centroid = ("Y", "X"), [-value for value in centroid]
+        if planes[1]:
+            names[:2], values[:2] = ("tY [m]", "tX [m]"), (-values[0], -values[1])
+    elif key.model is KeyModel.NORMALS:
+        axes, centroid = ("B", "L"), centroid[1::-1]
     report.paragraph(formula)
     decimals, unit = (10, "°") if key.model is KeyModel.NORMALS else (4, "m")
     sigmas = key.sigmas(lambda other: other.values)
     rows = [
-        (_label(name), _value(name, value), tr("fixed") if sigma == 0 else _value(name, sigma))
-        for name, value, sigma in zip(key.model.parameters, key.values, sigmas)
+        (label, _value(name, value), tr("fixed") if sigma == 0 else _value(name, sigma))
+        for label, name, value, sigma in zip(names, key.model.parameters, values, sigmas)
     ]
     rows += [
         (tr("centroid {axis}", axis=f"{axis} [{unit}]"), number(value, decimals), "")
-        for axis, value in zip(key.model.centroid_axes, key.centroid)
+        for axis, value in zip(axes, centroid)
     ]
     report.table([tr("Parameter"), Column(tr("Value"), 0), Column(tr("Sigma"), 0)], rows)
 
 
-def _residuals(report: Report, result: Estimate, pairs: Pairs) -> None:
+def _over(result: Estimate, tolerance: float) -> np.ndarray:
+    """Which points' horizontal residuals exceed it; 0 is no tolerance."""
+    lengths: np.ndarray = np.hypot(*result.residuals.T[:2])
+    return lengths > (tolerance or np.inf)
+
+
+def _is_krovak(layer: Layer, key: Key) -> bool:
+    """Whether the key acts on this layer's points in S-JTSK, on the ellipsoid or in the plane."""
+    system = layer.placement.system
+    if key.model is KeyModel.PLANE:
+        return bool(layer.placement.plane_name)
+    return bool(system and system.datum is not Datum.ETRS89)
+
+
+def _residuals(
+    report: Report, result: Estimate, pairs: Pairs, is_krovak: bool, tolerance: float
+) -> None:
     report.heading(tr("Residuals"))
-    x, y, _ = pairs.target.T
-    places = result.key.surfaces[1].flatten(x, y, bounds(x, y))
-    statuses = result.statuses()
-    flagged = np.array(statuses) != "used"
+    (x, y, _), surface, statuses = pairs.target.T, result.key.surfaces[1], result.statuses()
+    north, east, up = result.residuals.T * 1000
+    places, vectors = surface.flatten(x, y, bounds(x, y)), result.residuals[:, 1::-1]
+    columns = {tr("North [mm]"): north, tr("East [mm]"): east}
+    if is_krovak:
+        places, vectors = in_krovak(surface, pairs.target[:, :2], vectors)
+        columns = dict(zip(("vY [mm]", "vX [mm]"), -1000 * vectors.T))
+    columns[tr("Horizontal [mm]")] = np.hypot(north, east)
+    if result.key.has_heights:
+        columns[tr("Up [mm]")] = up
+    over = _over(result, tolerance)
+    flagged = (np.array(statuses) != "used") | over
     report.figure(
         lambda figure: draw_arrows(
-            figure, pairs.names, places, result.residuals[:, 1::-1], flagged
+            figure, pairs.names, places, vectors, flagged, is_krovak=is_krovak
         ),
         tr("Horizontal residuals: target minus transformed source. Red arrows may be cut short."),
     )
     words = {
         "used": "",
         "suspect": tr("suspect"),
-        "left out": tr("left out"),
+        "left out": tr("point left out"),
         "height left out": tr("height left out"),
     }
-    north, east, up = result.residuals.T * 1000
-    columns = {tr("North [mm]"): north, tr("East [mm]"): east}
-    columns[tr("Horizontal [mm]")] = np.hypot(north, east)
-    if result.key.has_heights:
-        columns[tr("Up [mm]")] = up
+    remarks = (
+        ", ".join(filter(None, (words[status], tr("over the tolerance") if is_over else "")))
+        for status, is_over in zip(statuses, over)
+    )
     report.table(
         [tr("Point"), *(Column(title, 1) for title in columns), ""],
-        zip(pairs.names, *columns.values(), (words[status] for status in statuses)),
+        zip(pairs.names, *columns.values(), remarks),
         flagged=flagged,
     )
 
 
-def _coordinates(report: Report, names: Sequence[str], layers: Sequence[Layer]) -> None:
+def _coordinates(report: Report, names: Sequence[str], layers: Sequence[Layer], key: Key) -> None:
     report.heading(tr("Identical points"))
-    heads, columns = [], []
-    for side, layer in zip((tr("Source"), tr("Target")), layers):
-        system = layer.placement.system
-        decimals = 9 if system and system.is_geographic else 4
-        for axis, places, values in zip("xyz", (decimals, decimals, 4), layer.coordinates.T):
-            if np.isfinite(values).any():
-                heads.append(Column(f"{side} {axis}", places))
-                columns.append(values)
-    report.table([tr("Point"), *heads], zip(names, *columns))
+    columns = []
+    for side, layer, end in zip((tr("source"), tr("target")), layers, key.ends()):
+        system, axes = layer.placement.system, list(layer.coordinates.T)
+        columns += coordinate_columns(system, side, axes, 4)
+        if np.isfinite(axes[2]).any() and not (system and system.geocentric):
+            name = end.height.field if end.height else tr("height")
+            columns.append((Column(f"{name} {side} [m]", 4), axes[2]))
+    report.table(
+        [tr("Point"), *(head for head, _ in columns)], zip(names, *(v for _, v in columns))
+    )
 
 
-def _plane_coefficients(report: Report, key: Key) -> None:
-    report.paragraph("x′ = x₀ + a·x + b·y,   y′ = y₀ − b·x + a·y")
-    rows = []
-    for title, helmert in ((tr("forward"), key.helmert), (tr("reverse"), key.helmert.inverse())):
-        a, b, _ = (1 + helmert.scale * 1e-6) * helmert.rotation[0]
-        rows.append((title, helmert.tx, helmert.ty, a, b, helmert.rz / 3240))
-    heads = ("x₀ [m]", 4), ("y₀ [m]", 4), ("a", 12), ("b", 12), ("rz [gon]", 7)
-    report.table(["", *(Column(*head) for head in heads)], rows)
+def _plane_coefficients(report: Report, key: Key, are_krovak: Sequence[bool]) -> None:
+    """Y = −x and X = −y, so an end in S-JTSK changes signs and nothing else."""
+    ends = [("Y", "X", -1) if is_krovak else ("x", "y", 1) for is_krovak in are_krovak]
+    for title, helmert, ((x, y, before), (u, v, after)) in (
+        (tr("forward"), key.helmert, ends),
+        (tr("reverse"), key.helmert.inverse(), ends[::-1]),
+    ):
+        a, b, _ = before * after * (1 + helmert.scale * 1e-6) * helmert.rotation[0]
+        heads = (f"{u}₀ [m]", 4), (f"{v}₀ [m]", 4), ("a", 12), ("b", 12), ("rz [gon]", 7)
+        report.table(
+            ["", *(Column(*head) for head in heads)],
+            [(title, after * helmert.tx, after * helmert.ty, a, b, helmert.rz / 3240)],
+            caption=f"{u}′ = {u}₀ + a·{x} + b·{y},   {v}′ = {v}₀ − b·{x} + a·{y}",
+        )
 
 
 def _bursa_wolf(report: Report, key: Key) -> None:

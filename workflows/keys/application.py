@@ -60,6 +60,8 @@ def key_operation(key: Key, use: KeyUse, models: Models, monitor: Monitor) -> Ke
     )
     for warning in transformation.warnings(use.has_z):
         monitor.warn(warning)
+    if use.inverse:
+        monitor.info(tr("The key is applied in reverse, from its target to its source."))
     monitor.info(transformation.describe_heights(use.has_z))
     operation = KeyOperation(transformation, use.has_z, use.with_sigmas)
     if not operation.adds_z:
@@ -73,6 +75,7 @@ class KeyOperation(Operation):
     def __init__(self, transformation: KeyTransformation, has_z: bool, with_sigmas: bool) -> None:
         self.transformation, self._has_z = transformation, has_z
         self.adds_z = transformation.exit.is_geocentric
+        self.systems = transformation.entrance.system, transformation.exit.system
         axes = ("north", "east", "up") if transformation.key.has_heights else ("north", "east")
         self.new_fields = [(f"s_{axis}", "") for axis in axes if with_sigmas]
         self._outside, self._farthest = 0, 0.0
@@ -90,7 +93,17 @@ class KeyOperation(Operation):
         self.count_outside(beyond)
         columns = [vertices.reduce(np.fmax, row) for row in moved.sigmas[: len(self.new_fields)]]
         new_z = moved.z if self._has_z else None
-        return Outcome(moved.x, moved.y, new_z, columns, dict(zip(features.tolist(), texts)))
+        reasons = dict(zip(features.tolist(), texts))
+        return Outcome(moved.x, moved.y, new_z, columns, reasons, None, self._heights(z, moved.z))
+
+    def _heights(self, z: np.ndarray, new: np.ndarray) -> tuple[dict[str, Any], dict[str, Any]]:
+        plan = self.transformation
+        names = [kind.field for kind in plan.heights] if plan.heights else [tr("height")] * 2
+        before, after = (
+            {name: values} if self._has_z and not end.is_geocentric else {}
+            for name, values, end in zip(names, (z, new), (plan.entrance, plan.exit))
+        )
+        return before, after
 
     def count_outside(self, beyond: np.ndarray) -> None:
         """Note how many metres outside the key's area some features lie."""

@@ -35,6 +35,7 @@ class KrigedResiduals(NamedTuple):
     names: list[str]
     rms: float  # of the leave-one-out errors
     pipeline: Callable[[str], str]  # of the key and the grid, given the path of the grid's file
+    targets: np.ndarray  # (n, 2), on the key's target surface
 
 
 def residual_grid(
@@ -59,7 +60,7 @@ def residual_grid(
         )
     start, end = (placement(key, end, end.crs, models) for end in key.ends())
     pipeline = partial(key_pipeline, key, start, end)
-    return KrigedResiduals(result, names, gridding.rms(errors), pipeline)
+    return KrigedResiduals(result, names, gridding.rms(errors), pipeline, targets)
 
 
 def _read_residuals(

@@ -12,8 +12,10 @@ from ...engine.errors import InputError
 from ...engine.heights import Height
 from ...engine.messages import tr
 from ...engine.transformation import Points, Transformation, is_height
+from ...formats.lists.notation import Notation
 from ...formats.text import parse_number
 from ...formats.wkb import Vertices
+from ...reports.coordinates import axis_names
 from ..monitor import Monitor
 from .abroad import count_abroad
 from .edges import Edges
@@ -46,10 +48,12 @@ def plan_reprojection(
     fields: HeightFields,
     monitor: Monitor,
     densify: float | None = None,
+    adds_coordinates: bool = False,
 ) -> Reprojection:
     """The operation that moves features as requested. The monitor is told what it will do.
 
     With `densify`, vertices are added until no edge bows by more than those metres.
+    `adds_coordinates` gives points their new coordinates as fields.
     """
     settled, z_kind = settle_heights(request, geometries, fields, monitor)
     transformation = with_bpv(settled, bool(fields.given) or geometries.has_z)
@@ -60,6 +64,8 @@ def plan_reprojection(
     elif not geometries.are_points:
         edges = Edges(Transformation(request.source, request.target, request.models), densify)
     operation = Reprojection(transformation, geometries, fields, z_kind, edges=edges)
+    if adds_coordinates:
+        operation.add_coordinates()
     operation.tell_plan(monitor)
     return operation
 
@@ -107,7 +113,9 @@ class Reprojection(Operation):
         `z_kind` is what Z is in the input, if that is known.
         """
         self.transformation, self._geometries = transformation, geometries
-        self._terrain, self._edges, self._moves = terrain, edges, moves
+        self._terrain, self._edges, self.moves = terrain, edges, moves
+        self.systems = transformation.source, transformation.target
+        self._notation: Notation | None = None
         self.input_field = fields.given
         geocentric = transformation.source.geocentric
         if geocentric and (self.input_field or terrain):
@@ -131,6 +139,11 @@ class Reprojection(Operation):
 
         self._located = self._abroad = self._missing = self._with_odd = 0
         self._seen_nonzero = False
+
+    def add_coordinates(self) -> None:
+        """Give points fields with positive Y and X, B and L, or the target's other axes."""
+        self._notation = Notation.of(self.transformation.target)
+        self.new_fields = [*((name, "") for name in axis_names(self._notation)), *self.new_fields]
 
     def tell_plan(self, monitor: Monitor) -> None:
         """Say which steps and heights are used."""
@@ -172,7 +185,7 @@ class Reprojection(Operation):
         kept[list(reasons)] = False
         self._note_places(vertices, z, kept)
 
-        columns = []
+        columns = self._coordinates(vertices, points)
         for kind in self._kinds:
             heights = points.heights[kind]
             columns.append(vertices.mean(heights))
@@ -183,8 +196,27 @@ class Reprojection(Operation):
         denser = self._edges.follow(vertices, kept) if self._edges else None
         if denser:
             _, points, reasons = self._transform(denser, values)
-        x, y = (points.x, points.y) if self._moves else (vertices.x, vertices.y)
-        return Outcome(x, y, points.z if self._sets_z else None, columns, reasons, denser)
+        x, y = (points.x, points.y) if self.moves else (vertices.x, vertices.y)
+        new_z = points.z if self._sets_z else None
+        return Outcome(x, y, new_z, columns, reasons, denser, self._named_heights(z, points))
+
+    def _coordinates(self, vertices: Vertices, points: Points) -> list[np.ndarray]:
+        """A multipoint has coordinates only if it is one point."""
+        if self._notation is None:
+            return []
+        axes = self._notation.from_system([a for a in points[:3] if a is not None])
+        values = (vertices.reduce(np.fmin, axis).round(self._notation.decimals) for axis in axes)
+        return [np.where(vertices.counts == 1, axis, np.nan) for axis in values]
+
+    def _named_heights(
+        self, z: np.ndarray | None, points: Points
+    ) -> tuple[dict[str, np.ndarray], dict[str, np.ndarray]]:
+        plan = self.transformation
+        before = {} if z is None or plan.source.geocentric else {plan.source_height.field: z}
+        after = {kind.field: points.heights[kind] for kind in self._kinds}
+        if plan.target_height and points.z is not None and not plan.target.geocentric:
+            after[plan.target_height.field] = points.z
+        return before, after
 
     def _transform(
         self, vertices: Vertices, values: list[Any] | None

@@ -235,9 +235,10 @@ def test_the_report_lists_the_points_as_they_were_given(tmp_path):
     estimate(*layers, REPORT=tmp_path / "report.html")
     page = (tmp_path / "report.html").read_text(encoding="utf-8")
     table = page.split("<h2>Identical points")[1].partition("</table>")[0]
-    listed = np.array(re.findall(r'<td class="number">([^<]*)', table), float).reshape(5, 6).T
-    assert_allclose(listed[:2], [lon, lat], atol=1e-9, rtol=0)
-    assert_allclose(listed[2:], [h, -y, -x, h - 43], atol=1e-4, rtol=0)
+    listed = np.array(re.findall(r'<td class="number">([^<]*)', table)).reshape(5, 6).T
+    parts = np.array([[re.findall(r"[\d.]+", cell) for cell in row] for row in listed[:2]], float)
+    assert_allclose(parts @ [1, 1 / 60, 1 / 3600], [lat, lon], atol=1e-9, rtol=0)
+    assert_allclose(listed[2:].astype(float), [h, -x, -y, h - 43], atol=1e-4, rtol=0)
     assert "changes no height" in page
 
 

@@ -36,7 +36,9 @@ def test_the_grid_takes_up_a_smooth_deformation(tmp_path):
     kriged = residual_grid(result.key, table, "", *rest)
     assert kriged.rms < result.key.quality.rms / 5
     assert "grid.tif" in kriged.pipeline("grid.tif")
-    report = residual_grid_report(kriged.fit, result.key, kriged.names, "", ["<mind>"])
+    report = residual_grid_report(
+        kriged.fit, result.key, kriged.names, kriged.targets, "", ["<mind>"]
+    )
     assert "&lt;mind&gt;" in page(report, tmp_path)
     other = estimated(points(None, x, y), points(8353, x, y), KeyModel.PLANE).key
     with pytest.raises(InputError, match="not the residuals of this key"):

@@ -12,12 +12,15 @@ from ....engine.keys.models import KeyModel
 from ....engine.messages import tr
 from ....formats.crs import undated, with_epoch
 from ....formats.moving_layers import read_prj, write_prj
+from ....reports.transform.protocol import MOST_POINTS
 from ...monitor import Monitor
+from ..protocols import PointLog
 from .mover import PointMover
 from .routes import plan_route
 from .settings import FileResult, Settings
 
 _MOST_WARNINGS = 50  # of one file in the log; its result has them all
+_SAMPLE = 10  # points of a drawing or a layer in a protocol
 
 
 class Unmovable(InputError):
@@ -123,7 +126,7 @@ class Job(Monitor):
             finally:
                 self._is_planning = False
             is_plane_key = key is not None and key.model is KeyModel.PLANE
-            self._movers[known] = PointMover(route, self, self._tally, is_plane_key)
+            self._movers[known] = PointMover(route, self, self._tally, self._sample, is_plane_key)
         mover = self._movers[known]
         for end in (mover.source, mover.target) if planar else ():
             if end.in_degrees or (end.system and end.system.geocentric):
@@ -145,6 +148,13 @@ class Job(Monitor):
         self._last = mover
         self.result.points += points
 
+    def _sample(self, mover: PointMover) -> PointLog | None:
+        """A list is given in full, and of anything else a few points to check it by."""
+        if not self.settings.lists_points:
+            return None
+        most = MOST_POINTS if self.result.format == "coordinate list" else _SAMPLE
+        return self.result.samples.setdefault((mover.source, mover.target), PointLog(most))
+
     def count(self, what: str, number: int) -> None:
         self.result.counts[what] = self.result.counts.get(what, 0) + int(number)
 
@@ -164,6 +174,7 @@ class Job(Monitor):
         if self._prj and self._last:
             write_prj(self, self._last, self._prj)
         for mover in self._movers.values():
+            self.result.systems.append((mover.source, mover.target))
             if (steps := mover.route.describe()) not in self.result.steps:
                 self.result.steps.append(steps)
                 self.show(steps, is_warning=False)

@@ -11,6 +11,7 @@ from ....engine.heights import Height
 from ....engine.messages import listed, tr
 from ....formats.crs_label import Label
 from ....formats.moving import FileJob, Local, Moved
+from ..protocols import PointLog, side
 from .axes import Axes, find_axes, kept_axes
 from .routes import Route
 
@@ -26,6 +27,7 @@ class PointMover:
     route: Route
     job: FileJob
     tally: Callable[[PointMover, int], None]  # gets the number of points that were moved
+    sample: Callable[[PointMover], PointLog | None]  # where a protocol wants the first points
     is_plane_key: bool
     entrance: Axes = field(default_factory=Axes)
     exit: Axes = field(default_factory=Axes)
@@ -84,7 +86,32 @@ class PointMover:
                 what = tr("{what} and further points: {count}", what=what, count=failed.size - 1)
             self.job.cannot_move(what, self.route.explain(*self.entrance.apply(*place), height))
         self.tally(self, len(moved.x) - failed.size)
+        if log := self.sample(self):
+            rows = np.flatnonzero(~moved.failed)
+            if (rows := rows[: log.room(len(rows))]).size:
+                self._keep(log, rows, (x, y, z), name)
         return moved
+
+    def _keep(
+        self,
+        log: PointLog,
+        rows: np.ndarray,
+        axes: tuple[np.ndarray, np.ndarray, np.ndarray | None],
+        name: Callable[[int], str] | None,
+    ) -> None:
+        """Note some points in the systems' own axes, whatever the file's signs and order."""
+        x, y, *z = (np.asarray(axis, float)[rows] for axis in axes if axis is not None)
+        x, y = self.entrance.apply(x, y)
+        with np.errstate(all="ignore"):
+            new = self.route.apply(x, y, z[0] if z else None, is_data=False)
+        new_z = [new.z] if self.changes_z and new.z is not None else z
+        sides = []
+        for end, place, up in ((self.source, (x, y), z), (self.target, (new.x, new.y), new_z)):
+            is_height = up and up[0].any() and not (end.system and end.system.geocentric)
+            heights = {tr("height"): up[0]} if is_height else {}
+            sides.append(side(end.system, [*place, *up], heights))
+        names = [name(row) if name else "" for row in rows.tolist()]
+        log.add(names, np.arange(len(rows)), *sides)
 
     def attempt(self, x: np.ndarray, y: np.ndarray, z: np.ndarray | None = None) -> Moved:
         return self._apply(x, y, z, is_data=False)

@@ -10,6 +10,8 @@ from typing import NamedTuple
 from ....engine.heights import Height
 from ....engine.keys.key import Key
 from ....engine.models import Models
+from ....formats.crs_label import Label
+from ..protocols import PointLog
 
 
 class Settings(NamedTuple):
@@ -27,6 +29,7 @@ class Settings(NamedTuple):
     max_distance: float | None = None  # metres outside the key's area
     keep_unmovable: bool = False  # warn of what cannot be moved, instead of stopping
     override_crs: bool = False  # `source_crs` also beats what files in a folder or ZIP declare
+    lists_points: bool = False  # keep the first points of each file, for a protocol
 
 
 class Fate(Enum):
@@ -50,6 +53,8 @@ class FileResult:
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     unmoved: list[str] = field(default_factory=list)  # what stays in the old system
+    systems: list[tuple[Label, Label]] = field(default_factory=list)  # sources and their targets
+    samples: dict[object, PointLog] = field(default_factory=dict)  # one for each pair of systems
 
 
 class Result(NamedTuple):

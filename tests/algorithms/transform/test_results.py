@@ -1,0 +1,135 @@
+"""What a surveyor gets: the look, the fields, editing in place, and the log's last words."""
+
+import pytest
+from qgis.core import (
+    QgsApplication,
+    QgsEditorWidgetSetup,
+    QgsPalLayerSettings,
+    QgsProject,
+    QgsProperty,
+)
+from qgis.PyQt.QtGui import QColor
+
+from jtsk_toolbox.algorithms.layers import styles
+from jtsk_toolbox.algorithms.layers.fields import make_field
+from qgis_support import Log, as_layer, column, coordinates, make_layer, run, save
+from support import TRNAVA
+
+FLAT = f"Point({TRNAVA['lon']} {TRNAVA['lat']})"
+PLACE = f"PointZ({TRNAVA['lon']} {TRNAVA['lat']} {TRNAVA['h_ell']})"
+BPV = pytest.approx(TRNAVA["H_bpv"], abs=0.0006)
+
+
+@pytest.fixture
+def project():
+    yield QgsProject.instance()
+    QgsProject.instance().clear()
+
+
+def shown(layer, name):
+    index, setup = layer.fields().lookupField(name), layer.fields().field(name).editorWidgetSetup()
+    formatter = QgsApplication.fieldFormatterRegistry().fieldFormatter(setup.type())
+    value = next(layer.getFeatures())[name]
+    return formatter.representValue(layer, index, setup.config(), None, value)
+
+
+@pytest.mark.parametrize("output", ["TEMPORARY_OUTPUT", "new.gpkg"])
+def test_the_result_looks_like_its_input(project, tmp_path, output):
+    import processing
+
+    layer = project.addMapLayer(make_layer("PointZ", 4258, [(PLACE, "1", 2)], point=str, mark=int))
+    layer.renderer().symbol().setColor(QColor("#123456"))
+    styles.label(layer)
+    pinned = QgsPalLayerSettings(layer.labeling().settings())
+    place = QgsPalLayerSettings.Property.PositionX
+    pinned.dataDefinedProperties().setProperty(place, QgsProperty.fromField("mark"))
+    layer.labeling().setSettings(pinned)
+    layer.setFieldAlias(0, "Číslo bodu")
+    layer.setEditorWidgetSetup(1, QgsEditorWidgetSetup("ValueMap", {"map": [{"medzník": "2"}]}))
+    layer.addExpressionField("mark * 2", make_field("twice", int))
+    output = output if output.isupper() else str(tmp_path / output)
+    processing.runAndLoadResults(
+        "jtsk:reproject", {"INPUT": layer, "TARGET_CRS": "EPSG:5514", "OUTPUT": output}
+    )
+
+    [result] = (other for other in project.mapLayers().values() if other is not layer)
+    assert result.crs().authid() == "EPSG:5514"
+    assert result.renderer().symbol().color().name() == "#123456"
+    assert result.labelsEnabled()
+    assert result.labeling().settings().fieldName == "point"
+    assert not result.labeling().settings().dataDefinedProperties().isActive(place)
+    assert result.fields().field("point").alias() == "Číslo bodu"
+    assert result.fields().names()[-4:] == ["point", "mark", "twice", "H_bpv"]
+    assert [shown(result, name) for name in ("mark", "H_bpv")] == ["medzník", "140.300"]
+
+
+@pytest.mark.parametrize("crs", [8353, 8352])
+def test_coordinates_are_added_as_positive_y_x(through, crs):
+    layer = make_layer("Point", 4258, [FLAT, None])
+    result = through("reproject", layer, TARGET_CRS=f"EPSG:{crs}", ADD_COORDINATES=True)["OUTPUT"]
+    assert [column(result, axis) for axis in "YX"] == [[-v, None] for v in TRNAVA["jtsk03"]]
+
+
+def test_coordinates_are_added_as_b_l_and_only_to_points():
+    place = "{} {}".format(*TRNAVA["jtsk03"])
+    layer = make_layer("MultiPoint", 8353, [f"MultiPoint({place})", f"MultiPoint({place},{place})"])
+    result = run("reproject", INPUT=layer, TARGET_CRS="EPSG:4258", ADD_COORDINATES=True)["OUTPUT"]
+    assert column(result, "B") == [pytest.approx(TRNAVA["lat"], abs=2e-8), None]
+    assert column(result, "L") == [pytest.approx(TRNAVA["lon"], abs=2e-8), None]
+    line = make_layer("LineString", 8353, [f"LineString({place},{place})"])
+    result = run(
+        "reproject", log := Log(), INPUT=line, TARGET_CRS="EPSG:4258", ADD_COORDINATES=True
+    )
+    assert not result["OUTPUT"].fields().names()
+    assert log.warned("Only points")
+
+
+def test_an_obvious_height_field_is_offered_or_taken():
+    layer = make_layer("Point", 4258, [(FLAT, TRNAVA["h_ell"])], h_ell=float)
+    result = run("reproject", log := Log(), INPUT=layer, TARGET_CRS="EPSG:5514")
+    assert result["OUTPUT"].fields().names() == ["h_ell"]
+    assert log.said("h_ell seems to hold heights")
+    assert column(run("addheights", INPUT=layer)["OUTPUT"], "H_bpv") == [BPV]
+
+
+def in_place(layer, log, **parameters):
+    from processing.gui.AlgorithmExecutor import execute_in_place_run
+
+    algorithm = QgsApplication.processingRegistry().createAlgorithmById("jtsk:addheights")
+    return execute_in_place_run(algorithm, {"INPUT": layer, **parameters}, feedback=log)[0]
+
+
+@pytest.mark.parametrize("suffix", [".gpkg", ".shp"])
+def test_heights_in_place_keep_every_feature(project, tmp_path, suffix):
+    given = make_layer("PointZ", 4258, [PLACE, "PointZ(2 48 100)", PLACE])
+    layer = project.addMapLayer(as_layer(save(given, tmp_path / f"points{suffix}")))
+    ids = sorted(layer.allFeatureIds())
+    layer.selectByIds(ids[:2])
+    assert in_place(layer, log := Log())
+    assert column(layer, "H_bpv") == [BPV, None, None]
+    assert log.warned("left unchanged: 1")
+    layer.selectByIds(ids[2:])
+    assert in_place(layer, Log(), TARGET_HEIGHT=2)
+    assert layer.commitChanges()
+    assert column(layer, "H_bpv") == [BPV, None, BPV]
+    assert coordinates(layer)[2].tolist() == [TRNAVA["h_ell"], 100, BPV]
+    assert sorted(layer.allFeatureIds()) == ids
+
+
+def test_a_failure_in_place_keeps_unsaved_edits(project):
+    layer = project.addMapLayer(make_layer("Point", 4258, [(FLAT, "old")], note=str))
+    assert not in_place(layer, Log())
+    layer.startEditing()
+    layer.changeAttributeValue(1, 0, "new")
+    in_place(layer, log := Log())
+    assert "no Z" in log.textLog()
+    assert column(layer, "note") == ["new"]
+
+
+def test_the_log_ends_with_a_sentence(tmp_path):
+    layer = make_layer("PointZ", 4258, [PLACE])
+    run("reproject", log := Log(), INPUT=layer, TARGET_CRS="EPSG:8353", OUTPUT=tmp_path / "a.gpkg")
+    assert (
+        "The run has finished without warnings and has written a.gpkg (transformed features: 1)."
+        in log.infos[-2:]
+    )
