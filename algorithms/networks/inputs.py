@@ -41,6 +41,14 @@ def _table(job: Job, name: str, max_rows: int = MAX_OBSERVATIONS) -> LayerTable 
     return LayerTable(job, name, max_rows) if job.is_set(name) else None
 
 
+def _filled(job: Job, name: str, max_rows: int = MAX_OBSERVATIONS) -> LayerTable | None:
+    """None also for a table that Load field book has left empty, so that one model fits all."""
+    layer = job.layer(name) if job.is_set(name) else None
+    fields = set(layer.fields().names()) if layer is not None else set()
+    is_ours = {"from", "to", "line"} <= fields or {"point", "code", "fix"} <= fields
+    return None if is_ours and not layer.featureCount() else _table(job, name, max_rows)
+
+
 def frames(job: Job, crs_name: str) -> Frames:
     """DATUM, KEY, JTSK_MODEL and the CRS in the parameter `crs_name`."""
     crs = _crs(chosen_crs(job, crs_name))
@@ -49,12 +57,12 @@ def frames(job: Job, crs_name: str) -> Frames:
 
 def sources(job: Job) -> Sources:
     """The file or the tables of an adjustment."""
-    points = _table(job, "POINTS")
+    points = _filled(job, "POINTS")
     return Sources(
         job.path("NETWORK"),
         points,
-        _table(job, "OBSERVATIONS"),
-        _table(job, "BASELINES", MAX_OBSERVATIONS // 3),
+        _filled(job, "OBSERVATIONS"),
+        _filled(job, "BASELINES", MAX_OBSERVATIONS // 3),
         partial(LayerTable, job, "COVARIANCES") if job.is_set("COVARIANCES") else None,
         _points_crs(job, points) if points else None,
         points.source.sourceName() if points else "",

@@ -41,6 +41,13 @@ class _BookTable(Table):
 
 def measurements(book: FieldBook, monitor: Monitor) -> tuple[Table | None, Table | None]:
     """The tables of its sights and of its vectors, where it has any."""
+    if book.points and not (book.sights or book.vectors):
+        monitor.warn(
+            tr(
+                "{file} has coordinates alone. Load field book makes a layer of them.",
+                file=book.file,
+            )
+        )
     bare = [vector for vector in book.vectors if np.isnan(vector.covariance).any()]
     if bare:
         names = listed(f"{vector.station} → {vector.target}" for vector in bare)

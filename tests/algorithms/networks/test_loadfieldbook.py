@@ -61,6 +61,7 @@ def test_the_file_and_its_tables_give_the_point_worked_out_by_hand(tmp_path, nam
     book = saved(tmp_path, JOBS[name])
     tables = run("loadfieldbook", INPUT=book, **{**ALL, "OUTPUT": tmp_path / "sights.csv"})
     by_tables = {"POINTS": tables["POINTS"], "OBSERVATIONS": tables["OUTPUT"], "NEW_POINTS": True}
+    by_tables["BASELINES"] = tables["BASELINES"]  # which is empty
     for inputs in ({"FIELD_BOOK": book}, by_tables):
         assert places(run("adjustnetwork", **inputs)["OUTPUT"])["P"] == pytest.approx(P, abs=1e-3)
 
@@ -72,6 +73,14 @@ def test_a_real_book_is_adjusted_to_its_instrument_s_coordinates(name, count):
     computed = {point for point, fix in zip(column(own, "point"), column(own, "fix")) if not fix}
     ours, theirs = places(run("adjustnetwork", FIELD_BOOK=book)["OUTPUT"]), places(own)
     assert sum(np.abs(ours[point] - theirs[point]).max() < 0.005 for point in computed) == count
+
+
+def test_a_real_traverse_in_feet_follows_its_controller():
+    book = shared("samples/field/Trav_19leg.rw5")
+    own = places(run("loadfieldbook", INPUT=book, **ALL)["POINTS"])
+    ours = places(run("adjustnetwork", FIELD_BOOK=book)["OUTPUT"])
+    # The controller carried one mean of each angle along 4.3 km, and we adjust all its sights.
+    assert max(np.linalg.norm((ours[name] - own[name])[:2]) for name in own) < 0.002
 
 
 def test_the_example_model_gives_the_truth_within_its_sigmas(tmp_path, official_grids):
