@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 from ..engine.errors import CrsError
 from ..engine.messages import tr
 from ..engine.systems import System
+from ..grids import by_pyproj
 from ..grids.gdal_calls import gdal_failures, has_gdal
 from .crs import is_north_first
 
@@ -47,12 +48,10 @@ class Label(NamedTuple):
         if not self.text:
             return ""
         if not has_gdal():
+            if by_pyproj.has_pyproj():
+                return by_pyproj.wkt(self.text, dialect)
             raise CrsError(
-                tr(
-                    "GDAL is needed to write the definition of {crs}. Install GDAL's Python "
-                    "bindings, or run this in QGIS.",
-                    crs=self.name,
-                )
+                tr("Writing the definition of {crs} needs PROJ. Install pyproj.", crs=self.name)
             )
         text = ""
         with gdal_failures():

@@ -19,8 +19,7 @@ from ..engine.messages import tr
 from ..engine.models import Model
 from . import catalogue, embedded
 from .catalogue import OfficialGrid
-from .gdal_calls import has_gdal
-from .reading import read_grid
+from .reading import can_read, read_grid
 from .search import ENVIRONMENT_VARIABLE, find, search_folders
 
 
@@ -96,7 +95,7 @@ class InstalledModels:
         return Model(tr("the embedded DVRM05"), embedded.dvrm05())
 
     def _has(self, grid: OfficialGrid) -> bool:
-        return has_gdal() and bool(find(grid, self._folders))
+        return any(map(can_read, find(grid, self._folders)))
 
     def _official(self, grid: OfficialGrid) -> Model:
         """The first sound copy. A damaged one is never replaced by a lesser model."""
@@ -109,7 +108,7 @@ class InstalledModels:
             )
             raise GridError(" ".join((message, *self._hints(grid))))
         faults: list[str] = []
-        for path in find(grid, self._folders):
+        for path in filter(can_read, find(grid, self._folders)):
             try:
                 values = _read_once(grid, path, _version(path))
             except GridError as error:
@@ -128,7 +127,7 @@ class InstalledModels:
         if named and not Path(named).expanduser().is_dir():
             return (tr("JTSK_GRID_DIR names {path}, which is not a folder.", path=named),)
         return tuple(
-            tr("{path} was found, but reading it needs GDAL's Python bindings.", path=path)
+            tr("{path} was found, but reading it needs the package tifffile.", path=path)
             for path in find(grid, self._folders)[:1]
         )
 

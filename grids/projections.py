@@ -1,4 +1,4 @@
-"""What PROJ does for us, through GDAL: define a CRS, and project ETRS89 without a datum change."""
+"""What PROJ does for us, through GDAL or else pyproj: define a CRS, and project ETRS89."""
 
 from __future__ import annotations
 
@@ -13,6 +13,7 @@ import numpy as np
 from ..engine.errors import CrsError
 from ..engine.messages import tr
 from ..engine.steps import Pair
+from . import by_pyproj
 from .gdal_calls import gdal_failures, has_gdal
 
 _NOT_PROJECTION = re.compile(
@@ -21,33 +22,47 @@ _NOT_PROJECTION = re.compile(
 _LINE_HEADER = struct.Struct("<BII")
 
 
+def has_proj() -> bool:
+    """Whether CRSs can be looked up, projected and written."""
+    return has_gdal() or by_pyproj.has_pyproj()
+
+
 def define(crs: str) -> tuple[dict[str, Any], str]:
     """The PROJJSON and the PROJ string of "AUTHORITY:code", of WKT, or of a PROJ string."""
-    if not has_gdal():
+    if not has_proj():
         raise CrsError(
             tr(
-                "The CRS {crs} is not built in, and GDAL is needed to look it up. Install GDAL's "
-                "Python bindings, or use EPSG:4258, 5514 or 8353.",
+                "The CRS {crs} is not built in, and PROJ is needed to look it up. Install pyproj, "
+                "or use EPSG:4258, 5514 or 8353.",
                 crs=crs[:80],
             )
         )
-    from osgeo import osr
-
     definition, proj = "", ""
-    with gdal_failures():
-        reference = osr.SpatialReference()
-        # GDAL would fetch a URL, or read a file of that name.
-        is_inline = "[" in crs or "+proj=" in crs or crs.replace("+", "").replace(":", "").isalnum()
-        if is_inline and not crs.startswith(("http", "/")) and reference.SetFromUserInput(crs) == 0:
-            definition = reference.ExportToPROJJSON()
-            proj = reference.ExportToProj4()
+    # GDAL would fetch a URL, or read a file of that name.
+    is_inline = "[" in crs or "+proj=" in crs or crs.replace("+", "").replace(":", "").isalnum()
+    if is_inline and not crs.startswith(("http", "/")):
+        definition, proj = _define(crs) if has_gdal() else by_pyproj.define(crs)
     if not definition:
         raise CrsError(tr("PROJ does not know the CRS {crs}. Give an EPSG code.", crs=crs[:80]))
     return json.loads(definition), proj or ""
 
 
+def _define(crs: str) -> tuple[str, str]:
+    from osgeo import osr
+
+    definition, proj = "", ""
+    with gdal_failures():
+        reference = osr.SpatialReference()
+        if reference.SetFromUserInput(crs) == 0:
+            definition = reference.ExportToPROJJSON()
+            proj = reference.ExportToProj4()
+    return definition, proj
+
+
 def horizontal_wkt(crs: str) -> str:
     """The WKT of a CRS, given as WKT or by its code, without its heights."""
+    if not has_gdal():
+        return by_pyproj.wkt(crs, "WKT2_2019", is_flat=True)
     from osgeo import osr
 
     with gdal_failures():
@@ -98,6 +113,15 @@ class Projection:
 
 
 def _run(steps: str, x: np.ndarray, y: np.ndarray) -> Pair:
+    run = _run_in_gdal if has_gdal() else by_pyproj.run
+    result = run(f"+proj=pipeline +step {steps}", x, y)
+    if result is None:
+        raise CrsError(tr("PROJ cannot compute {proj}. Choose another CRS.", proj=steps))
+    result[:, ~np.isfinite(result).all(axis=0)] = np.nan
+    return result[0], result[1]
+
+
+def _run_in_gdal(pipeline: str, x: np.ndarray, y: np.ndarray) -> np.ndarray | None:
     from osgeo import osr
 
     finite = np.isfinite(x + y)
@@ -105,14 +129,13 @@ def _run(steps: str, x: np.ndarray, y: np.ndarray) -> Pair:
     operation = None
     with gdal_failures() as failures:
         options = osr.CoordinateTransformationOptions()
-        options.SetOperation(f"+proj=pipeline +step {steps}")
+        options.SetOperation(pipeline)
         operation = osr.CreateCoordinateTransformation(None, None, options)
     if operation is None or failures:
-        raise CrsError(tr("PROJ cannot compute {proj}. Choose another CRS.", proj=steps))
+        return None
     if finite.any():
         result[:, finite] = _project(operation, np.column_stack([x[finite], y[finite]])).T
-        result[:, ~np.isfinite(result).all(axis=0)] = np.nan
-    return result[0], result[1]
+    return result
 
 
 def _project(operation: Any, points: np.ndarray) -> np.ndarray:

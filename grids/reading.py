@@ -1,4 +1,4 @@
-"""Grid files through GDAL: GeoTIFF, NTv2, NADCON (.las and .los) and GTX."""
+"""Grid files, through GDAL if it is installed: GeoTIFF, NTv2, NADCON (.las and .los) and GTX."""
 
 from __future__ import annotations
 
@@ -10,7 +10,8 @@ import numpy as np
 from ..engine.errors import GridError
 from ..engine.grid import Grid
 from ..engine.messages import tr
-from .gdal_calls import gdal_failures
+from . import plain_reading
+from .gdal_calls import gdal_failures, has_gdal
 
 # Only these, so that a file cannot send GDAL on to other files or to the network.
 _SUFFIX_OF_DRIVER = {"GTiff": ".tif", "NTv2": ".gsb", "LOSLAS": ".las", "GTX": ".gtx"}
@@ -23,18 +24,25 @@ class GridFile(NamedTuple):
     grid: Grid
     suffix: str  # the usual one of the format
     paths: tuple[Path, ...]  # the file, or the .las and the .los
+    description: str = ""
 
 
 def read_grid(path: Path) -> GridFile:
     """Read a quasigeoid (one band) or a shift of longitude and latitude (two)."""
     if path.suffix.lower() in (".las", ".los"):
         paths = (_companion(path, ".las"), _companion(path, ".los"))
-        (north, suffix), (west, _) = map(_read, paths)
+        (north, suffix, _), (west, _, _) = map(_read, paths)
         if north.values.shape != west.values.shape:
             raise _unreadable(path, tr("the .las and the .los differ in size"))
         values = np.stack([-west.values[0], north.values[0]])
         return GridFile(Grid(north.x0, north.y0, north.dx, north.dy, values), suffix, paths)
-    return GridFile(*_read(path), (path,))
+    grid, suffix, description = _read(path)
+    return GridFile(grid, suffix, (path,), description)
+
+
+def can_read(path: Path) -> bool:
+    """Whether the library for a file of this name is installed."""
+    return has_gdal() or plain_reading.can_read(path)
 
 
 def _companion(path: Path, suffix: str) -> Path:
@@ -44,16 +52,30 @@ def _companion(path: Path, suffix: str) -> Path:
     raise _unreadable(path, tr("NADCON needs a {suffix} file beside it", suffix=suffix))
 
 
-def _read(path: Path) -> tuple[Grid, str]:
-    from osgeo import gdal
-
+def _read(path: Path) -> tuple[Grid, str, str]:
     if not path.is_file():
         raise _unreadable(path, tr("there is no such file"))
+    if has_gdal():
+        return _read_by_gdal(path)
+    try:
+        found = plain_reading.read(path, MAX_NODES)
+    except (OSError, ValueError) as error:
+        raise _unreadable(path, str(error)) from None
+    if not (found[0].dx > 0 and found[0].dy > 0) or min(found[0].values.shape[1:]) < 2:
+        raise _unreadable(path, tr("it is not a north-up grid of at least 2 × 2 nodes"))
+    return found
+
+
+def _read_by_gdal(path: Path) -> tuple[Grid, str, str]:
+    from osgeo import gdal
+
     result = None
     with gdal_failures() as failures:
         dataset = gdal.OpenEx(str(path), gdal.OF_RASTER, allowed_drivers=list(_SUFFIX_OF_DRIVER))
         if dataset is not None:
-            result = _to_grid(dataset, path), _SUFFIX_OF_DRIVER[dataset.GetDriver().ShortName]
+            suffix = _SUFFIX_OF_DRIVER[dataset.GetDriver().ShortName]
+            description = dataset.GetMetadataItem("TIFFTAG_IMAGEDESCRIPTION") or ""
+            result = _to_grid(dataset, path), suffix, description
     if failures or result is None:
         detail = failures[0] if failures else tr("it is not GeoTIFF, NTv2, NADCON or GTX")
         raise _unreadable(path, detail)

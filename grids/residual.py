@@ -11,7 +11,6 @@ from ..engine.keys.key import Key
 from ..engine.messages import tr
 from ..engine.pipeline import METRES_PER_DEGREE
 from ..engine.systems import Datum
-from .gdal_calls import gdal_failures
 from .reading import read_grid
 from .writing import write_plane_shift, write_shift
 
@@ -30,13 +29,8 @@ def write_residual_grid(path: Path, grid: Grid, key: Key) -> None:
 
 def read_residual_grid(path: Path, key: Key) -> tuple[Grid, list[str]]:
     """The grid in the units of the key's target surface, and what users must know of it."""
-    from osgeo import gdal
-
-    stored, description = read_grid(path).grid, ""
-    with gdal_failures():
-        dataset = gdal.OpenEx(str(path), gdal.OF_RASTER, allowed_drivers=["GTiff"])
-        description = dataset and dataset.GetMetadataItem("TIFFTAG_IMAGEDESCRIPTION")
-    mark = re.match(_MARK.format(r"(\w+)"), description or "")
+    stored, _, _, description = read_grid(path)
+    mark = re.match(_MARK.format(r"(\w+)"), description)
     is_plane = key.surfaces[1].ellipsoid is None
     if len(stored.values) != 2 or (mark[1] != key.fingerprint if mark else is_plane):
         raise GridError(

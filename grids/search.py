@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import sys
 from collections.abc import Iterable
 from pathlib import Path
 
@@ -12,6 +13,19 @@ from .gdal_calls import gdal_failures, has_gdal
 ENVIRONMENT_VARIABLE = "JTSK_GRID_DIR"
 _PLUGIN = Path(__file__).parents[1]
 BUNDLED = _PLUGIN / "grids" / "official"  # filled in the plugin's ZIP
+
+
+def user_folder() -> Path:
+    """PROJ's folder for a user's grids, where `jtsk grids install` puts them and QGIS looks too."""
+    if named := os.environ.get("PROJ_USER_WRITABLE_DIRECTORY"):
+        return Path(named)
+    if sys.platform == "win32":
+        data = os.environ.get("LOCALAPPDATA") or "~/AppData/Local"
+    elif sys.platform == "darwin":
+        data = "~/Library/Application Support"
+    else:
+        data = os.environ.get("XDG_DATA_HOME") or "~/.local/share"
+    return Path(os.path.expanduser(data), "proj")
 
 
 def search_folders(extra: Iterable[Path] = ()) -> list[Path]:
@@ -24,6 +38,7 @@ def search_folders(extra: Iterable[Path] = ()) -> list[Path]:
 
         with gdal_failures():
             folders += osr.GetPROJSearchPaths() or []
+    folders.append(user_folder())
     return list(dict.fromkeys(Path(folder).expanduser().absolute() for folder in folders if folder))
 
 

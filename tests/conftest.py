@@ -12,7 +12,7 @@ from jtsk_toolbox.grids import installed, search
 from support import needs_qgis, shared
 
 HAS_QGIS = bool(find_spec("qgis") and find_spec("pytest_qgis"))
-OPTIONAL = {"qgis", "osgeo", "pyproj", "scipy", "matplotlib"}
+OPTIONAL = {"qgis", "osgeo", "pyproj", "scipy", "matplotlib", "laspy", "dask"}
 pytest_plugins = ["qgis_fixtures"] if HAS_QGIS else []
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=50, database=None)
@@ -76,8 +76,8 @@ def isolated(monkeypatch):
 @pytest.fixture
 def official_grids(monkeypatch):
     """Make the official grids the installed ones, and give their folder."""
-    if not find_spec("osgeo"):
-        pytest.skip("needs osgeo, which reads the official grids")
+    if not (find_spec("osgeo") or find_spec("tifffile")):
+        pytest.skip("needs osgeo or tifffile, which reads the official grids")
     folder = shared("grids")
     monkeypatch.setenv("JTSK_GRID_DIR", str(folder))
     return folder
