@@ -8,6 +8,7 @@ from ..engine.messages import tr
 
 _OLE = b"\xd0\xcf\x11\xe0"
 _APPLE_DOUBLE = b"\x00\x05\x16\x07"  # what macOS keeps of a file's icon, under the file's suffix
+_NADCON = (b"NADGRD", b"GEOGRD")  # a grid, though named .las
 _DRAWINGS = {".dwg", ".dwf", ".dwfx", ".dxb", ".ifc", ".rvt", ".skp", ".vyk", ".vtx"}
 _CLOUDS = {".e57", ".pts", ".ptx", ".ply", ".rcp", ".rcs", ".pod", ".zlas"}
 _ARCHIVES = {".7z", ".rar", ".tar", ".gz", ".tgz", ".bz2", ".xz"}
@@ -27,7 +28,7 @@ def why_unmovable(path: Path, head: bytes) -> tuple[str, str] | None:
     """For a file that no format takes: what it is, and the next step. None if it is harmless."""
     suffix = path.suffix.lower()
     kind = suffix[1:].upper()
-    if is_litter(head):
+    if is_litter(head) or head[56:62] in _NADCON:
         return None
     if head.startswith((b"AC10", b"AC2.", b"AC1.")) and b"\0" in head[:16]:
         return "DWG", tr("Save it as DXF in the program that made it.")

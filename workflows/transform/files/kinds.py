@@ -6,6 +6,7 @@ from pathlib import Path
 
 from ....formats import gis_files, vgi
 from ....formats.dxf import drawing
+from ....formats.las import cloud
 from ....formats.lists import rewriting
 from ....formats.markup import gml, landxml
 from ....formats.moving import HEAD_BYTES, Format
@@ -15,6 +16,7 @@ from . import rasters
 # The first that recognises a file takes it, so those with a signature precede plain text.
 FORMATS: list[Format] = [
     *gis_files.FORMATS,
+    cloud.FORMAT,
     rasters.FORMAT,
     drawing.FORMAT,
     vgi.FORMAT,
