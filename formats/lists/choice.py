@@ -36,8 +36,8 @@ def is_labelled(place: Place, labels: list[str]) -> bool:
 
 
 def chosen_place(points: list[Sampled], dialect: Dialect, labels: list[str], usual: Place) -> Place:
-    """Of several sets of coordinates, one that varies, is no base station's, is labelled, and has
-    the source's realisation; then the first. How many of its rows are bad does not count."""
+    """Of several sets of coordinates, one that varies, is no base station's, is labelled, has the
+    source's realisation, and no further word; then the first. Its bad rows do not count."""
     values: dict[Place, list[tuple[str, ...]]] = defaultdict(list)
     sets = {usual}
     for index, (_, cells, places) in enumerate(points):
@@ -58,6 +58,7 @@ def chosen_place(points: list[Sampled], dialect: Dialect, labels: list[str], usu
             not is_auxiliary(place, labels),
             is_labelled(place, labels),
             sum(("03" in label) == is_jtsk03 for label in over),
+            all(label.is_understood and not label.remark for label in map(Heading.of, over)),
             -columns_of(place)[0],
             place == usual,
         )

@@ -20,7 +20,7 @@ from .height_column import find_heights
 from .layout import Layout, Options, parse_columns
 from .notation import Notation
 from .sample import NoPointsError, Sampled, find_dialect, no_points, sampled
-from .titles import Heading, find_heading, name_shape
+from .titles import Heading, find_heading, header_labels, name_shape
 
 
 class Plan(NamedTuple):
@@ -95,11 +95,11 @@ def _detect(source: Source, notation: Notation, options: Options) -> Plan:
     source = source.joined(dialect.separator)
     place = given.place if given else choice.usual_place(points, dialect)
     shapes = {name_shape(point.cells) for point in points}
-    top = find_heading(source.lines, dialect, place, shapes, options)
+    top = find_heading(source, dialect, place, shapes, options)
     if all(map(is_blank, [*source.lines[top.start :], *source.spread])):
         raise NoPointsError.empty(source.file)
     header = "" if top.header is None else source.lines[top.header]
-    labels = heading.labels_of(header, dialect)
+    labels = header_labels(source.lines, top, dialect)
     titles = {source.lines[index] for index in top.titles}
     points = [point for point in points if point.line not in titles] or points
     if dialect.is_spaced and (gaps := _gaps(points, header, labels)):
@@ -132,11 +132,12 @@ def _detect(source: Source, notation: Notation, options: Options) -> Plan:
     habits = find_habits(dialect, layout, points, rows, has_header=bool(header))
     is_open = not choice.is_labelled(place, labels) and _has_rival(rows, dialect, place)
     if not given and (habits.places > 1 or is_open):
+        named = (f"{i + 1} ({layout.label(i)})".removesuffix(" ()") for i in columns_of(place))
         doubts.append(
             tr(
                 "The lines hold several sets of coordinates. Columns {columns} are transformed, "
                 "and the others are kept as they are; set Columns to choose another set.",
-                columns=", ".join(str(column + 1) for column in columns_of(place)),
+                columns=", ".join(named),
             )
         )
     return Plan(source, dialect, top, layout, habits, doubts, shapes)

@@ -11,7 +11,7 @@ from ...engine.messages import tr
 from ...engine.systems import Datum
 from ..angles import sexagesimal, unpacked
 from ..tables.headings import PACKED
-from ..tables.remarks import QUOTED, is_blank, quotations
+from ..tables.remarks import QUOTED, is_blank, quotations, summary_doubt
 from ..text import COMMA_AND_SPACE
 from .detection import Plan
 from .tally import Lines, Tally
@@ -115,7 +115,9 @@ def doubts(tally: Tally) -> Iterator[str]:
     plan = tally.plan
     yield from plan.doubts
     yield from _packing_doubts(tally)
-    words = " ".join([titles(tally.plan), plan.layout.label(plan.layout.place[0][0])])
+    yield from (summary_doubt(*summary) for summary in tally.summaries)
+    remarks = (text for _, text in tally.passed.values())
+    words = " ".join([titles(plan), *remarks, plan.layout.label(plan.layout.place[0][0])])
     if plan.dialect.notation.system.datum is Datum.JTSK and re.search(r"(?i)jtsk[ _-]?03", words):
         yield tr(
             "The header or a title mentions JTSK03, but the list is taken as JTSK, which differs "
@@ -171,6 +173,10 @@ def _name_doubts(tally: Tally) -> Iterator[str]:
             "The name {name} looks like a long number that a spreadsheet has cut short. Format "
             "the names as text, and save the list again.",
             name=tally.spoilt_name,
+        )
+    if 0 < tally.nameless.count < tally.points.count:
+        yield tr(
+            "Points without a name: {count}, the first on line {line}.", **_told(tally.nameless)
         )
     if tally.marked:
         yield tr(

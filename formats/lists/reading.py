@@ -10,16 +10,17 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...engine.messages import tr
 from ...engine.transformation import is_height
 from ..tables.headings import METRES
-from ..tables.remarks import is_blank, is_comment, wording
+from ..tables.remarks import has_summary, is_blank, is_comment, wording
 from ..text import unguarded
 from .detection import Plan
 from .dialect import LOWLAND, count_decimals
 from .gaps import BLANK
 from .lines import NO_HEIGHT, LineError, is_code, read_line
 from .sample import NoPointsError
-from .titles import has_coordinate, is_aside
+from .titles import has_coordinate, is_aside, is_bare_count, is_other_header
 
 Progress = Callable[[float], object]
 
@@ -106,10 +107,12 @@ class _Reader:
 
         if self._notes:
             is_odd |= [line.lstrip().startswith(self._notes) for line in lines]
+        if any(has_summary(*cells) for cells in columns[: plan.layout.numeric[0] or 1]):
+            is_odd |= list(map(has_summary, lines))
 
         is_point = ~is_odd
         for row in np.flatnonzero(is_odd).tolist():
-            if self._notes and wording(lines[row]) in self._titles:
+            if has_summary(lines[row]) or (self._notes and wording(lines[row]) in self._titles):
                 self._set_aside(numbers[row], lines[row], "")
                 continue
             try:
@@ -255,14 +258,26 @@ class _Reader:
         """Count a line that was never meant as a point, and reject any other."""
         plan = self._plan
         source, dialect, top = plan.source, plan.dialect, plan.heading
+        header = "" if top.header is None else source.lines[top.header]
+        is_title = wording(line) in self._titles
+        is_below_top = bool(header) or line != source.lines[top.start]
         if is_blank(line):
             self._counts["blank"] += 1
-        elif top.header is not None and line.split() == source.lines[top.header].split():
+        elif line.split() == header.split():
             self._counts["header"] += 1
         elif is_comment(line) and not has_coordinate(dialect.split(line), dialect):
             self._counts["comment"] += 1
-        elif wording(line) in self._titles or is_aside(
-            line, dialect, plan.layout.place, plan.shapes
+        elif is_below_top and not is_title and is_other_header(line, header, dialect):
+            reason = tr(
+                "It is a header that the list does not begin with, so the columns below it may be "
+                "others. Split the list there, or remove the line."
+            )
+            self._rejected.append(Rejected(number, line, reason))
+        elif (
+            is_title
+            or has_summary(line)
+            or is_aside(line, dialect, plan.layout.place, plan.shapes)
+            or (number > source.length - 3 and is_bare_count(line, source))
         ):
             self._counts["remark"] += 1
             self._passed.append((number, line))

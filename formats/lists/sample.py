@@ -10,7 +10,7 @@ from ...engine.errors import InputError
 from ...engine.messages import tr
 from ...engine.systems import BY_EPSG
 from ..tables.headings import DEGREES, METRES, PACKED, Heading
-from ..tables.remarks import is_note
+from ..tables.remarks import has_summary, is_note
 from ..tables.source import Source
 from ..text import COMMA_AND_SPACE, SEPARATORS, SPACES
 from .dialect import Dialect, Place, Quirks, columns_of
@@ -42,7 +42,7 @@ def sampled(lines: list[str], dialect: Dialect) -> list[Sampled]:
     rows = ((line, dialect.split(line)) for line in lines)
     points = [Sampled(line, cells, dialect.places(cells)) for line, cells in rows]
     points = [point for point in points if point.places]
-    plain = [point for point in points if not is_note(point.line)]
+    plain = [point for point in points if not (is_note(point.line) or has_summary(point.line))]
     return plain if plain and len(points) - len(plain) <= max(3, len(plain) / 2) else points
 
 

@@ -8,7 +8,7 @@ from collections import Counter
 import numpy as np
 
 from ..angles import unpacked
-from ..tables.remarks import QUOTED, is_comment, wording
+from ..tables.remarks import QUOTED, is_comment, may_be_point, wording
 from ..text import parse_number
 from .detection import Plan
 from .dialect import LOWLAND, SUMMIT
@@ -45,6 +45,8 @@ class Tally:
         self.first_point: list[float] = []
         self.spoilt_name = ""
         self.passed: dict[str, tuple[int, str]] = {}  # the first remarks, by their wording
+        self.summaries: list[tuple[int, str]] = []  # the first ones that have numbers
+        self.nameless = Lines()
         self.numeric: set[int] = set()  # the further columns that hold numbers
         labelled = set(range(len(plan.layout.labels))) - set(plan.layout.numeric)
         self._widths = {column: len(plan.layout.label(column)) for column in labelled}
@@ -67,6 +69,8 @@ class Tally:
         for line, text in batch.passed:
             if len(self.passed) < QUOTED:
                 self.passed.setdefault(wording(text), (line, text))
+            if len(self.summaries) < QUOTED and may_be_point(text):
+                self.summaries.append((line, text))
         for column, cells in batch.texts.items():
             self._widths[column] = max(self._widths.get(column, 0), *map(len, cells), 0)
             first = next(filter(None, cells), "")
@@ -91,6 +95,8 @@ class Tally:
             self.spoilt_name = spoilt[0]
         if "#" in column or "//" in column or "%" in column:
             self.marked.add(lines[list(map(is_comment, names))])
+        if not all(names):
+            self.nameless.add(lines[[not name for name in names]])
         if self.points.count < COMPARED_NAMES:
             self._hashes.append(np.fromiter(map(hash, filter(None, names)), np.int64))
 

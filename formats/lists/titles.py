@@ -7,14 +7,16 @@ import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from ..tables import headings, remarks
+from ..tables.header import stacked, understood
 from ..tables.remarks import is_blank, is_comment, is_note, is_remark, is_units
+from ..tables.source import Source
 from .dialect import Dialect, Place, columns_of, has_decimals
 from .heading import labels_of, names_axis
 from .layout import Options
 
 _PROSE = re.compile(r"\s*[^\W\d]{4,} [^\W\d]{4,}\b")
 _MOST_TITLES, _NEAR = 200, 12
-_DECIMALS = re.compile(r"(?<![\d.,])\d+[.,]\d+(?!\d|\. ?\d)")  # not a date
 _TWO_COORDINATES = re.compile(r"\d{5}(?:[.,]\d+)?[\s;,|−-]+\d{6}|\d[.,]\d{5}.*\d[.,]\d{5}")
 
 
@@ -45,7 +47,7 @@ def name_shape(cells: Sequence[str]) -> str:
 def _resembles_point(line: str, dialect: Dialect, place: Place, shapes: set[str]) -> bool:
     """Whether a line is a point, however damaged, and so must not pass for a title."""
     cells = dialect.split(line)
-    if is_note(line) and name_shape(cells) not in shapes:
+    if (is_note(line) and name_shape(cells) not in shapes) or _is_counting(line, cells):
         return False
     if has_coordinate(cells, dialect) or _TWO_COORDINATES.search(line):
         return True
@@ -65,18 +67,42 @@ def _resembles_point(line: str, dialect: Dialect, place: Place, shapes: set[str]
     return bool(numbers) and is_full and (not dialect.is_spaced or has_decimals(numbers[0]))
 
 
+def _is_counting(line: str, cells: list[str]) -> bool:
+    """Whether a line counts the points in words, or the columns."""
+    return remarks.is_count(line) or remarks.is_numbering(cells)
+
+
+def is_bare_count(line: str, source: Source) -> bool:
+    """Whether a line holds nothing but the number of the list's points."""
+    count = re.fullmatch(r"\s*(\d{1,9})[\s;,]*", line)
+    if not count or not 0 < source.length - int(count[1]) < _MOST_TITLES:
+        return False
+    lines = (line for block, _ in source.blocks() for line in block)
+    return int(count[1]) == sum(bool(_TWO_COORDINATES.search(line)) for line in lines)
+
+
+def is_other_header(line: str, header: str, dialect: Dialect) -> bool:
+    """Whether a line among the points is a header that may give the columns other meanings."""
+    own, top = (
+        [headings.Heading.of(label)[1:] for label in labels_of(text, dialect) if label]
+        for text in (line, header)
+    )
+    is_header = _names_axes(line, dialect) and 2 * understood(labels_of(line, dialect)) > len(own)
+    return is_header and own != top
+
+
 def is_aside(line: str, dialect: Dialect, place: Place, shapes: set[str]) -> bool:
     """Whether a line among the points is a page header or footer, and no damaged point."""
     cells = dialect.split(line)
     if not shapes or has_coordinate(cells, dialect) or _TWO_COORDINATES.search(line):
         return False
-    if is_remark(line) and name_shape(cells) not in shapes:
+    if _is_counting(line, cells) or (is_remark(line) and name_shape(cells) not in shapes):
         return True
     has_words_as_names = any("0" not in shape for shape in shapes)
-    is_prose = _PROSE.match(line) and len(_DECIMALS.findall(line)) < 2
+    is_prose = _PROSE.match(line) and len(remarks.DECIMALS.findall(line)) < 2
     if line.strip() == "-1" or (is_prose and not has_words_as_names):
         return True  # Some programs end a list with −1.
-    if _resembles_point(line, dialect, place, shapes) or _DECIMALS.search(line):
+    if _resembles_point(line, dialect, place, shapes) or remarks.DECIMALS.search(line):
         return False
     name = name_shape(line.split() if len(cells) == 1 else cells)
     is_short = len(line.split()) < 3 or (len(cells) > 1 and not dialect.is_spaced)
@@ -101,16 +127,17 @@ def _last_title(lines: list[str], start: int, dialect: Dialect, place: Place) ->
 
 
 def _names_axes(line: str, dialect: Dialect) -> bool:
-    return sum(map(names_axis, labels_of(line, dialect))) > 1 and not _DECIMALS.search(line)
+    return sum(map(names_axis, labels_of(line, dialect))) > 1 and not remarks.DECIMALS.search(line)
 
 
 def find_heading(
-    lines: list[str], dialect: Dialect, place: Place, shapes: set[str], options: Options
+    source: Source, dialect: Dialect, place: Place, shapes: set[str], options: Options
 ) -> Heading:
     """Which lines are titles, and which is the header.
 
-    `shapes` are those of the points' names, and `options.title_lines` counts in `lines`.
+    `shapes` are those of the points' names, and `options.title_lines` counts in the source's lines.
     """
+    lines = source.lines
     first = min(options.title_lines or 0, len(lines))
     titles = [index for index in range(first) if not is_blank(lines[index])]
     above: dict[int, list[str]] = {}
@@ -119,6 +146,7 @@ def find_heading(
         if is_blank(lines[index]):
             continue
         is_point = index > sure and _resembles_point(lines[index], dialect, place, shapes)
+        is_point = is_point and not is_bare_count(lines[index], source)
         if is_point and not any(_names_axes(lines[i], dialect) for i in above):
             sure = _last_title(lines, index, dialect, place)
         if len(above) == _MOST_TITLES or (is_point and index > sure):
@@ -139,6 +167,16 @@ def find_heading(
     if below is not None and is_units(dialect.split(lines[below])):
         return Heading([*titles, below], header, below + 1, below)
     return Heading(titles, header, header + 1)
+
+
+def header_labels(lines: list[str], top: Heading, dialect: Dialect) -> list[str]:
+    """The labels of the header, with those of the line above it if the two are one."""
+    if top.header is None:
+        return []
+    labels = labels_of(lines[top.header], dialect)
+    if dialect.is_spaced or top.header - 1 not in top.titles:
+        return labels
+    return stacked(dialect.split(lines[top.header - 1]), labels) or labels
 
 
 def _header(

@@ -12,12 +12,13 @@ from ...engine.messages import tr
 from ..text import SEPARATORS, SPACES, find_separator, parse_number, split_line, unguarded
 from . import remarks
 from .aligned import Ruler, spans_of
+from .header import stacked
+from .remarks import DECIMALS
 from .source import Source, Tick, sources
 
 Understood = Callable[[list[str]], int]  # how many of a line's cells are headings that are known
 
 _TOP = 100  # lines in which the header must be
-_DECIMALS = re.compile(r"(?<![\d.,])\d+[.,]\d+(?!\d|\.\d|\. ?\d{4})")  # not a date
 
 
 class _Header(NamedTuple):
@@ -30,6 +31,8 @@ class _Header(NamedTuple):
 class Cells:
     """A table. `header` has a label for each column, empty or repeated as in the file."""
 
+    _numbering: str | None = None  # the line that counts the columns
+
     def __init__(self, source: Source, header: _Header) -> None:
         self.file, self.sheet, self.encoding = source.file, source.sheet, source.saved.encoding
         self.separator, self.header = header.separator, list(map(unguarded, header.labels))
@@ -37,6 +40,8 @@ class Cells:
         self.passed: list[tuple[int, str]] = []  # comments and footers, once `rows` has run
         self._source = source = source.joined(header.separator)
         self._start = sum(number <= self.header_line for number in source.numbers)
+        if self.separator != SPACES:
+            self._stack()
         self._heading = line = source.lines[self._start - 1]
         above = zip(source.numbers, source.lines[: self._start - 1])
         self.titles = [(number, text) for number, text in above if not remarks.is_blank(text)]
@@ -47,6 +52,10 @@ class Cells:
         if below and remarks.is_units(units := self._split(below[0])):
             self._repeated.add(remarks.wording(below[0]))
             self._add_units(units)
+            below = below[1:]
+        # In whole numbers, "1;2;3;4" may well be a point.
+        if len(below) > 1 and len(self.header) > 3 and DECIMALS.search(below[1]):
+            self._numbering = below[0] if remarks.is_numbering(self._split(below[0])) else None
 
     def rows(self) -> Iterator[tuple[int, list[str]]]:
         """Each row's line number, and a cell for each label. A longer row is an InputError."""
@@ -86,11 +95,12 @@ class Cells:
                 sheet=self.sheet,
                 names=", ".join(self._source.other_sheets),
             )
-        rows = [
-            number
-            for number, line in self.passed
-            if len(self._split(line)) == len(self.header) > 1 and _DECIMALS.search(line)
-        ]
+        rows = []
+        for number, line in self.passed:
+            if remarks.may_be_point(line):
+                yield f"{self.file}: {remarks.summary_doubt(number, line)}"
+            elif len(self._split(line)) == len(self.header) > 1 and DECIMALS.search(line):
+                rows.append(number)
         if rows:
             yield tr(
                 "{file}: lines that look like rows but are passed over as comments: {count}, the "
@@ -99,6 +109,15 @@ class Cells:
                 count=len(rows),
                 line=rows[0],
             )
+
+    def _stack(self) -> None:
+        """Take the line above or below the header into it, if they are one."""
+        lines, at = self._source.lines, self._start - 1
+        for upper in range(max(at - 1, 0), min(at + 1, len(lines) - 1)):
+            if labels := stacked(*(split_line(lines[i], self.separator) for i in (upper, upper + 1))):
+                self.header, self._start = _trimmed(labels), upper + 2
+                self.header_line = self._source.numbers[upper + 1]
+                return
 
     def _split(self, line: str) -> list[str]:
         cells = split_line(line, self.separator)
@@ -134,18 +153,20 @@ class Cells:
     def _is_no_row(self, line: str, cells: list[str]) -> bool:
         if self._has_comments and remarks.is_comment(line):
             return True
+        if line == self._numbering or remarks.has_summary(line):
+            return True
         filled = [cell for cell in cells if cell]
         is_short = len(filled) < len(self.header) or self.separator == SPACES
-        if self._repeated and not _DECIMALS.search(line):
+        if self._repeated and not DECIMALS.search(line):
             is_worded = any(map(str.isalpha, line))
             if is_worded and remarks.wording(line) in self._repeated:
                 return True
         is_sentence = len(filled) == 1 and len(cells[0].split()) > 3 and self.separator != SPACES
-        if is_short and is_sentence and not _DECIMALS.search(line):
+        if is_short and is_sentence and not DECIMALS.search(line):
             return True
         if not is_short or not remarks.is_remark(line):
             return False
-        return not _DECIMALS.search(line) or (len(filled) == 1 and ":" in line)
+        return not DECIMALS.search(line) or (len(filled) == 1 and ":" in line)
 
     def _too_long(self, number: int, cells: list[str]) -> InputError:
         return InputError(

@@ -66,9 +66,11 @@ class Heading(NamedTuple):
             units.extend(_units(suffix[1] or suffix[2]))
             whole, bare = "".join(whole.rsplit(suffix[0], 1)), bare[: suffix.start()]
         words = _words(whole)
-        system = re.search(SYSTEM, " ".join(words))
+        systems = [
+            s[0].replace(" ", "").removeprefix("s") for s in re.finditer(SYSTEM, " ".join(words))
+        ]
         keys = "".join(words), _key(whole), _key(bare)
-        named = system[0].replace(" ", "").removeprefix("s") if system else ""
+        named = "jtsk03" if "jtsk03" in systems else "".join(systems[:1])  # "S-JTSK (JTSK03)"
         return Heading(text, words, keys, tuple(units), named, _key(" ".join(remarks)))
 
     def rank(self, term: str) -> tuple[int, int] | None:

@@ -6,8 +6,7 @@ from pathlib import Path
 
 from ...engine.errors import InputError
 from ...engine.messages import tr
-from ..text import find_separator, parse_number, split_line
-from . import remarks
+from ..text import parse_number, split_line
 from .cells import cells_of
 from .header import Header, understood
 from .source import Source, sources, typed_source
@@ -20,15 +19,14 @@ def local_list(title: str, given: Path | Source, sheet: str = "") -> Table:
     source = given if isinstance(given, Source) else next(sources(given, None, sheet))
     cells = cells_of(source, understood)
     if cells and not Header(title, cells.header).meaning("x", "y", "east", "north"):
-        cells = cells_of(_with_header(source), understood)
+        cells = cells_of(_with_header(source, cells.separator), understood)
     if cells is None:
         raise InputError(tr("{table}: there are no rows. Choose another layer.", table=title))
     return Table(title, cells.header, filled_rows(title, cells.rows(), MAX_ROWS), cells)
 
 
-def _with_header(source: Source) -> Source:
+def _with_header(source: Source, separator: str) -> Source:
     lines = [line for block, _ in source.blocks() for line in block]
-    separator = find_separator([line for line in lines[:100] if not remarks.is_comment(line)])
     rows = [split_line(line, separator) for line in lines]
     for index, row in enumerate(rows):
         if len(row) > 2 and None not in map(parse_number, row[1:3]):

@@ -153,7 +153,7 @@ class Table(Header):
 
     def number(self, row: int, text: str, names: tuple[str, ...]) -> float:
         """The number in the text of a cell, with a decimal point or comma; NaN if it is empty."""
-        if not text:
+        if not text.strip("-–—"):
             return math.nan
         value = parse_number(text)
         if value is None:

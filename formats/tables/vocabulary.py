@@ -34,7 +34,7 @@ TERMS = {
     # Points
     "point": f"point {_NUMBER}{_POINT}|{_POINT}{_NUMBER}|cb station name site bod"
     f" stanic[ae]|{_NUMBER}stanice|(station|site){_NUMBER}|pt|pnt"
-    " nazov|nazev|meno|jmeno|oznacenie|oznaceni id cislo",
+    " nazov|nazev|meno|jmeno|oznacenie|oznaceni id cislo kodstanice|(station|site)code",
     "row": "fid|ogcfid|objectid|id|pc|porc|poradovecislo|poradie|poradi|riadok|row|no|nr",
     "code": "code|kod(bodu)?|pointcode|featurecode",
     "note": "note|notes|pozn|poznamka|popis(bodu)?|desc|description|comment|remarks?",
@@ -61,9 +61,9 @@ TERMS = {
     # Vectors and observations
     "from": f"from station zbodu {_STATION}{_NUMBER}?|{_NUMBER}{_STATION}"
     f" od(bodu)?|from{_POINT}{_NUMBER}?|fromid|start|(za|po)ciato(k|cnybod)|(za|po)catek"
-    "|pocatecnibod z",
+    "|pocatecnibod z reference|base|baza",
     "to": f"to target nabod {_TARGET}{_NUMBER}?|{_NUMBER}{_TARGET}|(cielovy|cilovy)bod"
-    f" do(bodu)?|na|to{_POINT}{_NUMBER}?|toid|end|koniec|konec|koncovybod",
+    f" do(bodu)?|na|to{_POINT}{_NUMBER}?|toid|end|koniec|konec|koncovybod zamera|rover",
     "back": "back bs backsight|vzad|zameravzad|orientacia|orientace",
     **{f"d{axis}": f"d{axis} {_DIFFERENCE}{axis}" for axis in "xyz"},
     "from2": "from2 (od|z|zbodu)2",
@@ -89,7 +89,7 @@ TERMS = {
     "slope": f"slope|sdistance|sd|(slope|sikma){_LENGTH}|sikma",
     "dh": "dh|deltah|levell?ing|prevysenie|prevyseni|nivelacia|nivelace|heightdiff(erence)?",
     # Times
-    "date": "date datum datetime|datuma?cas timestamp yyyymmdd yyyyddd",
+    "date": "date datum datum(merania|mereni) datetime|datuma?cas timestamp yyyymmdd yyyyddd",
     "time": "hhmmss time cas",
     "decimal_year": "decimalyear|desatinnyrok|desetinnyrok decyear",
     "year": "year rok",
