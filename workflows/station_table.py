@@ -58,10 +58,8 @@ def read_stations(
         own = system() if system else BY_EPSG[4937]
         xyz = _from_vertices(table, table.vertices(), "Z", own, models, monitor)
     elif xyz is None:
-        origin = table.find("height") or "h_ell"
-        xyz = _from_vertices(
-            table, _degrees(table, monitor), origin, BY_EPSG[4937], models, monitor
-        )
+        xyz = geodetic_fields(table, models, monitor)
+        table.refuse(np.isnan(xyz[:, 0]), _empty(table.require("lat")))
     velocities = _columns([table.numbers(axis) for axis in VELOCITY])
     if velocities is not None:
         check_velocities(velocities, table.refuse)
@@ -151,18 +149,24 @@ def _columns(columns: list[np.ndarray]) -> np.ndarray | None:
     return None if np.isnan(columns).all() else np.column_stack(columns)
 
 
-def _degrees(table: Table, monitor: Monitor) -> np.ndarray:
-    """The fields lon and lat, and a height of no stated kind, as vertices."""
+def _empty(field: str) -> str:
+    return tr("{field} is empty. Fill it in.", field=field)
+
+
+def geodetic_fields(table: Table, models: InstalledModels | None, monitor: Monitor) -> np.ndarray:
+    """Geocentric from the fields lat, lon and a height in ETRS89; NaN for a row without both."""
     axes, every = [table.require("lon"), table.require("lat")], np.ones(len(table), bool)
     doubts = [other_reading(table, field, every, "deg") for field in axes]
     if all(doubts):
         advice = tr("If that is meant, say so in the headings: lat [DD.MMSS].")
         monitor.warn(f"{doubts[1]} {advice}")
-    for field in axes:
-        table.names(field)
-    return np.column_stack(
-        [*(quantities(table, f, every, "deg") for f in axes), table.numbers("height")]
-    )
+    lon, lat = (quantities(table, field, every, "deg") for field in axes)
+    given = ~(np.isnan(lon) & np.isnan(lat))
+    for field, values in zip(axes, (lon, lat)):
+        table.refuse(given & np.isnan(values), _empty(field))
+    vertices = np.column_stack([lon, lat, table.numbers("height")])
+    origin = table.find("height") or "h_ell"
+    return _from_vertices(table, vertices, origin, BY_EPSG[4937], models, monitor, given)
 
 
 def _from_vertices(
@@ -172,10 +176,13 @@ def _from_vertices(
     system: System,
     models: InstalledModels | None,
     monitor: Monitor,
+    given: np.ndarray | bool = True,
 ) -> np.ndarray:
-    """`origin` names the vertices' third coordinate in the log."""
+    """`origin` names the vertices' third coordinate in the log. Rows not `given` may be NaN."""
     x, y, z = vertices.T
-    table.refuse(np.isnan(x + y), tr("the point has no geometry. Give it one, or remove it."))
+    table.refuse(
+        given & np.isnan(x + y), tr("the point has no geometry. Give it one, or remove it.")
+    )
     if system.geocentric:
         xyz = np.column_stack([x, y, z])
     else:
@@ -186,7 +193,7 @@ def _from_vertices(
         if named and (named is Height.ELLIPSOIDAL or not z_is_ellipsoidal):
             kind, origin, z = named, named.field, table.numbers(named.field)
         table.refuse(
-            ~is_height(z),
+            given & ~is_height(z),
             tr("the point has no height. Give it Z, or a field h_ell or H_bpv."),
             is_missing=True,
         )
@@ -211,5 +218,7 @@ def _from_vertices(
                 monitor.warn(warning)
             points = transformation.apply(x, y, z)
             xyz = np.where(points.failed[:, None], np.nan, np.array(points[:3]).T)
-    table.refuse(~is_on_earth(xyz), tr("the point lies outside its CRS. Check the layer's CRS."))
+    table.refuse(
+        given & ~is_on_earth(xyz), tr("the point lies outside its CRS. Check the layer's CRS.")
+    )
     return xyz

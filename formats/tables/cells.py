@@ -114,7 +114,9 @@ class Cells:
         """Take the line above or below the header into it, if they are one."""
         lines, at = self._source.lines, self._start - 1
         for upper in range(max(at - 1, 0), min(at + 1, len(lines) - 1)):
-            if labels := stacked(*(split_line(lines[i], self.separator) for i in (upper, upper + 1))):
+            if labels := stacked(
+                *(split_line(lines[i], self.separator) for i in (upper, upper + 1))
+            ):
                 self.header, self._start = _trimmed(labels), upper + 2
                 self.header_line = self._source.numbers[upper + 1]
                 return

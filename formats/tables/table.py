@@ -83,6 +83,10 @@ class Table(Header):
         """What is a number in a column, else NaN, without counting it as used."""
         return np.array(list(map(parse_number, self._texts(self.fields.index(field)))), float)
 
+    def has_values(self, field: str) -> bool:
+        """Whether any cell of a column is filled in."""
+        return any(self._texts(self.fields.index(field)))
+
     def is_numeric(self, field: str) -> bool:
         """Whether a column holds nothing but numbers and NULL."""
         texts = self._texts(self.fields.index(field))

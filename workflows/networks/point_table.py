@@ -17,6 +17,7 @@ from ..monitor import Monitor
 from ..station_table import (
     POSITION,
     choose_set,
+    geodetic_fields,
     has_geocentric_fields,
     is_on_earth,
     read_names,
@@ -61,7 +62,7 @@ class PointTable(NamedTuple):
 
 
 def read_points(table: Table, own: Crs | None, frames: Frames, monitor: Monitor) -> PointTable:
-    """Geocentric fields come first, then the geometry, in `own`, then the fields x, y and z."""
+    """Geocentric fields come first, then the geometry, in `own`, then x, y and z, then lat, lon."""
     names = read_names(table)
     choose_set(table, frames.crs.plane.datum.value if frames.crs and frames.crs.plane else "")
     vertices = table.vertices()
@@ -91,6 +92,14 @@ def read_points(table: Table, own: Crs | None, frames: Frames, monitor: Monitor)
         system = own.system
         xyz = read_stations(table, monitor, lambda: system, frames.models).xyz
         return PointTable(table, names, xyz, *spread, True, False, None)
+    has_plane = is_layer or not np.isnan(fields[:, :2]).all() or _is_filled(table, "east", "north")
+    if not has_plane and _is_filled(table, "lat", "lon"):
+        if frames.on_bessel:
+            raise CrsError(
+                tr("The points have latitudes and longitudes. Choose ETRS89 as the datum.")
+            )
+        xyz = geodetic_fields(table, frames.models, monitor)
+        return PointTable(table, names, xyz, *spread, True, False, None)
     if own and own.plane and not np.nan_to_num(vertices[:, 2]).any():
         vertices[:, 2] = np.nan  # a layer without heights, saved with Z
     has_z = not np.isnan(vertices[:, 2]).all()  # Then a field "height" is rather a pillar's.
@@ -110,6 +119,11 @@ def read_points(table: Table, own: Crs | None, frames: Frames, monitor: Monitor)
     )
     xyz = np.column_stack([xy, np.where(np.isnan(heights), vertices[:, 2], heights)])
     return PointTable(table, names, xyz, *spread, False, is_layer, crs)
+
+
+def _is_filled(table: Table, *axes: str) -> bool:
+    """Whether the table has these fields, and the first holds anything."""
+    return any(table.has_values(fields[0]) for fields in table.sets(*axes).values())
 
 
 def is_in_krovak(west_south: np.ndarray) -> bool:

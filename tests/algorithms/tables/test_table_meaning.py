@@ -219,3 +219,33 @@ def test_a_local_list_with_decimal_commas_between_commas_is_refused(file):
     local = file("1,581,889,848,672\n2,552,325,829,957\n3,530,124,863,189\n")
     with pytest.raises(QgsProcessingException, match="line 1: decimal commas"):
         run("estimatekey", SOURCE=local, TARGET=file(JTSK), MODEL=3, KEY=TEMPORARY)
+
+
+@pytest.mark.parametrize(
+    "points",
+    [
+        "Bod;Výška;Pevný;Pozn.\n1;2;3;4\nA;100,5;z;\nB;-;;\n2 body\n",
+        "Bod;Súradnice;;Výška;Pevný\n;Y;X;;\nA;;;100,5;z\nB;;;;\nPriemer;;;100,5;\n",
+    ],
+)
+def test_the_lines_of_a_printed_form(adjust, points):
+    assert last(adjust(points, LEVELLING), "z") == pytest.approx([101.734])
+
+
+def test_a_summary_is_no_station(file):
+    log, table = Log(), file(f"point,X,Y,Z\nA,{A}\nSUMA,{B}\nPriemer,{A}\n")
+    result = run("changeframe", log, INPUT=table, SOURCE_FRAME="ITRF2020", SOURCE_EPOCH=2024)
+    assert column(result["OUTPUT"], "point") == ["A", "SUMA"]
+    assert log.warned("Line 4 is taken for a summary")
+
+
+@pytest.mark.parametrize(("heading", "height"), [("h_ell", 337.412), ("H_bpv", 294.072)])
+def test_the_points_of_a_network_in_degrees(adjust, file, heading, height):
+    points = f"point,lat,lon,{heading},fix\n1,48.578214903,19.125307416,{height},xyz\n2,,,,\n"
+    vectors = file("from,to,dX,dY,dZ,s_dX,s_dY,s_dZ\n1,2,10,20,-15,0.01,0.01,0.01\n")
+    result = run("adjustnetwork", POINTS=file(points), BASELINES=vectors, CRS="EPSG:5514")
+    first = [abs(column(result["OUTPUT"], axis)[0]) for axis in "xyz"]
+    # The example of docs/lists.md; the embedded table is up to 14 mm off.
+    assert sorted(first) == pytest.approx([294.072, 420581.889, 1245848.672], abs=0.015)
+    with pytest.raises(QgsProcessingException, match="row 2: lon is empty"):
+        adjust(points.replace("2,,", "2,48.5,"), LEVELLING)

@@ -138,6 +138,66 @@ def test_typed_lists(top, pattern):
     check(read(f"{top}\n{lines(pattern)}"))
 
 
+@pytest.mark.parametrize(
+    ("top", "pattern"),
+    [
+        ("4", "{n} {} {} {}"),
+        ("4 body", "{n} {} {} {}"),
+        ("Bod;Y;X;H\n1;2;3;4", "{n};{};{};{}"),
+        ("Bod;Y proj.;X proj.;Y;X;H", "{n};420{n}.0;1245{n}.0;{};{};{}"),
+        ("Bod;Y pôvodné;X pôvodné;H pôvodné;Y;X;H", "{n};420{n}.0;1245{n}.0;{n}.5;{};{};{}"),
+        (";JTSK03;;JTSK;;Bpv\nBod;Y;X;Y;X;H", "{n};420{n}.0;1245{n}.0;{};{};{}"),
+        ("Bod;S-JTSK (JTSK03);;S-JTSK;;Výška\n;Y;X;Y;X;", "{n};420{n}.0;1245{n}.0;{};{};{}"),
+        ("P. č.;Číslo bodu;Súradnice;;Kód;Výška\n;;Y;X;;", "9{n};{n};{};{};411;{}"),
+        ("Por.;Číslo;Súradnice;;Kód;Výška\nčíslo;bodu;Y;X;;[m]", "9{n};{n};{};{};411;{}"),
+    ],
+)
+def test_tops_of_office_lists(top, pattern):
+    points = read(f"{top}\n{lines(pattern)}")
+    check(points)
+    assert points.texts[points.plan.layout.name] == NAMES
+
+
+@pytest.mark.parametrize("separator", [" ", ";", ","])
+@pytest.mark.parametrize("name", ["Min:", "MAX", "Priemer", "Ťažisko", "Těžiště bodů", "Spolu"])
+def test_a_summary_is_no_point(name, separator):
+    text = f"{lines('{n}|{}|{}|{}')}\n{name}|420556.123|1245855.964|293.821"
+    points = read(text.replace("|", separator))
+    check(points)
+    assert "Line 5 is taken for a summary" in said(points)
+
+
+@pytest.mark.parametrize("separator", [" ", ";", ","])
+@pytest.mark.parametrize("name", ["MAX1", "Max 1", "SUMA", "Mince", "Total station", "Stred"])
+def test_a_point_may_begin_like_a_summary(name, separator):
+    points = read(lines("{n}|{}|{}|{}").replace("104", name).replace("|", separator))
+    check(points)
+    assert points.texts[0][-1] == name
+
+
+@pytest.mark.parametrize(
+    ("footer", "rejected"), [("4 body", 0), ("4 points exported", 0), ("4", 0), ("5", 1)]
+)
+def test_a_count_below_the_points(footer, rejected):
+    points = read(f"{lines('{n} {} {} {}')}\n{footer}")
+    assert (len(points.lines), len(points.rejected)) == (4, rejected)
+
+
+@pytest.mark.parametrize(
+    ("second", "rejected"),
+    [("BOD;Y;X;H;KÓD;", []), ("Bod;Y;X;Kód;H", [6]), ("Bod;Y JTSK03;X JTSK03;H;Kód", [6])],
+)
+def test_joined_lists_need_one_header(second, rejected):
+    rows = lines("{n};{};{};{};411")
+    points = read(f"Bod;Y;X;H;Kód\n{rows}\n{second}\n{rows}")
+    assert [line.line for line in points.rejected] == rejected
+
+
+def test_a_row_without_a_name_is_warned_of():
+    text = f"{lines('{n};{};{};{}')}\n;420556.123;1245855.964;293.821"
+    assert "Points without a name: 1, the first on line 5." in said(read(text))
+
+
 def test_labels_beside_their_columns_are_not_trusted():
     assert "do not stand over" in said(read("Y;X;Z\n" + lines("{n};{};{};{};411")))
 
