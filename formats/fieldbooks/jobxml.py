@@ -14,7 +14,7 @@ MARK = re.compile(r"<JOBFile[\s>]")
 
 # The methods whose circle readings lead to the point itself.
 _DIRECT = re.compile(r"|DirectReading|AverageMeasurements|\w*AngleOnly|\w*AngleOffset")
-_COMPUTED = re.compile(r"Average|Intersect|Offset|Traverse|Bearing|Azimuth|Polar|Object")
+_COMPUTED = re.compile(r"^Average|Intersect|Offset|Traverse|Bearing|Azimuth|Polar|Object")
 _MEASUREMENTS = re.compile(r"Level|Scan|Traverse|Laser")
 
 
@@ -102,25 +102,30 @@ class _Reader:
             book.note(tr("means and reduced values repeat the raw sights, and are left out."))
         elif _find(record, "Circle") and (has_raw or _DIRECT.fullmatch(method)):
             self.sight(record, name, code)
-        elif _find(record, "Grid"):
-            origin = Origin.COMPUTED if _COMPUTED.search(method) else Origin.STATED
-            if "Resection" in method:
-                origin = Origin.RESECTED
-            elif _text(record, "Classification") == "Control":
-                origin = Origin.KEYED
-            book.point(name, _place(record, "Grid"), origin, code)
         else:
-            is_gnss = any(_find(record, tag) for tag in ("ECEFDeltas", "ECEF", "WGS84", "Local"))
-            place = _place(record, "ComputedGrid")
-            if isnan(place[0]):
-                place = _place(self.reductions.get(name), "Grid")
-            book.point(name, place, Origin.STATED if is_gnss else Origin.COMPUTED, code)
-            if is_gnss and not isnan(place[0]):
-                book.note(
-                    tr("RTK vectors and bases are not read; the points' grid coordinates are.")
-                )
-            else:
-                book.pass_over(method or record.tag)
+            self.coordinates(record, name, code, method)
+
+    def coordinates(self, record: Element, name: str, code: str, method: str) -> None:
+        book, kind = self.book, _text(record, "Classification")
+        is_gnss = any(_find(record, tag) for tag in ("ECEFDeltas", "ECEF", "WGS84", "Local"))
+        # The reductions have the controller's best of several observations.
+        sources = (record, "Grid"), (self.reductions.get(name), "Grid"), (record, "ComputedGrid")
+        places = [_place(element, tag) for element, tag in sources if _find(element, tag)]
+        place = next(
+            (at for at in places if not isnan(at[0])), places[0] if places else (nan, nan, nan)
+        )
+        is_stated = bool(_find(record, "Grid")) or (is_gnss and not isnan(place[0]))
+        if "Resection" in method:
+            origin = Origin.RESECTED
+        elif not is_stated or kind in ("Check", "Stakeout") or _COMPUTED.search(method):
+            origin = Origin.COMPUTED
+        else:
+            origin = Origin.KEYED if kind == "Control" else Origin.STATED
+        book.point(name, place, origin, code)
+        if is_gnss and is_stated:
+            book.note(tr("RTK vectors and bases are not read; the points' grid coordinates are."))
+        elif not is_stated and origin is not Origin.RESECTED:
+            book.pass_over(method or record.tag)
 
     def sight(self, record: Element, name: str, code: str) -> None:
         book, station = self.book, self.linked(record, "StationID") or self.station

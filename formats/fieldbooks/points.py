@@ -89,9 +89,15 @@ def _drop_left_over(
                 ),
                 [points.pop(name).line for name in others],
             )
+            dropped = set(others)
             for sight in book.sights:
-                if sight.station in others:
+                if sight.station in dropped:
                     book.orientations.pop(sight.set, None)
+        elif others:
+            book.warn(
+                tr("two stations have the very same coordinates. Check that they are one mark."),
+                [points[name].line for name in (kept, *others)],
+            )
 
 
 def _hold_lone_resections(book: Recorder, points: dict[str, BookPoint], names: set[str]) -> None:

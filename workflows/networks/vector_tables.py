@@ -30,7 +30,8 @@ def read_vectors(table: Table, on_bessel: bool, monitor: Monitor) -> tuple[np.nd
         tr("the vector is already on Bessel. Choose that as the datum."),
     )
     covariances = read_covariances(table, *COMPONENTS)
-    table.tell(monitor, is_quiet="plane_xy" in table.fields)  # Reduced baselines have many more.
+    # Reduced baselines have many more fields.
+    table.tell(monitor, "line", is_quiet="plane_xy" in table.fields)
     return vectors, covariances
 
 

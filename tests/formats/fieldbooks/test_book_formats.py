@@ -150,6 +150,7 @@ def test_what_others_rest_on_is_refused_with_its_line(read, text, old, new, word
         (RW5, "LS,HR2", "OF,AR90.3333,ZE90.0000,SD25.55\nLS,HR2", "line 8: “OF”"),
         (RW5, "0.000,--strom\n", "", "line 9: the file ends in a number"),
         (RW5, "LS,HR2", "GPS,PN7,LA48.3,LN19.1,EL400\nLS,HR2", "line 8: “GPS”"),
+        (RW5, "LS,HR2", "OC,OPT,N 2000.000,E 1000.000\nSS,OPT,FPB,AR0,SD9\nLS,HR2", "lines 4, 8"),
         (RW5, "EO0.0", "EO1.5", "line 2: “EO1.5”"),
         (RW5, "ZE60.0000,SD100.000", "CE50.0,HD86.6", "line 9: the height difference"),
         (SDR, "03NM2", "04CL0.0010          0.0020\n03NM2", "line 8: “04CL”"),
@@ -218,6 +219,17 @@ def test_a_direction_alone_in_face_two_is_turned_to_face_one(read):
 def test_a_gnss_point_is_known_by_its_grid_coordinates(read):
     book = read(RW5 + "GPS,PN7,LA48.3,LN19.1,EL400,--\n--GS,PN7,N 2.0,E 1.0,EL3.0,--\n")
     assert (known(book)["7"], book.doubts) == ((1, 2, 3), [])
+
+
+def test_a_gnss_check_does_not_replace_the_point_that_it_checks(read):
+    check = (
+        "<PointRecord><Name>B</Name><Classification>{}</Classification><ECEFDeltas/><ComputedGrid>"
+        "<North>2100.02</North><East>1000</East><Elevation>300</Elevation></ComputedGrid>"
+        "</PointRecord><Atm"
+    )
+    for kind, north in (("Check", 2100), ("Normal", 2100.02)):
+        book = read(JOBXML, "<AtmosphereRecord ", check.format(kind) + "osphereRecord ")
+        assert known(book)["B"] == (1000, north, 300)
 
 
 def test_a_firm_s_own_code_marks_stations(read):
