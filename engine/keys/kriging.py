@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 
 from ..cholesky import Progress
-from ..least_squares import invert
+from ..least_squares import CovarianceError
 
 MAX_POINTS = 3000
 _FITTED_POINTS = 700  # The variogram comes from at most this many, whose work grows as the cube.
@@ -15,6 +16,7 @@ _FEWEST_TO_FIT = 8  # Fewer tell nothing of its shape, and get GKÚ's linear one
 # Of the nugget to the variogram at the usual distance between neighbours.
 _RATIOS = np.logspace(-6, 4, 61)
 _BLOCK = 200_000  # distances a pass
+_PANEL = 128  # rows of the matrix a pass
 
 
 class Variogram(NamedTuple):
@@ -36,7 +38,8 @@ class Variogram(NamedTuple):
 class Kriging:
     """`values` (n, bands) at distinct `places` (n, 2) in metres, about an unknown mean or plane.
 
-    With `exact` there is no nugget, and the surface passes through the values.
+    With `exact` there is no nugget, and the surface passes through the values. Every point bears
+    on every other, so one n × n matrix is needed; all else is done in blocks of rows.
     """
 
     def __init__(
@@ -50,22 +53,28 @@ class Kriging:
     ) -> None:
         self.places, self.values, self._plane = places, values, plane
         self._centre = places.mean(axis=0)
-        squares = _squared_distances(places, places)
-        spacing = float(np.median(np.sqrt(np.partition(squares, 1, axis=1)[:, 1])))
+        nearest = [
+            np.partition(part, 1, axis=1)[:, 1].copy() for _, part in _blocks(places, places)
+        ]
+        spacing = float(np.median(np.sqrt(np.concatenate(nearest))))
         self._places = (places - self._centre) / spacing
-        squares /= spacing**2
         drift = self._drift(self._places)
-        exponent, ratio = _fit_shape(squares, drift, values, exact, progress)
+        exponent, ratio = _fit_shape(self._places, drift, values, exact, progress)
 
-        covariance = ratio * np.eye(len(places)) - squares ** (exponent / 2)
-        contrasts = _contrasts(drift)
-        precision = contrasts @ invert(contrasts.T @ covariance @ contrasts) @ contrasts.T
-        self._weights = precision @ values
-        self._trend = np.linalg.pinv(drift) @ (values - covariance @ self._weights)
-        variances = np.maximum((values * self._weights).sum(axis=0), 0) / contrasts.shape[1]
+        covariance = np.empty((len(places), len(places)))
+        for rows, squares in _blocks(self._places, self._places):
+            covariance[rows] = -(squares ** (exponent / 2))
+        np.fill_diagonal(covariance, ratio)
+        basis = np.linalg.qr(drift)[0]
+        along_drift = basis.T @ covariance
+        root = _precision_root(covariance, basis)
+        self._weights = root.T @ (root @ values)
+        self._trend = np.linalg.pinv(drift) @ (values - basis @ (along_drift @ self._weights))
+        redundancy = len(places) - drift.shape[1]
+        variances = np.maximum((values * self._weights).sum(axis=0), 0) / redundancy
         self.variogram = Variogram(exponent, ratio, spacing, variances)
         # Each value less its prediction from all the others, in closed form (Dubrule, 1983).
-        diagonal = precision.diagonal()[:, None]
+        diagonal = np.einsum("ij,ij->j", root, root)[:, None]
         diagonal = np.where(diagonal > 1e-12 * diagonal.max(), diagonal, np.nan)
         self.leave_one_out = self._weights / diagonal
         self.leave_one_out_sigmas = np.sqrt(variances / diagonal)
@@ -74,31 +83,33 @@ class Kriging:
         """The surface at places (m, 2): shape (m, bands)."""
         places = (places - self._centre) / self.variogram.spacing
         result = self._drift(places) @ self._trend
-        rows = max(1, _BLOCK // len(self._places))
-        for start in range(0, len(places), rows):
-            part = slice(start, start + rows)
-            squares = _squared_distances(places[part], self._places)
-            result[part] -= squares ** (self.variogram.exponent / 2) @ self._weights
+        for rows, squares in _blocks(places, self._places):
+            result[rows] -= squares ** (self.variogram.exponent / 2) @ self._weights
             if progress:
-                progress(start / len(places))
+                progress(rows.start / len(places))
         return result
 
     def empirical_variogram(self, classes: int = 12) -> tuple[np.ndarray, np.ndarray]:
         """Mean distances, and half the mean squared differences (classes, bands) at them."""
         values = self.values
         if self._plane:
-            contrasts = _contrasts(self._drift(self._places))
-            values = contrasts @ (contrasts.T @ values)
-        first, second = np.triu_indices(len(values), 1)
-        distances = np.hypot(*(self.places[first] - self.places[second]).T)
-        limit = np.median(distances)
-        group = np.minimum(np.sqrt(distances / limit) * classes * 0.999, classes).astype(np.intp)
-        counts = np.bincount(group, minlength=classes)[:classes]
-        means = [
-            np.bincount(group, column, classes)[:classes][counts > 0] / counts[counts > 0]
-            for column in (distances, *((values[first] - values[second]).T ** 2 / 2))
-        ]
-        return means[0], np.column_stack(means[1:])
+            basis = np.linalg.qr(self._drift(self._places))[0]
+            values = values - basis @ (basis.T @ values)
+        limit = np.median(np.concatenate([d for d, _, _ in self._pairs()]), overwrite_input=True)
+        sums = np.zeros((2 + values.shape[1], classes + 1))
+        for distances, first, second in self._pairs():
+            group = np.minimum(np.sqrt(distances / limit) * classes * 0.999, classes)
+            halves = (values[first] - values[second]).T ** 2 / 2
+            for total, column in zip(sums, (None, distances, *halves)):
+                total += np.bincount(group.astype(np.intp), column, classes + 1)
+        sums = sums[:, np.flatnonzero(sums[0, :classes])]
+        return sums[1] / sums[0], (sums[2:] / sums[0]).T
+
+    def _pairs(self) -> Iterator[tuple[np.ndarray, np.ndarray, np.ndarray]]:
+        """Each pair of points once, in blocks: their distance and their two indices."""
+        for rows, squares in _blocks(self.places, self.places):
+            first, second = np.triu_indices(len(squares), rows.start + 1, len(self.places))
+            yield np.sqrt(squares[first, second]), first + rows.start, second
 
     def _drift(self, places: np.ndarray) -> np.ndarray:
         return np.column_stack([np.ones(len(places)), places])[:, : 3 if self._plane else 1]
@@ -108,13 +119,49 @@ def _squared_distances(first: np.ndarray, second: np.ndarray) -> np.ndarray:
     return (first[:, :1] - second[:, 0]) ** 2 + (first[:, 1:] - second[:, 1]) ** 2
 
 
+def _blocks(first: np.ndarray, second: np.ndarray) -> Iterator[tuple[slice, np.ndarray]]:
+    """Some rows of `first` at a time, with their squared distances from all of `second`."""
+    for rows in _slices(len(first), max(1, _BLOCK // len(second))):
+        yield rows, _squared_distances(first[rows], second)
+
+
+def _slices(count: int, length: int) -> list[slice]:
+    return [slice(start, start + length) for start in range(0, count, length)]
+
+
+def _precision_root(matrix: np.ndarray, basis: np.ndarray) -> np.ndarray:
+    """Turn a covariance C, in place, into W with WᵀW = (PCP)⁺, where P removes `basis`.
+
+    C is positive only for what P leaves. So the basis is given a variance of its own, the inverse
+    of the Cholesky factor grows by a panel of rows at a time, and P takes the basis out again.
+    """
+    panels = _slices(len(matrix), _PANEL)
+    along = basis.T @ matrix
+    own = along @ basis
+    own += np.eye(len(own)) * (1 + np.abs(along).mean())
+    for rows in panels:
+        matrix[rows] += (basis[rows] @ own - along.T[rows]) @ basis.T - basis[rows] @ along
+    for rows in panels:
+        done = matrix[: rows.start, : rows.start]
+        factor = matrix[rows, : rows.start] @ done.T
+        try:
+            corner = np.linalg.inv(np.linalg.cholesky(matrix[rows, rows] - factor @ factor.T))
+        except np.linalg.LinAlgError:
+            raise CovarianceError from None
+        matrix[rows] = 0
+        matrix[rows, : rows.start], matrix[rows, rows] = -corner @ (factor @ done), corner
+    for rows in panels:
+        matrix[rows] -= matrix[rows] @ basis @ basis.T
+    return matrix
+
+
 def _contrasts(drift: np.ndarray) -> np.ndarray:
     """Orthonormal combinations of the values that no mean or plane changes."""
     return np.linalg.qr(drift, mode="complete")[0][:, drift.shape[1] :]
 
 
 def _fit_shape(
-    squares: np.ndarray,
+    places: np.ndarray,
     drift: np.ndarray,
     values: np.ndarray,
     exact: bool,
@@ -125,7 +172,10 @@ def _fit_shape(
     if len(values) - drift.shape[1] < _FEWEST_TO_FIT:
         return 1.0, float(ratios[0])
     chosen = np.random.default_rng(0).permutation(len(values))[:_FITTED_POINTS]
-    squares, contrasts = squares[np.ix_(chosen, chosen)], _contrasts(drift[chosen])
+    squares, contrasts = (
+        _squared_distances(places[chosen], places[chosen]),
+        _contrasts(drift[chosen]),
+    )
     data = contrasts.T @ values[chosen]
     tried: dict[float, tuple[float, float]] = {}
 

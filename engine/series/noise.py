@@ -26,6 +26,7 @@ _FEWEST_COSINES, _MOST_COSINES = 300, 1000
 _RATIOS = np.logspace(-4, 2, 49)
 _LOG_PRIOR = np.log(np.sqrt(_RATIOS) / (1 + _RATIOS))
 _LEAST_VARIANCE = 1e-6**2  # m², for series without any noise
+_BLOCK = 250_000  # values a pass
 
 
 class Estimate(NamedTuple):
@@ -51,14 +52,27 @@ class Noise:
         self._fast = floor * nyquist / math.pi
         phases = (epochs - epochs[0] + _MARGIN * span) * (math.pi / length)
         self._scale = 1 / spread[:, None]
-        cosines = np.cos(phases[:, None] * orders) * np.sqrt(2 / math.pi * (1 / orders - floor))
-        cosines *= self._scale
-        powers, vectors = np.linalg.eigh(cosines.T @ cosines)
+        rows = _BLOCK // count
+        self._blocks = [slice(start, start + rows) for start in range(0, len(epochs), rows)]
+        # The one large array, of epochs by cosines. It is changed in place from here on.
+        table = np.outer(phases, orders)
+        np.cos(table, out=table)
+        table *= np.sqrt(2 / math.pi * (1 / orders - floor))
+        table *= self._scale
+        powers, vectors = np.linalg.eigh(table.T @ table)
         seen = powers > 1e-8 * powers[-1]
         self._powers = powers[seen]
-        self._modes = cosines @ (vectors[:, seen] / np.sqrt(self._powers))  # orthonormal
-        self._step_modes = _from_each_on(self._modes * self._scale)
-        self._step_powers = self._step_modes**2
+        to_modes = vectors[:, seen] / np.sqrt(self._powers)  # which are orthonormal
+        # The product of each mode with a step at each epoch, as `_from_each_on` gives it.
+        self._step_modes, later = table[:, : len(self._powers)], np.zeros(len(self._powers))
+        for block in reversed(self._blocks):
+            modes = table[block] @ to_modes
+            self._step_modes[block] = _from_each_on(modes * self._scale[block]) + later
+            later = self._step_modes[block.start]
+
+    def _on_modes(self, table: np.ndarray) -> np.ndarray:
+        """modesᵀ·table: each column is a sum of steps, one at every epoch."""
+        return self._step_modes.T @ np.diff(table / self._scale, axis=0, prepend=0)
 
     def _damping(self, ratio: np.ndarray | float) -> np.ndarray:
         """The part of each mode that is wander: the weight matrix is 1 − modes·damping·modesᵀ."""
@@ -71,7 +85,7 @@ class Noise:
         # Taking out a first solution keeps the small residuals clear of rounding errors.
         starts = np.linalg.lstsq(table[:, :size], table[:, size:], rcond=None)[0]
         table[:, size:] -= table[:, :size] @ starts
-        projected, products = self._modes.T @ table, table.T @ table
+        projected, products = self._on_modes(table), table.T @ table
         own = ([*range(size), size + column] for column in columns)
         return [
             self._fit(products[np.ix_(part, part)], projected[:, part], start)
@@ -117,21 +131,23 @@ class Noise:
         table = np.hstack([design, observed - design @ values.T]) * self._scale
         damping = self._damping(ratios).T
         # Weighted products of every step with the table, by epoch, estimate and column.
-        damped = damping[:, :, None] * (self._modes.T @ table)[:, None, :]
+        damped = damping[:, :, None] * self._on_modes(table)[:, None, :]
         wander = self._step_modes @ damped.reshape(len(damped), -1)
         products = _from_each_on(table * self._scale)[:, None] - wander.reshape(
             -1, *damped.shape[1:]
         )
         shared = products[..., :size].swapaxes(0, 1)
         misclosures = products[..., size:].diagonal(axis1=1, axis2=2)
-        whole = _from_each_on(self._scale**2) - self._step_powers @ damping
+        whole = _from_each_on(self._scale**2) - np.vstack(
+            [self._step_modes[block] ** 2 @ damping for block in self._blocks]
+        )
         weights = whole - (shared @ covariances * shared).sum(axis=2).T / variances
         return misclosures**2 / np.where(weights > 1e-6 * whole, weights, np.inf) / variances
 
     def wander_in_plain_fit(self, design: np.ndarray) -> np.ndarray:
         """The covariance that flicker noise of f = 1 gives to a fit that weights for white only."""
         scaled = design * self._scale
-        gain = self._modes.T @ np.linalg.pinv(scaled).T
+        gain = self._on_modes(np.linalg.pinv(scaled).T)
         return (gain.T * self._powers) @ gain
 
 

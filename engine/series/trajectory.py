@@ -185,20 +185,25 @@ def _fit(
     options: Options,
     check: Callable[[], None],
 ) -> Trajectory:
-    is_outlier, limits = is_outlier.copy(), options.limits
-    for tries_left in range(_MOST_STRAYS, -1, -1):
+    is_outlier, tries = is_outlier.copy(), 0
+    while True:
         kept = select(series, ~is_outlier)
         model = supported_model(kept.epochs, known, options.seasonal)
         if len(kept.epochs) < model.motion_count + _LEAST_DOF:
             raise TooShortError(series)
-        noise = Noise(kept.epochs, _spread(series)[~is_outlier])
-        if not options.detect_steps:
-            break
-        limits = limits if tries_left else limits._replace(outlier=0)
-        model, stray = detect_steps(kept, noise, model, limits, check)
+        noise, stray = Noise(kept.epochs, _spread(series)[~is_outlier]), range(0)
+        if options.detect_steps:
+            limits = options.limits if tries < _MOST_STRAYS else options.limits._replace(outlier=0)
+            model, stray = detect_steps(kept, noise, model, limits, check)
         if not stray:
-            break
+            return _estimate(series, is_outlier, noise, model)
         is_outlier[np.flatnonzero(~is_outlier)[stray]] = True
+        tries += 1
+        del noise  # It is large, and must go before the next is made.
+
+
+def _estimate(series: Series, is_outlier: np.ndarray, noise: Noise, model: Model) -> Trajectory:
+    kept = select(series, ~is_outlier)
     design = model.design(kept.epochs)
     estimates = noise.fit(design, kept.neu)
     white, flicker = np.transpose([noise.sizes(estimate) for estimate in estimates])

@@ -1,48 +1,71 @@
-"""A million points in arrays against pyproj, with and without AVX-512."""
+"""A million points in arrays against pyproj: on one core and two, with and without AVX-512."""
 
 from __future__ import annotations
 
 import os
 from collections.abc import Iterator
+from functools import partial
 from pathlib import Path
+from typing import Any
 
 from .harness import Row, best_of, in_new_process, oracle_pipeline
 
 COUNT = 1_000_000
+PEERS_COUNT = 100_000  # pyproj takes point after point, so its time a point is that of any count.
+_TM34 = "+inv +proj=utm +zone=34 +ellps=GRS80"
 
 
 def measure(scratch: Path) -> Iterator[Row]:
-    variants = {"": dict(os.environ)}
-    if features := _avx512_features():
-        variants[", no AVX-512"] = {**os.environ, "NPY_DISABLE_CPU_FEATURES": " ".join(features)}
+    features = _avx512_features()
+    variants = {"no AVX-512": {**os.environ, "NPY_DISABLE_CPU_FEATURES": " ".join(features)}}
+    if features:
+        variants["AVX-512"] = dict(os.environ)
     for variant, environment in variants.items():
-        times = in_new_process(nanoseconds, environment=environment)
-        for way, (ours, peer) in zip(("ETRS89 → JTSK", "JTSK → ETRS89"), times):
+        for way, (one, two, peer) in in_new_process(nanoseconds, environment=environment).items():
+            work = f"1 million points, {way}, {variant}"
             yield Row(
-                f"1 million points, {way}{variant}",
-                f"{ours:.0f} ns a point",
+                f"{work}, one core",
+                f"{one:.0f} ns a point",
                 f"pyproj {peer:.0f} ns",
-                f"{peer / ours:.1f}× faster",
-                "5×, aim 15×",
+                f"{peer / one:.1f}× faster",
+                "7×, aim 10×",
+            )
+            yield Row(
+                f"{work}, two cores",
+                f"{two:.0f} ns a point",
+                f"one core {one:.0f} ns",
+                f"{one / two:.2f}× one core, {peer / two:.1f}× pyproj",
+                "1.5× one core, aim 20× pyproj",
             )
 
 
-def nanoseconds() -> list[list[float]]:
-    """Ours and pyproj's time a point, there and back."""
+def nanoseconds() -> dict[str, list[float]]:
+    """For each way the time a point: ours on one thread and on two, and pyproj's."""
     import pyproj
 
     from ...api import Transformer
     from .datasets import places
 
-    peer = pyproj.Transformer.from_pipeline(oracle_pipeline())
-    there, back = Transformer.from_crs(4258, 5514), Transformer.from_crs(5514, 4258)
-    lon, lat = places(COUNT)
-    x, y = there.transform(lon, lat)
-    pairs = (
-        best_of(lambda: there.transform(lon, lat), lambda: peer.transform(lon, lat)),
-        best_of(lambda: back.transform(x, y), lambda: peer.transform(x, y, direction="INVERSE")),
-    )
-    return [[seconds * 1e9 / COUNT for seconds in pair] for pair in pairs]
+    times = {}
+    pipeline = oracle_pipeline()
+    from_tm34 = pipeline.replace("+proj=unitconvert +xy_in=deg +xy_out=rad", _TM34)
+    for name, code, steps in (("ETRS89", 4258, pipeline), ("TM34", 25834, from_tm34)):
+        peer = pyproj.Transformer.from_pipeline(steps)
+        for way, ends, direction in (
+            (f"{name} → JTSK", (code, 5514), "FORWARD"),
+            (f"JTSK → {name}", (5514, code), "INVERSE"),
+        ):
+            x, y = Transformer.from_crs(4258, ends[0]).transform(*places(COUNT))
+            ours = partial(_on_threads, Transformer.from_crs(*ends), x, y)
+            theirs = partial(peer.transform, x[:PEERS_COUNT], y[:PEERS_COUNT], direction=direction)
+            seconds = best_of(partial(ours, 1), partial(ours, 2), theirs, rounds=5)
+            times[way] = [1e9 * s / n for s, n in zip(seconds, (COUNT, COUNT, PEERS_COUNT))]
+    return times
+
+
+def _on_threads(transformer: Any, x: Any, y: Any, threads: int) -> None:
+    os.environ["JTSK_THREADS"] = str(threads)
+    transformer.transform(x, y)
 
 
 def _avx512_features() -> list[str]:

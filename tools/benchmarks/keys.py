@@ -31,7 +31,8 @@ def like_a_network(count: int, seed: int) -> np.ndarray:
     return chosen.T
 
 
-def _save(path: Path, epsg: int, places: np.ndarray) -> str:
+def save_points(path: Path, epsg: int, places: np.ndarray) -> str:
+    """Numbered points, shape (2, n), as a GeoPackage."""
     from osgeo import gdal
 
     table = path.with_suffix(".csv")
@@ -55,7 +56,10 @@ def measure(scratch: Path) -> Iterator[Row]:
         files = {"KEY": str(folder / "key.json"), "RESIDUAL_GRID": str(folder / "grid.tif")}
         yield from _replay(folder, files, official, sample(684, 0), other[:, :20_000], spread)
 
-    layer = {"INPUT": _save(scratch / "layer.gpkg", 4258, other), "OUTPUT": str(scratch / "o.gpkg")}
+    layer = {
+        "INPUT": save_points(scratch / "layer.gpkg", 4258, other),
+        "OUTPUT": str(scratch / "o.gpkg"),
+    }
     ours, own, peer = best_of(
         lambda: _run("jtsk:applykey", **layer, **files),
         lambda: _run("jtsk:reproject", **layer, TARGET_CRS="EPSG:5514"),
@@ -86,8 +90,8 @@ def _replay(
 
     targets, truth = (np.array(official.transform(*points)) for points in (known, other))
     inputs = {
-        "SOURCE": _save(scratch / "source.gpkg", 4258, known),
-        "TARGET": _save(scratch / "target.gpkg", 5514, targets),
+        "SOURCE": save_points(scratch / "source.gpkg", 4258, known),
+        "TARGET": save_points(scratch / "target.gpkg", 5514, targets),
         "KEY": files["KEY"],
         "ID_FIELD": "point",
     }

@@ -37,8 +37,9 @@ def test_few_points_get_the_linear_variogram_which_is_scipys_linear_spline():
     assert_allclose(Kriging(places, values, exact=True).predict(at), expected, atol=1e-9)
 
 
-def test_predictions_and_leave_one_out_errors_are_the_textbooks():
-    places, values = field(40, 1.4, 2)
+@pytest.mark.parametrize("count", [40, 470])  # in one block of rows, and in several
+def test_predictions_and_leave_one_out_errors_are_the_textbooks(count):
+    places, values = field(count, 1.4, 2)
     kriging, at = Kriging(places, values, plane=True), field(20, 1, 0, seed=1)[0]
     assert_allclose(kriging.predict(at), textbook(kriging.variogram, places, values, at), atol=1e-8)
     without = textbook(kriging.variogram, places[1:], values[1:], places[:1])
@@ -51,6 +52,16 @@ def test_the_variogram_of_a_simulated_field_is_found(exponent, nugget):
     assert kriging.variogram.exponent == pytest.approx(exponent, abs=0.21)
     assert_allclose(kriging.variogram.at(np.array([2000.0])), nugget + 2**exponent, rtol=0.25)
     assert np.std(kriging.leave_one_out / kriging.leave_one_out_sigmas) == pytest.approx(1, abs=0.1)
+
+
+def test_the_empirical_variogram_takes_each_pair_once():
+    places, values = field(470, 1, 1)
+    first, second = np.triu_indices(470, 1)
+    distances = np.linalg.norm(places[first] - places[second], axis=1)
+    near = distances < np.median(distances) / 0.999**2
+    distance, half = Kriging(places, values).empirical_variogram(classes=1)
+    assert_allclose(distance, [distances[near].mean()])
+    assert_allclose(half, [((values[first] - values[second])[near] ** 2).mean(axis=0) / 2])
 
 
 def test_values_that_are_all_zero():
