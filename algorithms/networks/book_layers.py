@@ -16,6 +16,8 @@ from ..run.job import Job
 def write_book(job: Job, path: Path, applied_ppm: float | None) -> None:
     """OUTPUT, POINTS and BASELINES."""
     tables = book_tables(load_field_book(path, job.monitor, applied_ppm))
+    if len(tables.baselines["from"]) and not job.outputs.destination("BASELINES"):
+        job.monitor.warn(tr("The file has GNSS vectors. Set the output Baselines to get them."))
     no_crs = QgsCoordinateReferenceSystem()
     for name, columns, title in (
         ("OUTPUT", tables.sights, tr("{layer} (sights)", layer=tables.name)),

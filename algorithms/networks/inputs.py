@@ -44,9 +44,9 @@ def _table(job: Job, name: str, max_rows: int = MAX_OBSERVATIONS) -> LayerTable 
 def _filled(job: Job, name: str, max_rows: int = MAX_OBSERVATIONS) -> LayerTable | None:
     """None also for a table that Load field book has left empty, so that one model fits all."""
     layer = job.layer(name) if job.is_set(name) else None
-    fields = set(layer.fields().names()) if layer is not None else set()
+    fields = set() if layer is None or layer.featureCount() else set(layer.fields().names())
     is_ours = {"from", "to", "line"} <= fields or {"point", "code", "fix"} <= fields
-    return None if is_ours and not layer.featureCount() else _table(job, name, max_rows)
+    return None if is_ours else _table(job, name, max_rows)
 
 
 def frames(job: Job, crs_name: str) -> Frames:

@@ -76,7 +76,8 @@ def read(lines: list[str], book: Recorder) -> None:
 
 
 def _block(text: str, book: Recorder) -> Block:
-    text, words, start = text.strip(), {}, 0
+    words: dict[int, Word] = {}
+    text, start = text.strip(), 0
     is_long, text = text.startswith("*"), text.removeprefix("*")
     while start < len(text):
         match = (not is_long and _SHORT_WORD.match(text, start)) or _WORD.match(text, start)

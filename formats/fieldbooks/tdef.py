@@ -90,10 +90,10 @@ class _Reader:
         origin = Origin.KEYED if kind != "Station" and fields[7] == "C" else Origin.COMPUTED
         code = fields[12] if kind == "Station" and len(fields) > 12 else ""
         if kind == "GridCoord" or not fields[3]:
-            north, height = (3, 6) if kind == "GridCoord" else (6, 8)
-            if len(fields) > height:
+            north, up = (3, 6) if kind == "GridCoord" else (6, 8)
+            if len(fields) > up:
                 east_north = [self.length(north + step, "CoordinateUnits") for step in (1, 0)]
-                elevation = self.length(height, "ElevationHeightUnits")
+                elevation = self.length(up, "ElevationHeightUnits")
                 book.point(fields[2], (east_north[0], east_north[1], elevation), origin, code)
             return
         latitude, longitude = self.degrees(3, "NS", 90), self.degrees(4, "EW", 360)

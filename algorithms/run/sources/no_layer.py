@@ -25,7 +25,7 @@ _BY_HEAD = {
 _BY_SUFFIX = {
     "loadstations": "snx ssc crd vel",
     "timeseries": "tenv tenv3 pos",
-    "loadfieldbook": "gsi sdr jxl rw5 raw gt7 zap",
+    "loadfieldbook": "gsi sdr jxl rw5 m5",
     "adjustnetwork": "gkf",
     "transformfile": "vgi las laz zip",
     "transformlist": "txt csv tsv xyz stx dat asc pts xls xlsx ods",

@@ -49,6 +49,12 @@ def test_vectors_and_their_stations_go_to_reduce_baselines(tmp_path):
     assert column(reduced["OUTPUT"], "slope") == pytest.approx([length], abs=1e-4)
 
 
+def test_vectors_that_no_output_takes_are_warned_of(tmp_path):
+    log = Log()
+    run("loadfieldbook", log, INPUT=saved(tmp_path, TDEF))
+    assert log.warned("Baselines")
+
+
 def test_a_refused_file_leaves_no_output(tmp_path):
     book = saved(tmp_path, RW5.replace("LS,HR2", "LS,HRx"))
     with pytest.raises(QgsProcessingException, match="line 8"):
