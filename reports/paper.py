@@ -22,7 +22,8 @@ _GROUNDS = {
     "warning": ("#fdf3ec", "#d55e00"),
     "code": ("#f5f5f5", "#f5f5f5"),
 }
-_PADDING = 0.45  # ems on each side of a cell
+_SHORT = 12  # rows: such a table stays on one page
+_PADDING = 0.55  # ems on each side of a cell
 _NARROWEST_TEXT = 9.0  # ems: a column of text wraps beyond this before the type shrinks
 
 
@@ -74,7 +75,7 @@ def lay_out(document: Document, measure: Measure, tick: Callable[[], None]) -> l
     sheets.letterhead(document.letterhead)
     blocks = document.blocks
     for index, block in enumerate(blocks):
-        sheets.block(block, blocks[index + 1 : index + 2])
+        sheets.block(block, blocks[index + 1 : index + 3])
     sheets.signature(document.signature)
     job = document.letterhead[0][1]
     footer = sheets.wrapped(" · ".join(filter(None, (document.footer, job))), _SMALL, _WIDTH - 75)
@@ -183,7 +184,7 @@ class _Sheets:
     def block(self, block: Block, following: Sequence[Block]) -> None:
         """One part; a heading stays with what follows it."""
         if isinstance(block, Prose) and block.kind in ("heading", "minor"):
-            self._room(35 + self._start(following[0]) if following else 35)
+            self._room(35 + self._start(following))
             self._y += 8 if self._y > TOP else 0
             self.lines(block.text, _FONTS[block.kind])
             if block.kind == "heading":
@@ -200,7 +201,7 @@ class _Sheets:
                 self._y += 1
             self._y += 5
         elif isinstance(block, Picture):
-            self._room(self._start(block))
+            self._room(self._start([block]))
             height = min(_WIDTH * block.aspect, BOTTOM - self._y - 26)
             self.pages[-1].append(Box(LEFT, self._y, height / block.aspect, height, block.png))
             self._y += height + 2
@@ -208,13 +209,18 @@ class _Sheets:
         else:
             self._table(block)
 
-    def _start(self, block: Block) -> float:
-        """The height that a part needs to begin."""
+    def _start(self, blocks: Sequence[Block]) -> float:
+        """The height that parts need to begin. A picture may shrink a little to fit."""
+        block = blocks[0] if blocks else None
         if isinstance(block, Picture):
-            return _WIDTH * block.aspect + 28
+            return 0.8 * _WIDTH * block.aspect + 28
+        if isinstance(block, Table):
+            rows = len(block.rows) if len(block.rows) <= _SHORT else 3
+            return 14 * (rows + 2) + 28 * bool(block.caption)
         if isinstance(block, Prose):
-            return 45 + len(self.wrapped(block.text, _BODY, _WIDTH - 14)) * _BODY.leading
-        return 85
+            lines = len(self.wrapped(block.text, _BODY, _WIDTH - 14))
+            return 15 + lines * _BODY.leading + self._start(blocks[1:])
+        return 40 if block else 0
 
     def _table(self, table: Table) -> None:
         size, widths = self._columns(table)
@@ -236,9 +242,7 @@ class _Sheets:
         heads = list(cells(table.heads, bold))
         depth = max(len(head.lines) for head in heads)
         heads = [h._replace(lines=[""] * (depth - len(h.lines)) + h.lines) for h in heads]
-        self._room(
-            (depth + min(len(table.rows), 3)) * (plain.leading + 2) + 28 * bool(table.caption)
-        )
+        self._room(self._start([table]))
         if table.caption:
             self.lines(table.caption, _CAPTION)
         put(heads, _INK)

@@ -7,7 +7,8 @@ from qgis.core import QgsFeatureRequest, QgsProcessingFeatureSource, QgsVectorLa
 
 from ...formats.text import parse_number
 from ...formats.wkb import Vertices
-from ...workflows.transform.height_evidence import Clues, is_telling
+from ...workflows.transform.field_roles import is_telling
+from ...workflows.transform.height_evidence import Clues
 from ..run.job import Job
 from .recorded import recorded
 from .streams import all_features, geometry_types

@@ -59,13 +59,12 @@ class Algorithm(QgsProcessingAlgorithm):
     GROUP: Group
     before_dialog: ClassVar[list[Callable[[], None]]] = []  # what the desktop wants called
     _refresh: Callable[[QgsProcessingContext], None] | None = None
+    _last_words = ""  # for a dialog's log
 
     def __init_subclass__(cls) -> None:
         """A subclass's `tags` names only its own words; search gets more."""
         own = vars(cls).get("tags", lambda _: [])
         cls.tags = lambda self: search_words(self, own(self))
-
-    _last_words = ""
 
     def name(self) -> str:
         return type(self).__module__.rpartition(".")[2]

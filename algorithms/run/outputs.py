@@ -72,6 +72,7 @@ class Outputs:
         self._files: list[StagedFile] = []
         self._places: list[Place] = []
         self._looks: dict[str, tuple[str | None, Style | None]] = {}
+        self._reports: list[Callable[[], None]] = []
         self._temporary: dict[str, str] = {}
         self.results: dict[str, Any] = {}
 
@@ -103,15 +104,25 @@ class Outputs:
         return self.stage(Place(target)).path
 
     def report(self, name: str, build: Callable[..., Report], *results: Any) -> None:
-        """Write the page that `build` makes of `results`, if it is wanted."""
+        """Write the page that `build` makes of `results`, if it is wanted.
+
+        It waits until the layers are closed, since that may add to the warnings.
+        """
         if path := self.file(name):
-            report, inputs = build(*results), self._inputs
-            report.origin = f"jtsk:{inputs.algorithm.name()}"
-            report.letterhead = Letterhead(*map(self._heading, letterhead.labels()))
+            self._reports.append(lambda: self._write_report(build(*results), path))
+            if not self._sinks:
+                self._reports.pop()()
+
+    def _write_report(self, report: Report, path: Path) -> None:
+        report.origin = f"jtsk:{self._inputs.algorithm.name()}"
+        report.letterhead = Letterhead(*map(self._heading, letterhead.labels()))
+        try:
             if path.suffix.lower() == ".pdf":
-                write_pdf(report.document(), path, inputs.monitor.progress)
+                write_pdf(report.document(), path, self._inputs.monitor.progress)
             else:
                 report.write(path)
+        except OSError as error:
+            raise self._explain(error) from error
 
     def _heading(self, name: str) -> str:
         """An empty text leaves a blank, where none at all takes the settings' value."""
@@ -177,6 +188,7 @@ class Outputs:
 
     def __exit__(self, kind: object, error: BaseException | None, traceback: object) -> None:
         with ExitStack() as always:
+            always.callback(self._reports.clear)  # They refer to us, and would keep files open.
             for staged in self._files:
                 always.callback(staged.clean_up)
             with ExitStack() as on_failure:
@@ -206,6 +218,8 @@ class Outputs:
     def _commit(self) -> None:
         for sink in self._sinks.values():
             sink.close()
+        for write in self._reports:
+            write()
         for staged in self._files:
             staged.check()
         self._inputs.monitor.progress(1.0)

@@ -22,7 +22,7 @@ def series_report(
     fits: Sequence[Trajectory], warnings: Sequence[str], progress: Callable[[float], None]
 ) -> Report:
     """The report of jtsk:timeseries. `progress` is told the share of the plots that is drawn."""
-    frames = ", ".join(dict.fromkeys(fit.series.frame or "?" for fit in fits))
+    frames = ", ".join(dict.fromkeys(fit.series.frame or tr("not stated") for fit in fits))
     facts = [(tr("Frame of the series"), frames)]
     report = start_report(tr("Analysis of time series"), facts, warnings)
     report_motion(report, fits)

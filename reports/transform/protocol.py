@@ -64,7 +64,8 @@ def protocol_report(protocol: Protocol) -> Report:
         report.paragraph(text)
     if protocol.models:
         report.heading(tr("Files of the models, with their SHA-256"), minor=True)
-        report.facts((name, f"{file}\n{digest}") for name, file, digest in protocol.models)
+        lines = (f"{name}\n{digest}  {file}" for name, file, digest in protocol.models)
+        report.code("\n".join(lines))
     report.heading(tr("Warnings"))
     for warning in protocol.warnings:
         report.note(warning, warning=True)

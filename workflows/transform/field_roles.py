@@ -7,12 +7,18 @@ from typing import Any
 
 from ...engine.heights import Height
 from ...formats.tables.headings import Heading, best
-from .height_evidence import is_telling
 
 
 def named(fields: Sequence[str], term: str) -> str:
     """The field that spells a term of the vocabulary best, such as point; empty if none does."""
     return next((fields[i] for i in best(list(map(Heading.of, fields)), term)), "")
+
+
+def is_telling(field: str) -> bool:
+    """Whether a field's name says what kind of height it holds."""
+    heading = Heading.of(field)
+    is_extreme = {"min", "max"}.intersection(heading.words)
+    return bool(heading.height_kind) and not (heading.is_auxiliary or is_extreme)
 
 
 def obvious_height(fields: Sequence[str], preferred: Height | None = None) -> str:

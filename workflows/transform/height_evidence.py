@@ -36,13 +36,6 @@ class _Witness(NamedTuple):
     misfit: float = 0.0
 
 
-def is_telling(field: str) -> bool:
-    """Whether a field's name says what kind of height it holds."""
-    heading = Heading.of(field)
-    is_extreme = {"min", "max"}.intersection(heading.words)
-    return bool(heading.height_kind) and not (heading.is_auxiliary or is_extreme)
-
-
 def likely_kind(clues: Clues) -> Height | None:
     """The kind that Z most likely is, for a layer whose place is not known."""
     witnesses = _witnesses(clues, None)

@@ -1,6 +1,9 @@
 """What a surveyor gets: the look, the fields, editing in place, and the log's last words."""
 
+from unittest.mock import Mock
+
 import pytest
+from qgis import utils
 from qgis.core import (
     QgsApplication,
     QgsEditorWidgetSetup,
@@ -8,10 +11,16 @@ from qgis.core import (
     QgsProject,
     QgsProperty,
 )
+from qgis.gui import QgsMapCanvas
+from qgis.PyQt import sip
+from qgis.PyQt.QtCore import QEventLoop, QTimer
 from qgis.PyQt.QtGui import QColor
+from qgis.PyQt.QtWidgets import QTextEdit
 
 from jtsk_toolbox.algorithms.layers import styles
 from jtsk_toolbox.algorithms.layers.fields import make_field
+from jtsk_toolbox.algorithms.run import letterhead
+from jtsk_toolbox.plugin.window.height_offer import offer_height
 from qgis_support import Log, as_layer, column, coordinates, make_layer, run, save
 from support import TRNAVA
 
@@ -133,3 +142,40 @@ def test_the_log_ends_with_a_sentence(tmp_path):
         "The run has finished without warnings and has written a.gpkg (transformed features: 1)."
         in log.infos[-2:]
     )
+
+
+def test_a_dialog_offers_the_field_remembers_the_heading_and_ends_its_log(
+    project, tmp_path, monkeypatch
+):
+    from processing.gui import AlgorithmDialog, ParametersPanel
+    from processing.tools import dataobjects
+
+    iface = Mock(
+        **{f"{name}.return_value": None for name in ("mainWindow", "browserModel", "activeLayer")}
+    )
+    iface.mapCanvas.return_value = canvas = QgsMapCanvas()
+    for module in (utils, AlgorithmDialog, ParametersPanel, dataobjects):
+        monkeypatch.setattr(module, "iface", iface, raising=False)
+    project.addMapLayer(make_layer("Point", 4258, [(FLAT, TRNAVA["h_ell"])], h_ell=float))
+    create = QgsApplication.processingRegistry().createAlgorithmById
+    dialog = AlgorithmDialog.AlgorithmDialog(create("jtsk:reproject"))
+    wrappers, path = dialog.mainWidget().wrappers, tmp_path / "protocol.pdf"
+    offer_height(wrappers)
+    assert wrappers["HEIGHT_FIELD"].parameterValue() == "h_ell"
+    for name, value in (("REPORT", str(path)), ("REPORT_AREA", "Trnava")):
+        wrappers[name].setParameterValue(value, dataobjects.createContext())
+    loop = QEventLoop()
+    dialog.algorithmFinished.connect(lambda: QTimer.singleShot(20, loop.quit))
+    QTimer.singleShot(20_000, loop.quit)
+    try:
+        dialog.runAlgorithm()
+        loop.exec()
+        log = dialog.findChild(QTextEdit, "txtLog").toPlainText().strip()
+        assert log.splitlines()[-1].startswith("The run has finished with"), log
+        assert path.read_bytes().startswith(b"%PDF")
+        area = create("jtsk:estimatekey").parameterDefinition("REPORT_AREA")
+        assert area.defaultValueForGui() == "Trnava"
+    finally:
+        letterhead.remember({"REPORT_AREA": ""})
+        sip.delete(dialog)
+        sip.delete(canvas)

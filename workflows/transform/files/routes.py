@@ -25,7 +25,8 @@ from ...keys.application import KeyUse, key_operation
 from ...keys.ends import system_of
 from ...monitor import Monitor
 from ..epochs import systems_at
-from ..height_evidence import Clues, is_telling, likely_kind, settle_z
+from ..field_roles import is_telling
+from ..height_evidence import Clues, likely_kind, settle_z
 from ..request import Request, plan_optional_heights
 from .settings import Settings
 
