@@ -168,6 +168,7 @@ def test_a_dialog_offers_the_field_remembers_the_heading_and_ends_its_log(
     dialog.algorithmFinished.connect(lambda: QTimer.singleShot(20, loop.quit))
     QTimer.singleShot(20_000, loop.quit)
     try:
+        dialog.show()
         dialog.runAlgorithm()
         loop.exec()
         log = dialog.findChild(QTextEdit, "txtLog").toPlainText().strip()
