@@ -21,14 +21,18 @@ class Row(NamedTuple):
     goal: str = ""
 
 
-def best_of(*contenders: Callable[[], object], rounds: int = 3) -> list[float]:
+def best_of(
+    *contenders: Callable[[], object],
+    rounds: int = 3,
+    clock: Callable[[], float] = time.perf_counter,
+) -> list[float]:
     """Each contender's shortest time in seconds. They take turns, so that load hits all alike."""
     times = [float("inf")] * len(contenders)
     for _ in range(rounds):
         for index, contender in enumerate(contenders):
-            start = time.perf_counter()
+            start = clock()
             contender()
-            times[index] = min(times[index], time.perf_counter() - start)
+            times[index] = min(times[index], clock() - start)
     return times
 
 

@@ -1,50 +1,73 @@
-"""jtsk:reproject on files against QGIS's Reproject layer, ogr2ogr and a plain copy."""
+"""jtsk:reproject against QGIS's Reproject layer, on each route, in CPU time."""
 
 from __future__ import annotations
 
-import subprocess
+import time
 from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
 from typing import Any
 
+from osgeo import gdal
+
 from . import datasets
 from .harness import Row, best_of, load_plugin, oracle_pipeline
 
+_NAMES = {"gpkg": "GeoPackage", "shp": "Shapefile", "memory": "temporary layer"}
+_GOALS = {  # for points, and for parcels
+    ("gpkg", "gpkg"): ("2.7×, aim 5×", "2.7×, aim 5×"),
+    ("shp", "gpkg"): ("1.5×, aim 3×", "2×, aim 4×"),
+    ("shp", "shp"): ("1.5×, aim 3×", "2×, aim 4×"),
+    ("gpkg", "memory"): ("0.75×, aim 1×", "2×, aim 3×"),
+    ("shp", "memory"): ("0.75×, aim 1×", "2×, aim 3×"),
+    ("memory", "memory"): ("0.75×, aim 1×", "2×, aim 3×"),
+    ("gpkg", "shp"): ("", ""),  # feature by feature, as every other pair of formats
+}
 
-def run(algorithm: str, source: Path, output: Path, feedback: Any = None, **more: str) -> None:
-    """An algorithm from a file to a new file in JTSK."""
+
+def run(algorithm: str, source: Any, output: Path | None, feedback: Any = None, **more: str) -> Any:
+    """An algorithm from a file or a layer to JTSK, in a new file or else a temporary layer."""
     import processing
 
-    output.unlink(missing_ok=True)
-    parameters = {"INPUT": str(source), "TARGET_CRS": "EPSG:5514", "OUTPUT": str(output)}
-    processing.run(algorithm, {**parameters, **more}, feedback=feedback)
+    for file in output.parent.glob(f"{output.stem}.*") if output else ():
+        file.unlink()
+    parameters = {
+        "INPUT": str(source) if isinstance(source, Path) else source,
+        "TARGET_CRS": "EPSG:5514",
+        "OUTPUT": str(output or "TEMPORARY_OUTPUT"),
+    }
+    return processing.run(algorithm, {**parameters, **more}, feedback=feedback)
 
 
-def _ogr2ogr(source: Path, output: Path, *options: str) -> None:
-    output.unlink(missing_ok=True)
-    subprocess.run(["ogr2ogr", *options, str(output), str(source)], check=True)
+def _forms(path: Path) -> dict[str, Any]:
+    from qgis.core import QgsFeatureRequest, QgsVectorLayer
+
+    shapefile = path.with_suffix(".shp")
+    gdal.VectorTranslate(str(shapefile), str(path))
+    in_memory = QgsVectorLayer(str(path)).materialize(QgsFeatureRequest())
+    return {"gpkg": path, "shp": shapefile, "memory": in_memory}
 
 
-def measure(scratch: Path) -> Iterator[Row]:
+def measure(scratch: Path, points: int = 100_000, parcels: int = 40_000) -> Iterator[Row]:
     load_plugin()
-    pipeline = oracle_pipeline()
-    swapped = pipeline.replace("+proj=pipeline", "+proj=pipeline +step +proj=axisswap +order=2,1")
-    parcels, points = datasets.parcels(scratch, 100_000), datasets.points(scratch, 200_000)
-    cases = [
-        ("100,000 parcels, GeoPackage", parcels, "1.5×, aim 3×"),
-        ("200,000 PointZ with H_bpv, GeoPackage", points, "1×, aim 2×"),
-    ]
-    for work, source in (("100,000 parcels", parcels), ("200,000 PointZ with H_bpv", points)):
-        _ogr2ogr(source, source.with_suffix(".shp"))
-        cases.append((f"{work}, Shapefile to GeoPackage", source.with_suffix(".shp"), ""))
-    for work, source, goal in cases:
-        files = source, scratch / "out.gpkg"
-        ours, native, ogr2ogr, copy = best_of(
-            partial(run, "jtsk:reproject", *files),
-            partial(run, "native:reprojectlayer", *files, OPERATION=pipeline),
-            partial(_ogr2ogr, *files, "-t_srs", "EPSG:5514", "-ct", swapped),
-            partial(run, "native:savefeatures", *files),
-        )
-        peers = f"native {native:.2f} s; ogr2ogr {ogr2ogr:.2f} s; copy {copy:.2f} s"
-        yield Row(work, f"{ours:.2f} s", peers, f"{native / ours:.1f}× the speed of native", goal)
+    layers = {
+        f"{points:,} PointZ with H_bpv": datasets.points(scratch, points),
+        f"{parcels:,} parcels": datasets.parcels(scratch, parcels),
+    }
+    for index, (work, path) in enumerate(layers.items()):
+        forms = _forms(path)
+        for (source, output), goals in _GOALS.items():
+            ends = forms[source], None if output == "memory" else scratch / f"out.{output}"
+            ours, native = best_of(
+                partial(run, "jtsk:reproject", *ends),
+                partial(run, "native:reprojectlayer", *ends, OPERATION=oracle_pipeline()),
+                rounds=2,
+                clock=time.process_time,
+            )
+            yield Row(
+                f"{work}, {_NAMES[source]} to {_NAMES[output]}",
+                f"{ours:.2f} s",
+                f"native {native:.2f} s",
+                f"{native / ours:.2f}× the speed of native",
+                goals[index],
+            )
