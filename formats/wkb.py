@@ -19,6 +19,7 @@ _MULTI_POINT, _MULTI_POLYGON = 4, 6
 _Z_FLAG, _M_FLAG = 0x80000000, 0x40000000  # the older way to mark Z and M
 _LAST_REPEATS = 1  # the vertex that closes a ring, or that the next segment starts with
 _RIGID = 2  # an arc or a triangle, which takes no further vertex
+_HOLE = 4  # a polygon's ring other than the first
 _PADDING = 32  # so that looking ahead in an empty geometry stays inside the buffer
 _HEADER = struct.Struct("<BII")
 _NO_VALUE = (-9999.0, -32768.0, -99999.0)
@@ -53,22 +54,30 @@ class Vertices:
         self.has_z = np.repeat(has_z.astype(bool), count)
         self._repeated = (first + count - 1)[(marks & _LAST_REPEATS > 0) & (count > 1)]
         self._run_first, self._run_count, self._is_rigid = first, count, marks & _RIGID > 0
+        self._is_hole = marks & _HOLE > 0
 
         self.counts = np.bincount(geometry, count, len(blobs)).astype(np.int64)  # a geometry
         self.first = np.cumsum(self.counts) - self.counts  # each geometry's first vertex
         self.x: np.ndarray = self._doubles[self._offsets]
-        self.y: np.ndarray = self._doubles[self._offsets + 8]
+        self.y: np.ndarray = self._doubles[8:][self._offsets]
 
     @property
     def z(self) -> np.ndarray:
         """Z of every vertex; NaN in a geometry that has none."""
-        return np.where(self.has_z, self._doubles[self._offsets + 16], np.nan)
+        if not self.has_z.any():
+            return np.full(len(self.x), np.nan)
+        return np.where(self.has_z, self._doubles[16:][self._offsets], np.nan)
 
     def moved(self, x: np.ndarray, y: np.ndarray, z: np.ndarray | None = None) -> list[bytes]:
         """The geometries with these coordinates. Z is set only where there is one."""
         self._move(x, y, z)
-        data = bytes(self._buffer)
-        return [data[start:end] for start, end in zip(self._starts.tolist(), self._ends.tolist())]
+        return slices(bytes(self._buffer), self._ends)
+
+    @property
+    def runs(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """Of each point, line and ring that has vertices: the first, how many, if it is a hole."""
+        filled = self._run_count > 0
+        return self._run_first[filled], self._run_count[filled], self._is_hole[filled]
 
     @property
     def has_rigid_parts(self) -> bool:
@@ -108,9 +117,8 @@ class Vertices:
         buffer[count_at] = (self._run_count[runs] + added).astype("<u4")[:, None].view(np.uint8)
         data = np.insert(buffer, np.repeat(end, 8 * widths), values.view(np.uint8)).tobytes()
         grown = np.bincount(self.owners(edges), end - start, len(self.counts)).astype(np.int64)
-        ends = (self._ends + np.cumsum(grown)).tolist()
         denser = copy.copy(self)
-        Vertices.__init__(denser, [data[i:j] for i, j in zip([0, *ends], ends)])
+        Vertices.__init__(denser, slices(data, self._ends + np.cumsum(grown)))
         return denser
 
     def owners(self, vertices: np.ndarray) -> np.ndarray:
@@ -137,7 +145,7 @@ class Vertices:
 
     def _move(self, x: np.ndarray, y: np.ndarray, z: np.ndarray | None) -> None:
         self._doubles[self._offsets] = x
-        self._doubles[self._offsets + 8] = y
+        self._doubles[8:][self._offsets] = y
         if z is not None:
             self._doubles[self._offsets[self.has_z] + 16] = z[self.has_z]
 
@@ -196,7 +204,7 @@ class Vertices:
         for index in range(count):
             if kind in (_POLYGON, _TRIANGLE):
                 (vertices,) = struct.unpack_from("<I", self._buffer, at)
-                marks = _LAST_REPEATS | _RIGID * (kind == _TRIANGLE)
+                marks = _LAST_REPEATS | _RIGID * (kind == _TRIANGLE) | _HOLE * (index > 0)
                 runs.append((geometry, at + 4, vertices, stride, has_z, marks))
                 at += 4 + vertices * stride
             elif kind == _COMPOUND_CURVE:
@@ -206,6 +214,15 @@ class Vertices:
             else:
                 at = self._walk(geometry, at, _LAST_REPEATS * (kind == _CURVE_POLYGON), runs)
         return at
+
+
+def slices(data: bytes, ends: np.ndarray) -> list[bytes]:
+    """The data in consecutive pieces."""
+    sizes = np.diff(ends, prepend=0)
+    if len(sizes) and sizes.min() == sizes.max() > 0:  # as points are
+        return list(np.frombuffer(data, f"V{sizes[0]}", len(sizes)).tolist())
+    limits = ends.tolist()
+    return [data[start:end] for start, end in zip([0, *limits], limits)]
 
 
 def _decode(code: Codes) -> tuple[Codes, Codes, Codes]:

@@ -26,6 +26,7 @@ from ..run.outputs import Style
 from ..run.places import Place, place_of, postgis_table
 from .attributes import Layout, Rules, rules_of
 from .provider_sinks import AppendingSink, MemorySink, PostgisSink, SpooledSink
+from .shapefile_sink import ShapefileSink
 from .sinks import FileSink, GeoPackageSink, Sink, TableSink
 
 
@@ -93,7 +94,7 @@ def _open(job: Job, name: str, destination: str, layout: Layout) -> Sink:
     if provider not in ("", "ogr"):
         return SpooledSink(layout, job, name)
     path = _with_suffix(Path((provider and uri.database()) or source))
-    kind = GeoPackageSink if path.suffix.lower() == ".gpkg" else FileSink
+    kind = {".gpkg": GeoPackageSink, ".shp": ShapefileSink}.get(path.suffix.lower(), FileSink)
     options = {} if definition is None else definition.createOptions
     return kind(layout, job.monitor, job.outputs.stage(Place(path)), str(path), options)
 

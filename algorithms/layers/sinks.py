@@ -7,8 +7,10 @@ from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from functools import partial
-from typing import Any
+from itertools import compress
+from typing import Any, cast
 
+import numpy as np
 from osgeo import ogr
 from qgis.core import (
     QgsCoordinateTransformContext,
@@ -22,13 +24,16 @@ from qgis.core import (
 )
 
 from ...engine.messages import listed, tr
+from ...formats.geopackage.geometry import Geometries
 from ...formats.geopackage.new_table import NewTable, version_options
 from ...formats.layers.drivers import SHAPEFILE, SHAPEFILE_TEXT_BYTES, Driver
 from ...formats.layers.new_layer import SAMPLES, NewFile
 from ...formats.staging import StagedFile, cannot_write
 from ...formats.text import as_text
+from ...formats.wkb import Vertices
 from ...grids.gdal_calls import gdal_failures
 from ...workflows.monitor import Monitor
+from ...workflows.transform.operation import Outcome
 from .attributes import PLAIN_TYPES, TEXT, Layout, converted, rows_of
 
 
@@ -240,6 +245,20 @@ class GeoPackageSink(FileSink):
                 self._table.database.execute("ATTACH ? AS source", [attach])
             self._table.begin()
         return self._table
+
+    def add_columns(
+        self, vertices: Vertices, outcome: Outcome, kept: np.ndarray, columns: list[list[Any]]
+    ) -> None:
+        """Write the `kept` of some `Geometries`, moved, with their values, to the open table."""
+        table, geometries = cast(NewTable, self._table), cast(Geometries, vertices)
+        blobs = compress(geometries.moved(outcome.x, outcome.y, outcome.z), kept.tolist())
+        named = dict(zip(map(str, self.file.names), columns))
+        # A bytearray is quicker to bind than bytes.
+        named[table.geometry] = [bytearray(blob) if blob else None for blob in blobs]
+        with self.sql_failures():
+            table.insert(named)
+            table.index(self.count + 1 + np.arange(len(columns[0])), geometries.boxes[kept])
+        self.count += len(columns[0])
 
     @contextmanager
     def sql_failures(self) -> Iterator[None]:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
+from pathlib import Path
 from typing import Any, NamedTuple, Protocol
 
 import numpy as np
@@ -11,6 +12,7 @@ from qgis.core import (
     QgsFeatureRequest,
     QgsGeometry,
     QgsProcessingFeatureSource,
+    QgsProcessingFeatureSourceDefinition,
     QgsWkbTypes,
 )
 
@@ -19,6 +21,7 @@ from ...formats.wkb import Vertices
 from ...workflows.transform.operation import Operation, Outcome
 from ..run.job import Job
 from ..run.sources.whole import WholeSource, broken_input
+from ..run.storage import source_parts
 from .sinks import Sink
 
 # A batch ends at whichever comes first: some 100,000 vertices, or this many features.
@@ -56,6 +59,45 @@ def all_features(
     """The features, with invalid geometries too, whatever Processing's setting says."""
     flag = QgsProcessingFeatureSource.Flag.FlagSkipGeometryValidityChecks
     return source.getFeatures(request or QgsFeatureRequest(), flag)  # type: ignore[no-any-return]
+
+
+def features_by_id(
+    source: QgsProcessingFeatureSource, keys: list[int], request: QgsFeatureRequest
+) -> list[QgsFeature]:
+    """The features with these ids, in ascending order."""
+    return sorted(all_features(source, request.setFilterFids(keys)), key=QgsFeature.id)
+
+
+def wkb_of(feature: QgsFeature, adds_z: bool) -> bytes:
+    """Its geometry, empty for NULL; if `adds_z`, with NaN for a Z that it lacks."""
+    geometry = feature.geometry()
+    if adds_z and not geometry.isNull():
+        geometry.get().addZValue(np.nan)
+    return geometry.asWkb().data()  # type: ignore[no-any-return]
+
+
+def whole_file(job: Job, source: QgsProcessingFeatureSource, storage: str) -> Path | None:
+    """INPUT's file, if it is of this format and is read as it is: unfiltered and unedited."""
+    layer, value = job.layer("INPUT"), job.parameters.get("INPUT")
+    if (
+        layer is None
+        or (layer.providerType(), layer.storageType()) != ("ogr", storage)
+        or not isinstance(source, WholeSource)
+        or layer.isEditable()
+        or layer.subsetString()
+        or layer.fields().names() != layer.dataProvider().fields().names()  # joins, expressions
+        or source.fields().count() != layer.fields().count()
+        or (isinstance(value, QgsProcessingFeatureSourceDefinition) and _is_partial(value))
+    ):
+        return None
+    parts = source_parts(layer)
+    is_special = any(map(parts.get, ("geometryType", "vsiPrefix", "openOptions")))
+    return Path(parts["path"]) if not is_special and Path(parts["path"]).is_file() else None
+
+
+def _is_partial(value: QgsProcessingFeatureSourceDefinition) -> bool:
+    has_filter = bool(getattr(value, "filterExpression", ""))  # QGIS 3.32
+    return bool(value.selectedFeaturesOnly or value.featureLimit != -1 or has_filter)
 
 
 def geometry_types(job: Job, source: QgsProcessingFeatureSource) -> set[Any]:
@@ -109,10 +151,7 @@ class FeatureStream:
         while True:
             features, blobs, size = [], [], 0
             for feature in iterator:
-                geometry = feature.geometry()
-                if adds_z and not geometry.isNull():
-                    geometry.get().addZValue(np.nan)
-                blob = geometry.asWkb().data()
+                blob = wkb_of(feature, True) if adds_z else feature.geometry().asWkb().data()
                 features.append(feature)
                 blobs.append(blob)
                 size += len(blob)

@@ -16,7 +16,6 @@ from qgis.core import (
     QgsFeature,
     QgsFeatureRequest,
     QgsProcessingFeatureSource,
-    QgsProcessingFeatureSourceDefinition,
     QgsWkbTypes,
 )
 
@@ -28,10 +27,10 @@ from ...formats.wkb import DamagedGeometry
 from ...workflows.transform.operation import Operation, Outcome
 from ..run.job import Job
 from ..run.sources.whole import WholeSource, broken_input
-from ..run.storage import source_parts, table_of
+from ..run.storage import table_of
 from . import streams
 from .sinks import GeoPackageSink
-from .streams import Batch, all_features
+from .streams import Batch, features_by_id, whole_file
 
 _PLAIN_TYPES = range(1, 7)  # points, lines and polygons, single and multi
 
@@ -47,33 +46,18 @@ class Table(NamedTuple):
 
 def plain_table(job: Job, source: QgsProcessingFeatureSource) -> Table | None:
     """INPUT's table, if the source is just that: unfiltered, unedited, and of one plain type."""
-    layer, value = job.layer("INPUT"), job.parameters.get("INPUT")
+    path, layer = whole_file(job, source, "GPKG"), job.layer("INPUT")
     if (
-        layer is None
-        or (layer.providerType(), layer.storageType()) != ("ogr", "GPKG")
-        or not isinstance(source, WholeSource)
-        or not source.repair.is_plain_table
-        or layer.isEditable()
-        or layer.subsetString()
-        or source.fields().names() != layer.dataProvider().fields().names()  # joins, expressions
+        path is None
+        or not cast(WholeSource, source).repair.is_plain_table
         or int(QgsWkbTypes.flatType(source.wkbType())) not in _PLAIN_TYPES
-        or (isinstance(value, QgsProcessingFeatureSourceDefinition) and _is_partial(value))
     ):
-        return None
-    parts = source_parts(layer)
-    path, name = Path(parts["path"]), table_of(layer)
-    if parts.get("geometryType") or parts.get("vsiPrefix") or not path.is_file():
         return None
     try:
         with closing(connect(path, "ro")) as database:
-            return _checked(database, path, name, source)
+            return _checked(database, path, table_of(layer), source)
     except sqlite3.Error:  # GDAL may yet read it, and else will say why not.
         return None
-
-
-def _is_partial(value: QgsProcessingFeatureSourceDefinition) -> bool:
-    has_filter = bool(getattr(value, "filterExpression", ""))  # QGIS 3.32
-    return bool(value.selectedFeaturesOnly or value.featureLimit != -1 or has_filter)
 
 
 def _checked(
@@ -134,8 +118,8 @@ class TableStream:
             raise broken_input(done, tr("a geometry is damaged")) from error
 
     def originals(self, batch: Batch, indices: list[int]) -> list[QgsFeature]:
-        request = QgsFeatureRequest().setFilterFids([batch.handles[index] for index in indices])
-        return sorted(all_features(self._source, request), key=QgsFeature.id)
+        keys = [batch.handles[index] for index in indices]
+        return features_by_id(self._source, keys, QgsFeatureRequest())
 
     def write(self, batch: Batch, outcome: Outcome) -> None:
         target, sink, keys = self._target, self._sink, batch.handles

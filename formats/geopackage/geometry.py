@@ -17,6 +17,12 @@ _FLAGS, _SRS_ID, _ENVELOPE = 3, 4, 8  # byte offsets
 _EMPTY_FLAG = 0x10
 _ENVELOPE_BYTES = np.array([0, 32, 48])  # none, x and y, x and y and z
 HEAD_BYTES = 40  # enough for `boxes_of`
+EMPTY_HEADER = b"GP\0\x11" + bytes(4)
+
+
+def blank_header(envelope: int) -> bytes:
+    """A header for `Geometries` to fill in, with no envelope (0), a plane one (1) or with Z (2)."""
+    return b"GP\0" + bytes([1 | envelope << 1]) + bytes(4 + int(_ENVELOPE_BYTES[envelope]))
 
 
 def is_plain_sql(column: str, wkb_type: int) -> str:
@@ -40,6 +46,12 @@ def boxes_of(heads: Sequence[bytes]) -> np.ndarray:
     point = rows[:, _ENVELOPE + 5 : _ENVELOPE + 21].copy().view("<f8").repeat(2, axis=1)
     boxes = np.where(flags >> 1 & 7, envelope, point)  # Only a point has no envelope.
     return np.where(flags & _EMPTY_FLAG, np.nan, boxes)
+
+
+def widen(extent: np.ndarray, boxes: np.ndarray) -> None:
+    """Make the box `extent` hold these too."""
+    for index, limit in enumerate((np.fmin, np.fmax) * 2):
+        extent[index] = limit.reduce(boxes[:, index], initial=extent[index])
 
 
 class Geometries(Vertices):

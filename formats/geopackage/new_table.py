@@ -7,6 +7,7 @@ import sqlite3
 from collections.abc import Callable
 from contextlib import closing
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from osgeo import gdal, ogr
@@ -17,6 +18,7 @@ from .rtree import RTree, quoted
 
 _EXTENSIONS = "gpkg_extensions"
 _ROWS_AT_ONCE = 20_000
+_VARIABLES = 500  # of a statement
 
 
 def uri(path: Path, mode: str) -> str:
@@ -78,12 +80,25 @@ class NewTable:
             self._triggers.append(statement)
         self._tree = RTree(self.database, f"rtree_{self.name}_{self.geometry}", self._tick)
 
+    def insert(self, columns: dict[str, list[Any]]) -> None:
+        """Add rows, many with each statement. NaN becomes NULL."""
+        width = len(columns)
+        values: list[Any] = [None] * sum(map(len, columns.values()))
+        for index, column in enumerate(columns.values()):
+            values[index::width] = column
+        start = f"INSERT INTO main.{quoted(self.name)} ({', '.join(map(quoted, columns))}) VALUES "
+        many, row = max(_VARIABLES // width, 1) * width, f"({', '.join('?' * width)})"
+        whole = len(values) - len(values) % many
+        for first, last, size in ((0, whole, many), (whole, len(values), width)):
+            self.database.executemany(
+                start + ", ".join([row] * (size // width)),
+                (values[at : at + size] for at in range(first, last, size)),
+            )
+
     def index(self, keys: np.ndarray, boxes: np.ndarray) -> None:
         """Add rows to the index and the extent."""
         self._tree.add(keys, boxes)
-        both = np.vstack([self._extent, boxes])
-        self._extent[::2] = np.fmin.reduce(both[:, ::2])
-        self._extent[1::2] = np.fmax.reduce(both[:, 1::2])
+        gpkg.widen(self._extent, boxes)
 
     def index_stored_rows(self) -> None:
         """Index what GDAL wrote."""

@@ -40,7 +40,7 @@ class NewLayer:
         driver.stored_srs(schema)
         self.driver, self.table, self.schema, self.count = driver, table, schema, 0
         self.names: list[str | None] = []
-        self._options, self._tick, self._samples = options, tick, spool
+        self.options, self._tick, self._samples = options, tick, spool
         self._dataset: gdal.Dataset | None = None
         self._writer: LayerWriter | None = None
         self._kinds: set[bytes] = set()
@@ -76,9 +76,9 @@ class NewLayer:
                     raise Refused
                 wkb = next((wkb for wkb, _ in first if wkb), None)
                 near = ogr.CreateGeometryFromWkb(wkb).GetEnvelope()[::2] if wkb else (0, 0)
-                self._options = self.driver.layer_options(self.schema, self._options, near)
+                self.options = self.driver.layer_options(self.schema, self.options, near)
                 self._writer = LayerWriter(
-                    self._dataset, self.driver, self.table, self.schema, self._options
+                    self._dataset, self.driver, self.table, self.schema, self.options
                 )
                 self.names = self._writer.names
         assert self._writer is not None  # nosec B101

@@ -15,7 +15,7 @@ RECORD_HEADER = 8  # bytes: its number and its length
 _PADDING = 64  # so that looking ahead in a null shape stays inside the buffer
 
 
-def _ranges(starts: np.ndarray, counts: np.ndarray, stride: int) -> np.ndarray:
+def ranges(starts: np.ndarray, counts: np.ndarray, stride: int) -> np.ndarray:
     """`counts` offsets from each start, `stride` apart, all in one array."""
     first = np.cumsum(counts) - counts
     return np.repeat(starts - first * stride, counts) + np.arange(counts.sum()) * stride
@@ -34,7 +34,7 @@ class Records:
         self._ends = np.cumsum(sizes)
         start = self._starts = self._ends - sizes + RECORD_HEADER
 
-        kind = self._kinds = self._integers[start]
+        kind = self.kinds = self._integers[start]
         is_point, has_parts = np.isin(kind, _POINTS), np.isin(kind, _WITH_PARTS)
         self._is_boxed = has_parts | np.isin(kind, _MULTIPOINTS)
         self._has_z = np.isin(kind, _WITH_Z)
@@ -53,14 +53,20 @@ class Records:
         self.counts: np.ndarray = np.where(
             is_point & ~(self._doubles[start + 4] > -1e38), 0, counts
         )
-        self._offsets = _ranges(xy, self.counts, 16)
+        self._offsets = ranges(xy, self.counts, 16)
         self.x: np.ndarray = self._doubles[self._offsets]
-        self.y: np.ndarray = self._doubles[self._offsets + 8]
+        self.y: np.ndarray = self._doubles[8:][self._offsets]
 
     @property
     def data(self) -> memoryview:
         """The records' bytes."""
         return memoryview(self._buffer)[:-_PADDING]
+
+    @property
+    def is_one_run(self) -> np.ndarray:
+        """For each record, whether it is a point, or one part that has all its vertices."""
+        is_whole = (self._parts == 1) & (self._integers[self._starts + 44] == 0)
+        return np.asarray((self.counts > 0) & (is_whole | ~self._is_boxed))
 
     @property
     def z(self) -> np.ndarray | None:
@@ -72,12 +78,12 @@ class Records:
         return z
 
     def _z_offsets(self) -> np.ndarray:
-        return _ranges(self._z[self._has_z], self.counts[self._has_z], 8)
+        return ranges(self._z[self._has_z], self.counts[self._has_z], 8)
 
     def move(self, x: np.ndarray, y: np.ndarray, z: np.ndarray | None = None) -> None:
         """Set the coordinates, and the boxes that follow from them. None leaves Z as it is."""
         doubles, filled = self._doubles, self.counts > 0
-        self.x, self.y = doubles[self._offsets], doubles[self._offsets + 8] = x, y
+        self.x, self.y = doubles[self._offsets], doubles[8:][self._offsets] = x, y
         if z is not None:
             doubles[self._z_offsets()] = z[np.repeat(self._has_z, self.counts)]
         boxed = self._is_boxed[filled]
@@ -93,21 +99,21 @@ class Records:
 
     def reverse_rings(self, chosen: np.ndarray) -> None:
         """Turn the chosen polygons' rings round: a mirror has made their outlines into holes."""
-        chosen = chosen & np.isin(self._kinds, _POLYGONS) & (self.counts > 0) & (self._parts > 0)
+        chosen = chosen & np.isin(self.kinds, _POLYGONS) & (self.counts > 0) & (self._parts > 0)
         parts, counts = self._parts[chosen], self.counts[chosen]
         owner = np.repeat(np.flatnonzero(chosen), parts)
-        begin = self._integers[_ranges(self._starts[chosen] + 44, parts, 4)].astype(np.int64)
+        begin = self._integers[ranges(self._starts[chosen] + 44, parts, 4)].astype(np.int64)
         end = np.roll(begin, -1)
         end[np.cumsum(parts) - 1] = counts
         if (end < begin).any():
             raise damaged(tr("the rings of a polygon overlap"))
         m = self._used + 16
-        has_m = (m + 8 * self.counts <= self._ends) & (self._kinds != _POLYGONS[0])
+        has_m = (m + 8 * self.counts <= self._ends) & (self.kinds != _POLYGONS[0])
         xy = self._starts + 44 + 4 * self._parts
         columns = (xy, 16, chosen), (xy + 8, 16, chosen), (self._z, 8, self._has_z), (m, 8, has_m)
         for start, stride, present in columns:
             rings = present[owner]
             at, sizes = start[owner][rings], (end - begin)[rings]
-            forwards = _ranges(at + stride * begin[rings], sizes, stride)
-            backwards = _ranges(at + stride * (end[rings] - 1), sizes, -stride)
+            forwards = ranges(at + stride * begin[rings], sizes, stride)
+            backwards = ranges(at + stride * (end[rings] - 1), sizes, -stride)
             self._doubles[forwards] = self._doubles[backwards]

@@ -16,13 +16,20 @@ from .records import RECORD_HEADER, Records
 SIGNATURE = struct.pack(">i", 9994)
 HEADER = 100  # bytes
 _BATCH_BYTES, _BATCH_RECORDS = 2 << 20, 50_000
-_LENGTH, _BOX, _Z_RANGE = 24, 36, 68  # offsets in the header
+MOST_BYTES = 2**32 - 2  # that GDAL reads
+_LENGTH, _TYPE, _BOX, _Z_RANGE = 24, 32, 36, 68  # offsets in the header
 
 
-def read_records(shp: IO[bytes], shx: Path | None) -> Iterator[Records]:
-    """The records in the index's order; without an index, in the file's."""
+def shape_type(path: Path) -> int:
+    """The type of shapes that a .shp declares."""
+    with path.open("rb") as shp:
+        return int.from_bytes(shp.read(_BOX)[_TYPE:], "little")
+
+
+def read_records(shp: IO[bytes], shx: Path | None, most: int = _BATCH_RECORDS) -> Iterator[Records]:
+    """The records in the index's order, at `most` so many at once; without one, in the file's."""
     size, first = shp.seek(0, 2), 0
-    for entries in _indexed(shx) if shx else _walked(shp, size):
+    for entries in _indexed(shx, most) if shx else _walked(shp, size):
         offsets, sizes = 2 * entries[:, 0], 2 * entries[:, 1] + RECORD_HEADER
         is_bad = (offsets < HEADER) | (offsets + sizes > size) | (sizes < RECORD_HEADER + 4)
         if is_bad.any():
@@ -34,7 +41,7 @@ def read_records(shp: IO[bytes], shx: Path | None) -> Iterator[Records]:
             first += len(lengths)
 
 
-def _indexed(path: Path) -> Iterator[np.ndarray]:
+def _indexed(path: Path, most: int) -> Iterator[np.ndarray]:
     with path.open("rb") as shx:
         header = shx.read(HEADER)
         if len(header) < HEADER or not header.startswith(SIGNATURE):
@@ -42,7 +49,7 @@ def _indexed(path: Path) -> Iterator[np.ndarray]:
         left = 2 * struct.unpack_from(">I", header, _LENGTH)[0] - HEADER
         if not 0 <= left <= path.stat().st_size - HEADER or left % 8:
             raise damaged(tr("its .shx is no index"))
-        while data := shx.read(min(left, 8 * _BATCH_RECORDS)):
+        while data := shx.read(min(left, 8 * most)):
             left -= len(data)
             yield np.frombuffer(data, ">u4").reshape(-1, 2).astype(np.int64)
 

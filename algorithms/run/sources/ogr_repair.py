@@ -110,6 +110,7 @@ class OgrRepair(Repair):
             return
         if not page:
             return
+        self.code_page = page
         self._monitor.info(tr("{file} is read as {encoding}.", file=file.path.name, encoding=page))
 
         def decoded(text: str) -> str:

@@ -1,0 +1,67 @@
+"""A Shapefile whose rows may come as columns, with no feature made."""
+
+from __future__ import annotations
+
+from contextlib import ExitStack, closing, suppress
+from itertools import compress, islice
+from typing import Any
+
+import numpy as np
+from qgis.core import QgsWkbTypes
+
+from ...engine.messages import tr
+from ...formats.layers.new_layer import SAMPLES
+from ...formats.layers.spool import Spool
+from ...formats.shapefile.geometries import as_records
+from ...formats.shapefile.streams import HEADER, MOST_BYTES, Writer, shape_type
+from ...formats.shapefile.table import TableWriter
+from ...formats.wkb import Vertices
+from ...workflows.transform.operation import Outcome
+from .sinks import FileSink
+
+
+class ShapefileSink(FileSink):
+    """OGR makes the empty files. They get either features or, if it `takes_columns`, those."""
+
+    def __init__(self, *arguments: Any) -> None:
+        super().__init__(*arguments)
+        self.takes_columns = self.driver.is_exact and not self.file.options
+        self._files = ExitStack()
+        self._table: TableWriter | None = None
+
+    def _open(self) -> TableWriter:
+        self.file.close()
+        path, enter = self.staged.path, self._files.enter_context
+        self._shape, header = shape_type(path) % 10, path.read_bytes()[:HEADER]
+        self._shp, shx = enter(path.open("wb")), enter(path.with_suffix(".shx").open("wb"))
+        self._shapes = Writer(self._shp, shx, header)
+        return TableWriter(path.with_suffix(".dbf"), enter(closing(Spool(path.parents[1]))))
+
+    def add_columns(
+        self, vertices: Vertices, outcome: Outcome, kept: np.ndarray, columns: list[list[Any]]
+    ) -> None:
+        """Write the `kept` geometries, moved, with their values."""
+        self._table = self._table or self._open()
+        axes = [outcome.x, outcome.y]
+        if QgsWkbTypes.hasZ(self.layout.wkb_type):
+            axes.append(np.nan_to_num(vertices.z if outcome.z is None else outcome.z))
+        self._shapes.write(as_records(vertices, axes, kept, self._shape, self.count))
+        if self._shp.tell() > MOST_BYTES:
+            self.file.fail(tr("it would be larger than 4 GB"))
+        self._changed.update(dict(zip(self.layout.fields.names(), self._table.write(columns))))
+        blobs = vertices.moved(outcome.x, outcome.y, outcome.z) if self.count < SAMPLES else []
+        samples = islice(zip(compress(blobs, kept), zip(*columns)), SAMPLES)
+        self.file.note(list(samples), len(columns[0]))
+        self.count += len(columns[0])
+
+    def close(self) -> None:
+        with self._files:
+            if self._table:
+                self._shapes.finish(with_z=True)
+                self._table.finish(self._monitor.progress)
+        super().close()
+
+    def discard(self) -> None:
+        with suppress(OSError):  # A full disk fails once more.
+            self._files.close()
+        super().discard()

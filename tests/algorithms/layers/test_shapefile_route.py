@@ -1,0 +1,208 @@
+"""The short way from a Shapefile gives what the way through QGIS and GDAL gives, to the byte."""
+
+import sqlite3
+import struct
+from contextlib import closing
+
+import numpy as np
+import pytest
+from osgeo import gdal, ogr, osr
+from qgis.core import (
+    QgsProcessingException,
+    QgsProcessingFeatureSourceDefinition,
+    QgsProject,
+    QgsVectorLayer,
+)
+
+from jtsk_toolbox.algorithms.layers import features, shape_stream, streams
+from qgis_support import Log, as_layer, column, run
+from support import inland
+
+OUTPUTS = pytest.mark.parametrize("suffix", ["shp", "gpkg"])
+FIELDS = [("name", "C", 8, 0), ("code", "N", 4, 0), ("big", "N", 18, 0), ("area", "N", 12, 3)]
+FIELDS += [("ratio", "F", 19, 11), ("day", "D", 8, 0), ("note", "C", 254, 0), ("fid", "N", 20, 0)]
+CELLS = [
+    ["Žďár", "ľščťžýáí", "", "  a b", "a\0\0\0\0\0\0\0", "'\";--", "12/1"],
+    ["   1", "-999", "****", "", "7", "0012"],
+    ["123456789012345678", "-1", "*" * 18],
+    ["    1234.500", "-0.125", "*" * 12, "", "1.23456", "123456789.25", "5"],
+    ["1.23450000000e+003", "-7.00000000000e-005", "0.1"],
+    ["20240229", "00000000", "", "19700101"],
+    ["", "x", "y" * 254],
+    ["3", "3", "12345678901234567"],
+]
+
+
+def ring(x, y, size, z):
+    corners = [(0, 0), (0, 1), (1, 1.5), (1, 0), (0, 0)]
+    return f"({', '.join(f'{x + size * a} {y + size * b} {z and z + a}' for a, b in corners)})"
+
+
+def shapes(kind, count=40):
+    """Plain ones among those of several parts, a NULL, and one abroad."""
+    z = 300 if kind.endswith("Z") else ""
+    for index, (x, y) in enumerate(zip(*(axis.tolist() for axis in inland(count)))):
+        x = 5.0 if index == 17 else x
+        outline, other = ring(x, y, 0.01, z), ring(x + 0.02, y, 0.01, z)
+        hole = ring(x + 0.002, y + 0.002, 0.002, z)
+        forms = {
+            "POINT": [f"POINT ({x} {y} {z})"],
+            "LINE": [f"LINESTRING {outline}"] * 3 + [f"MULTILINESTRING ({outline}, {other})"],
+            "POLYGON": [f"POLYGON ({outline})"] * 3
+            + [f"POLYGON ({outline}, {hole})", f"MULTIPOLYGON (({other}), ({outline}, {hole}))"],
+        }[kind.rstrip("Z")]
+        yield None if index == 6 else forms[index % len(forms)]
+
+
+def shapefile(folder, kind, encoding="UTF-8", *, declared=True, cells=CELLS, deleted=(3, 39)):
+    """GDAL writes the shapes, and the table is written cell by cell."""
+    path, srs, wkts = folder / "in.shp", osr.SpatialReference(), list(shapes(kind))
+    srs.ImportFromEPSG(4258)
+    dataset = ogr.GetDriverByName("ESRI Shapefile").CreateDataSource(str(path))
+    layer = dataset.CreateLayer("in", srs, ogr.CreateGeometryFromWkt(wkts[0]).GetGeometryType())
+    for wkt in wkts:
+        feature = ogr.Feature(layer.GetLayerDefn())
+        feature.SetGeometry(wkt and ogr.CreateGeometryFromWkt(wkt))
+        layer.CreateFeature(feature)
+    del layer, dataset
+    sizes = len(wkts), 33 + 32 * len(FIELDS), 1 + sum(field[2] for field in FIELDS)
+    data = struct.pack("<4BIHH20x", 3, 124, 1, 1, *sizes)
+    for name, letter, width, decimals in FIELDS:
+        data += struct.pack("<11sc4xBB14x", name.encode(), letter.encode(), width, decimals)
+    data += b"\r"
+    for index in range(len(wkts)):
+        data += b"*" if index in deleted else b" "
+        for (_, _, width, _), texts in zip(FIELDS, cells):
+            data += texts[index % len(texts)].encode(encoding)[:width].ljust(width)
+    path.with_suffix(".dbf").write_bytes(data + b"\x1a")
+    if declared:
+        path.with_suffix(".cpg").write_text(encoding, "ascii")
+    return path
+
+
+def content(path):
+    if path.suffix == ".shp":
+        files = [path.with_suffix(suffix).read_bytes() for suffix in (".shp", ".shx", ".dbf")]
+        return files[0], files[1], files[2][4:]  # without the day of writing
+    with closing(sqlite3.connect(path)) as database:
+        tables = "out", "rtree_out_geom", "gpkg_ogr_contents", "gpkg_geometry_columns"
+        queries = [f"SELECT * FROM {table} ORDER BY 1" for table in (*tables, "sqlite_sequence")]
+        queries += ["SELECT sql FROM sqlite_master", "SELECT min_x, max_y FROM gpkg_contents"]
+        return [repr(database.execute(query).fetchall()) for query in queries]
+
+
+@pytest.fixture
+def both_ways(tmp_path, monkeypatch):
+    """Runs on either route and compares. Gives the output, and the values that QGIS had to read."""
+    monkeypatch.setattr(streams, "BATCH_FEATURES", 16)
+    stream, taken, fetched = shape_stream.ShapeStream, [], []
+    write, fetch = stream.write, stream._fetched_values
+    monkeypatch.setattr(stream, "write", lambda *a: taken.append(write(*a)))
+    monkeypatch.setattr(stream, "_fetched_values", lambda s, k: fetched.extend(k) or fetch(s, k))
+
+    def compare(source, suffix, algorithm="reproject", *, is_short=True, **parameters):
+        results = []
+        if algorithm == "reproject":
+            parameters.setdefault("TARGET_CRS", "EPSG:5514")
+        for route in ("short", "general"):
+            path, log = tmp_path / route / f"out.{suffix}", Log()
+            path.parent.mkdir()
+            result = run(algorithm, log, INPUT=source, OUTPUT=path, REJECTED="memory:", **parameters)
+            rejected = [
+                (f.geometry().asWkt(), f.attributes()) for f in result["REJECTED"].getFeatures()
+            ]
+            results.append((content(path), rejected, log.warnings))
+            assert bool(taken) == (is_short and route == "short")
+            taken.clear()
+            monkeypatch.setattr(features, "plain_shapefile", lambda *_: None)
+        for short, general in zip(*results):
+            assert short == general
+        return path, fetched
+
+    return compare
+
+
+@OUTPUTS
+@pytest.mark.parametrize("kind", ["POINT", "POINTZ", "LINEZ", "POLYGON", "POLYGONZ"])
+def test_shapes_values_and_deleted_records(kind, suffix, tmp_path, both_ways):
+    path, fetched = both_ways(shapefile(tmp_path, kind, "CP1250"), suffix)
+    assert column(path, "name")[:3] == ["Žďár", "ľščťžýáí", None]
+    assert as_layer(path).featureCount() == 40 - 2 - 1
+    assert fetched == [0]  # to prove the encoding
+
+
+@OUTPUTS
+@pytest.mark.parametrize(
+    ("encoding", "declared"), [("UTF-8", True), ("UTF-8", False), ("CP1250", False), ("CP852", True)]
+)
+def test_encodings(encoding, declared, suffix, tmp_path, both_ways):
+    path, _ = both_ways(shapefile(tmp_path, "POINT", encoding, declared=declared), suffix)
+    assert column(path, "name")[0] == "Žďár"
+
+
+@OUTPUTS
+def test_the_encoding_that_the_user_chose(suffix, tmp_path, both_ways):
+    layer = QgsVectorLayer(str(shapefile(tmp_path, "POINT", "ISO-8859-2", declared=False)))
+    layer.setProviderEncoding("ISO-8859-2")
+    assert column(both_ways(layer, suffix)[0], "name")[0] == "Žďár"
+
+
+@OUTPUTS
+@pytest.mark.parametrize(
+    ("field", "cell"),
+    [(0, "a\0junk"), (1, "1.5"), (3, "1,5"), (3, "1_0"), (5, "20230231"), (6, "ž" * 200)],
+)
+def test_odd_cells(field, cell, suffix, tmp_path, both_ways):
+    cells = [[*texts, cell] if index == field else texts for index, texts in enumerate(CELLS)]
+    both_ways(shapefile(tmp_path, "POINT", "CP1250", cells=cells), suffix)
+
+
+@OUTPUTS
+@pytest.mark.parametrize(
+    "parameters",
+    [{"TARGET_CRS": "EPSG:2065"}, {"TARGET_HEIGHT": 2}, {"DENSIFY": 200}, {"TARGET_CRS": "EPSG:4936"}],
+    ids=["mirror", "heights", "more vertices", "geocentric"],
+)
+def test_operations(parameters, suffix, tmp_path, both_ways):
+    both_ways(shapefile(tmp_path, "POLYGONZ"), suffix, **parameters)
+
+
+@OUTPUTS
+def test_a_damaged_record_is_rejected(suffix, tmp_path, both_ways):
+    path = shapefile(tmp_path, "POLYGON")
+    start = 2 * int(np.fromfile(path.with_suffix(".shx"), ">u4", offset=100)[2 * 20])
+    with path.open("r+b") as file:
+        file.seek(start + 48)
+        file.write(struct.pack("<I", 5000))  # vertices
+    assert as_layer(both_ways(path, suffix)[0]).featureCount() == 40 - 2 - 2
+
+
+@pytest.mark.parametrize("ending", [".shp", ".dbf"])
+def test_a_file_that_is_cut_short_is_refused(ending, tmp_path):
+    path = shapefile(tmp_path, "POLYGON")
+    part = path.with_suffix(ending)
+    part.write_bytes(part.read_bytes()[:-1000])
+    with pytest.raises(QgsProcessingException, match="broke off"):
+        run("reproject", INPUT=path, TARGET_CRS="EPSG:5514", OUTPUT=tmp_path / "out.shp")
+    assert not list(tmp_path.glob("out*"))
+
+
+@pytest.mark.parametrize("change", ["filter", "selection", "edit", "measures"])
+def test_what_is_not_the_plain_file_goes_through_qgis(change, tmp_path, both_ways):
+    path = shapefile(tmp_path, "POINT", deleted=())
+    if change == "measures":
+        gdal.VectorTranslate(str(tmp_path / "m.shp"), str(path), options="-dim XYM")
+        path = tmp_path / "m.shp"
+    source = layer = QgsProject.instance().addMapLayer(QgsVectorLayer(str(path)))
+    if change == "filter":
+        layer.setSubsetString("code = 7")
+    elif change == "selection":
+        layer.selectByIds([1, 2])
+        source = QgsProcessingFeatureSourceDefinition(layer.id(), True)
+    elif change == "edit":
+        layer.startEditing()
+        layer.deleteFeature(0)
+    output, _ = both_ways(source, "gpkg", is_short=False)
+    count = {"filter": 6, "selection": 2, "edit": 38, "measures": 39}[change]
+    QgsProject.instance().removeMapLayer(layer)
+    assert as_layer(output).featureCount() == count
