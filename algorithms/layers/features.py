@@ -23,6 +23,8 @@ from .destinations import open_sink
 from .fields import free_name, make_fields
 from .inherited import like_input
 from .protocol import Witness
+from .shape_stream import ShapeStream, plain_shapefile
+from .shapefile_sink import ShapefileSink
 from .sinks import GeoPackageSink, Sink
 from .streams import FeatureStream, Stream, common_type, geometry_types
 from .table_stream import TableStream, plain_table
@@ -112,6 +114,12 @@ def _stream(
         output.keeps_fid = _has_ascending_fid(job, source)
         if not operation.adds_z and (table := plain_table(job, source)):
             return TableStream(source, table, operation, output)
+    if (
+        isinstance(output, (GeoPackageSink, ShapefileSink))
+        and output.takes_columns
+        and (shapefile := plain_shapefile(job, source))
+    ):
+        return ShapeStream(source, shapefile, operation, output)
     return FeatureStream(job, source, operation, output)
 
 

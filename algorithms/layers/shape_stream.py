@@ -63,7 +63,9 @@ def plain_shapefile(job: Job, source: QgsProcessingFeatureSource) -> Shapefile |
     shx, dbf = shp.with_suffix(case(".shx")), shp.with_suffix(case(".dbf"))
     try:
         header, kind = table.Header.of(dbf), shape_type(shp)
-        is_sound = header.fits(dbf.stat().st_size) and shx.stat().st_size == HEADER + 8 * header.rows
+        is_sound = (
+            header.fits(dbf.stat().st_size) and shx.stat().st_size == HEADER + 8 * header.rows
+        )
         page = cast(WholeSource, source).repair.code_page or layer.dataProvider().encoding()
         encoding = codecs.lookup("UTF-8" if page in ("", "System") else page).name
         types = [_TYPES[a.kind, int(b.type())] for a, b in zip(header.fields, source.fields())]
@@ -112,7 +114,9 @@ class ShapeStream:
                 blobs = self._blobs(records, live, keys)
                 self._columns = self._values(rows if live.all() else rows[live], keys)
                 yield Batch(
-                    Vertices(blobs) if self._srs_id is None else gpkg.Geometries(blobs, self._srs_id),
+                    Vertices(blobs)
+                    if self._srs_id is None
+                    else gpkg.Geometries(blobs, self._srs_id),
                     None if field is None else self._columns[field],
                     keys,
                     {i: lost[key] for i, key in enumerate(keys if lost else ()) if key in lost},
@@ -166,7 +170,9 @@ class ShapeStream:
     def _fetched(self, keys: list[int], request: QgsFeatureRequest) -> list[QgsFeature]:
         features = features_by_id(self._source, keys, request) if keys else []
         if len(features) != len(keys):
-            raise broken_input(keys[-1] + 1, tr("it should have {total}", total=self._file.header.rows))
+            raise broken_input(
+                keys[-1] + 1, tr("it should have {total}", total=self._file.header.rows)
+            )
         return features
 
     def originals(self, batch: Batch, indices: list[int]) -> list[QgsFeature]:

@@ -223,7 +223,9 @@ class FileSink(Sink):
 
 
 class GeoPackageSink(FileSink):
-    """A GeoPackage. Its rows come as features or, after `open_table`, in SQL."""
+    """A GeoPackage. Its rows come as features or, after `open_table`, in SQL or as columns."""
+
+    takes_columns = True
 
     def __init__(self, *arguments: Any) -> None:
         super().__init__(*arguments)

@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from itertools import compress, islice, repeat
 from pathlib import Path
-from typing import Any, NamedTuple, Protocol
+from typing import Any, NamedTuple, Protocol, TypeVar
 
 import numpy as np
 from qgis.core import (
@@ -15,20 +17,25 @@ from qgis.core import (
     QgsProcessingFeatureSourceDefinition,
     QgsWkbTypes,
 )
+from qgis.PyQt.QtCore import QByteArray
 
 from ...engine.messages import tr
 from ...formats.wkb import Vertices
 from ...workflows.transform.operation import Operation, Outcome
 from ..run.job import Job
-from ..run.sources.whole import WholeSource, broken_input
+from ..run.sources.whole import WholeSource, broken_input, refilled
 from ..run.storage import source_parts
 from .sinks import Sink
 
 # A batch ends at whichever comes first: some 100,000 vertices, or this many features.
 BATCH_BYTES = 2_000_000
 BATCH_FEATURES = 10_000
+_STEP = 100  # features that are taken between two looks at a batch's size
+_ANY_GEOMETRY = QgsProcessingFeatureSource.Flag.FlagSkipGeometryValidityChecks
 # Their features may have arcs, several parts or M, which the layer does not declare.
 _LOOSELY_TYPED = ("MapInfo File", "OpenFileGDB", "SQLite")
+
+Item = TypeVar("Item")
 
 
 class Batch(NamedTuple):
@@ -53,12 +60,33 @@ class Stream(Protocol):
         """Put out the features that were not rejected, with their new geometry and values."""
 
 
+def batched(
+    items: Iterator[Item], blobs_of: Callable[[list[Item]], list[bytes]]
+) -> Iterator[tuple[list[Item], list[bytes]]]:
+    """Features or rows in batches, with their geometries. Large ones are taken one by one."""
+    step, is_done = 1, False
+    while not is_done:
+        taken: list[Item] = []
+        blobs: list[bytes] = []
+        room = BATCH_BYTES
+        while room > 0 and len(taken) < BATCH_FEATURES:
+            more = list(islice(items, min(step, BATCH_FEATURES - len(taken))))
+            if is_done := not more:
+                break
+            size = sum(map(len, new := blobs_of(more)))
+            taken += more
+            blobs += new
+            room -= size
+            step = min(2 * step, _STEP, BATCH_BYTES * len(more) // (4 * size + 1) + 1)
+        if taken:
+            yield taken, blobs
+
+
 def all_features(
     source: QgsProcessingFeatureSource, request: QgsFeatureRequest | None = None
 ) -> Iterator[QgsFeature]:
     """The features, with invalid geometries too, whatever Processing's setting says."""
-    flag = QgsProcessingFeatureSource.Flag.FlagSkipGeometryValidityChecks
-    return source.getFeatures(request or QgsFeatureRequest(), flag)  # type: ignore[no-any-return]
+    return source.getFeatures(request or QgsFeatureRequest(), _ANY_GEOMETRY)  # type: ignore[no-any-return]
 
 
 def features_by_id(
@@ -146,27 +174,32 @@ class FeatureStream:
         source, adds_z, name = self._source, self._operation.adds_z, self._operation.input_field
         field = source.fields().lookupField(name) if name else None
         total, done = source.featureCount(), 0
-        iterator = all_features(source)
         lost = source.unreadable if isinstance(source, WholeSource) else {}
-        while True:
-            features, blobs, size = [], [], 0
-            for feature in iterator:
-                blob = wkb_of(feature, True) if adds_z else feature.geometry().asWkb().data()
-                features.append(feature)
-                blobs.append(blob)
-                size += len(blob)
-                if size > BATCH_BYTES or len(blobs) == BATCH_FEATURES:
-                    break
+
+        def blobs_of(features: list[QgsFeature]) -> list[bytes]:
+            if adds_z:
+                return [wkb_of(feature, adds_z) for feature in features]
+            geometries = map(QgsFeature.geometry, features)
+            return list(map(QByteArray.data, map(QgsGeometry.asWkb, geometries)))
+
+        for features, blobs in batched(self._features(), blobs_of):
             done += len(features)
-            if not features and done < total and self._count_is_exact():
-                raise broken_input(done, tr("it should have {total}", total=total))
-            if not features:
-                return
             values = None if field is None else [feature.attribute(field) for feature in features]
             keys = enumerate(map(QgsFeature.id, features if lost else ()))
             yield Batch(
                 Vertices(blobs), values, features, {i: lost[k] for i, k in keys if k in lost}
             )
+        if done < total and self._count_is_exact():
+            raise broken_input(done, tr("it should have {total}", total=total))
+
+    def _features(self) -> Iterator[QgsFeature]:
+        """Points last only for their batch. Other geometries are too large to be kept waiting."""
+        source = self._source
+        if QgsWkbTypes.flatType(source.wkbType()) != QgsWkbTypes.Type.Point:
+            return all_features(source)
+        if isinstance(source, WholeSource):
+            return source.getFeatures(QgsFeatureRequest(), _ANY_GEOMETRY, held=BATCH_FEATURES)
+        return refilled(all_features(source), BATCH_FEATURES)
 
     def _count_is_exact(self) -> bool:
         """A Shapefile counts deleted records, and a database's count may be stale."""
@@ -187,12 +220,16 @@ class FeatureStream:
                 feature.setGeometry(geometry)
         width = self._sink.layout.fields.count()
         if outcome.columns:
-            for feature in features:
-                feature.resizeAttributes(width)
+            _call(QgsFeature.resizeAttributes, features, repeat(width))
         for index, column in enumerate(outcome.columns, width - len(outcome.columns)):
-            for feature, value in zip(features, column.tolist()):
-                if value == value:
-                    feature.setAttribute(index, value)
+            known = ~np.isnan(column)
+            chosen = compress(features, known.tolist())
+            _call(QgsFeature.setAttribute, chosen, repeat(index), column[known].tolist())
         if outcome.reasons:
             features = [f for index, f in enumerate(features) if index not in outcome.reasons]
         self._sink.add(features)
+
+
+def _call(method: Callable[..., Any], *arguments: Iterable[Any]) -> None:
+    """Call a method for each set of arguments, with no loop in Python."""
+    deque(map(method, *arguments), maxlen=0)

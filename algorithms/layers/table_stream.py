@@ -8,6 +8,7 @@ from __future__ import annotations
 import sqlite3
 from collections.abc import Iterator
 from contextlib import closing
+from operator import itemgetter
 from pathlib import Path
 from typing import Any, NamedTuple, cast
 
@@ -28,9 +29,8 @@ from ...workflows.transform.operation import Operation, Outcome
 from ..run.job import Job
 from ..run.sources.whole import WholeSource, broken_input
 from ..run.storage import table_of
-from . import streams
 from .sinks import GeoPackageSink
-from .streams import Batch, features_by_id, whole_file
+from .streams import BATCH_FEATURES, Batch, batched, features_by_id, whole_file
 
 _PLAIN_TYPES = range(1, 7)  # points, lines and polygons, single and multi
 
@@ -93,27 +93,18 @@ class TableStream:
     def batches(self) -> Iterator[Batch]:
         table, field, done = self._table, self._operation.input_field, 0
         query = (
-            f"SELECT {quoted(table.key)}, ifnull({quoted(table.geometry)}, x''),"  # nosec B608
-            f" {quoted(field) if field else 'NULL'} FROM source.{quoted(table.name)} ORDER BY 1"
+            f"SELECT {quoted(table.key)}, ifnull({quoted(table.geometry)}, x'')"  # nosec B608
+            f"{', ' + quoted(field) if field else ''} FROM source.{quoted(table.name)} ORDER BY 1"
         )
         try:
             cursor = self._target.database.execute(query)
-            while True:
-                keys, blobs, values, size = [], [], [], 0
-                for key, blob, value in cursor:
-                    keys.append(key)
-                    blobs.append(blob)
-                    values.append(value)
-                    size += len(blob)
-                    if size > streams.BATCH_BYTES or len(keys) == streams.BATCH_FEATURES:
-                        break
-                if not keys:
-                    return
-                done += len(keys)
+            for rows, blobs in batched(cursor, lambda rows: list(map(itemgetter(1), rows))):
+                done += len(rows)
                 geometries = gpkg.Geometries(blobs, self._target.srs_id)
-                yield Batch(geometries, values if field else None, keys)
+                values = list(map(itemgetter(2), rows)) if field else None
+                yield Batch(geometries, values, list(map(itemgetter(0), rows)))
         except sqlite3.Error as error:
-            raise broken_input(done + len(keys), error) from error
+            raise broken_input(done + BATCH_FEATURES, error) from error
         except DamagedGeometry as error:
             raise broken_input(done, tr("a geometry is damaged")) from error
 

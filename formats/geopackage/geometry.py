@@ -74,7 +74,7 @@ class Geometries(Vertices):
         present = np.flatnonzero(self._ends > self._starts)
         self._integers[self._starts[present] + _SRS_ID] = self._srs_id & 0xFFFFFFFF
         kinds = self._envelope_kinds(present)
-        axes = (x, y, self.z) if z is not None and (kinds == 2).any() else (x, y)
+        axes = (x, y, self.z) if (kinds == 2).any() else (x, y)
         limits = [self.reduce(limit, axis) for axis in axes for limit in (np.fmin, np.fmax)]
         for index, values in enumerate(limits):
             stored = present[kinds > index // 4]

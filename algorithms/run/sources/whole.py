@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from itertools import chain, count, islice
+from itertools import chain, compress, count, cycle, islice, takewhile, tee
 from typing import Any
 
 from qgis.core import (
     QgsFeature,
+    QgsFeatureIterator,
     QgsFeatureRequest,
     QgsField,
     QgsFields,
@@ -36,6 +37,12 @@ def broken_input(done: int, cause: object) -> InputError:
             cause=str(cause).strip(),
         )
     )
+
+
+def refilled(features: QgsFeatureIterator, held: int) -> Iterator[QgsFeature]:
+    """The features in `held` objects that are filled in turn, which is far quicker than new ones."""
+    to_give, to_fill = tee(cycle(QgsFeature() for _ in range(held)))
+    return compress(to_give, takewhile(bool, map(features.nextFeature, to_fill)))
 
 
 class WholeSource(QgsProcessingFeatureSource):
@@ -85,9 +92,12 @@ class WholeSource(QgsProcessingFeatureSource):
         given = int(self._source.featureCount())
         return given + len(self.repair.left_out) if given >= 0 else given
 
-    def getFeatures(self, request: Any = None, *flags: Any) -> Iterator[QgsFeature]:
+    def getFeatures(self, request: Any = None, *flags: Any, held: int = 0) -> Iterator[QgsFeature]:
+        """With `held`, as `refilled` gives them."""
         request = request or QgsFeatureRequest()
-        return chain.from_iterable(self._chunks(request, self._source.getFeatures(request, *flags)))
+        features = self._source.getFeatures(request, *flags)
+        features = refilled(features, held + _CHUNK) if held else features
+        return chain.from_iterable(self._chunks(request, features))
 
     def _chunks(self, request: Any, features: Iterator[QgsFeature]) -> Iterator[list[QgsFeature]]:
         with_geometry = self._is_spatial and not request.flags() & _Flag.NoGeometry

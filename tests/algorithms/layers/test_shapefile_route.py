@@ -87,7 +87,8 @@ def content(path):
     with closing(sqlite3.connect(path)) as database:
         tables = "out", "rtree_out_geom", "gpkg_ogr_contents", "gpkg_geometry_columns"
         queries = [f"SELECT * FROM {table} ORDER BY 1" for table in (*tables, "sqlite_sequence")]
-        queries += ["SELECT sql FROM sqlite_master", "SELECT min_x, max_y FROM gpkg_contents"]
+        queries.append("SELECT sql FROM sqlite_master ORDER BY name")
+        queries.append("SELECT min_x, max_x, min_y, max_y FROM gpkg_contents")
         return [repr(database.execute(query).fetchall()) for query in queries]
 
 
@@ -107,7 +108,9 @@ def both_ways(tmp_path, monkeypatch):
         for route in ("short", "general"):
             path, log = tmp_path / route / f"out.{suffix}", Log()
             path.parent.mkdir()
-            result = run(algorithm, log, INPUT=source, OUTPUT=path, REJECTED="memory:", **parameters)
+            result = run(
+                algorithm, log, INPUT=source, OUTPUT=path, REJECTED="memory:", **parameters
+            )
             rejected = [
                 (f.geometry().asWkt(), f.attributes()) for f in result["REJECTED"].getFeatures()
             ]
@@ -133,7 +136,8 @@ def test_shapes_values_and_deleted_records(kind, suffix, tmp_path, both_ways):
 
 @OUTPUTS
 @pytest.mark.parametrize(
-    ("encoding", "declared"), [("UTF-8", True), ("UTF-8", False), ("CP1250", False), ("CP852", True)]
+    ("encoding", "declared"),
+    [("UTF-8", True), ("UTF-8", False), ("CP1250", False), ("CP852", True)],
 )
 def test_encodings(encoding, declared, suffix, tmp_path, both_ways):
     path, _ = both_ways(shapefile(tmp_path, "POINT", encoding, declared=declared), suffix)
@@ -160,7 +164,12 @@ def test_odd_cells(field, cell, suffix, tmp_path, both_ways):
 @OUTPUTS
 @pytest.mark.parametrize(
     "parameters",
-    [{"TARGET_CRS": "EPSG:2065"}, {"TARGET_HEIGHT": 2}, {"DENSIFY": 200}, {"TARGET_CRS": "EPSG:4936"}],
+    [
+        {"TARGET_CRS": "EPSG:2065"},
+        {"TARGET_HEIGHT": 2},
+        {"DENSIFY": 200},
+        {"TARGET_CRS": "EPSG:4936"},
+    ],
     ids=["mirror", "heights", "more vertices", "geocentric"],
 )
 def test_operations(parameters, suffix, tmp_path, both_ways):
