@@ -40,7 +40,7 @@ def broken_input(done: int, cause: object) -> InputError:
 
 
 def refilled(features: QgsFeatureIterator, held: int) -> Iterator[QgsFeature]:
-    """The features in `held` objects that are filled in turn, which is far quicker than new ones."""
+    """The features in `held` objects that are filled in turn, which is quicker than new ones."""
     to_give, to_fill = tee(cycle(QgsFeature() for _ in range(held)))
     return compress(to_give, takewhile(bool, map(features.nextFeature, to_fill)))
 

@@ -1,6 +1,6 @@
 """Every case through every format: each thing is kept, or named in a warning, or refused.
 
-Both ends are read with OGR, and the positions come from PROJ. The test knows no route of ours.
+Both ends are read with OGR, and the positions come from PROJ. It also sees each short way taken.
 Each format is an input and an output beside a GeoPackage, and a Shapefile also goes to a Shapefile.
 The rarer inputs get the hardest cases. JTSK_ALL_PAIRS=1 sends all from every format to every other.
 """
@@ -21,6 +21,7 @@ from osgeo_utils.samples import validate_gpkg
 from pyproj import Transformer
 from qgis.core import QgsProcessingException
 
+from jtsk_toolbox.algorithms.layers import features
 from jtsk_toolbox.formats.layers.suffixes import DRIVERS
 from jtsk_toolbox.grids.gdal_calls import gdal_failures, gdal_option
 from qgis_support import Log, run
@@ -39,6 +40,8 @@ MANUAL = Path(__file__).parents[3] / "docs" / "formats.md"
 RULES = {"IsNullable": "NOT NULL", "IsUnique": "UNIQUE", "GetDefault": "DEFAULT"}
 RULES["GetDomainName"] = "domain"
 TIMES = (ogr.OFTDate, ogr.OFTTime, ogr.OFTDateTime)
+SHORT_WAYS = {("gpkg", "gpkg"): "TableStream"}
+SHORT_WAYS["shp", "gpkg"] = SHORT_WAYS["shp", "shp"] = "ShapeStream"
 _MADE = {}  # inputs, by format and case
 
 
@@ -250,8 +253,10 @@ def in_manual(output):
 
 
 @pytest.mark.parametrize(("source", "output"), PAIRS)
-def test_each_thing_is_kept_or_named_or_refused(source, output, tmp_path, request):
+def test_each_thing_is_kept_or_named_or_refused(source, output, tmp_path, request, monkeypatch):
     lost, refused, faults, tried = set(), set(), {}, 0
+    ways, choose = {}, features._stream
+    monkeypatch.setattr(features, "_stream", lambda *a: ways.setdefault(name, choose(*a)))
     is_whole = source in ("gpkg", "shp") or os.environ.get("JTSK_ALL_PAIRS")
     for name in CASES if is_whole else HARDEST:
         case = CASES[name]
@@ -265,6 +270,12 @@ def test_each_thing_is_kept_or_named_or_refused(source, output, tmp_path, reques
         lost |= (losses or set()) - {"refused"}
     assert not faults, faults
     assert tried >= 2
+    if short := SHORT_WAYS.get((source, output)):
+        taken = {name for name, way in ways.items() if type(way).__name__ == short}
+        assert taken >= {"heights", "geocentric", "lines", "polygons", "no geometry", "names"} - (
+            {"geocentric"} if source == "gpkg" else set()  # SQL adds no Z.
+        )
+        assert "types" in taken or source == "shp"  # whose logical fields go through QGIS
     if source == "gpkg":
         may_lose, may_refuse = in_manual(output)
         assert lost <= {name.rstrip("†") for name in may_lose}
