@@ -12,6 +12,8 @@ from qgis.PyQt.QtCore import QTimer
 
 from ...engine.messages import tr
 
+_PAUSE = 200  # milliseconds; the dialog lets timers fire while it is still printing
+
 
 def is_dialog(feedback: QgsProcessingFeedback) -> bool:
     """Whether the run is that of an algorithm's own dialog, not of a model, batch or script."""
@@ -50,4 +52,4 @@ def say_last(feedback: QgsProcessingFeedback, text: str) -> None:
         with suppress(RuntimeError):  # The dialog has been closed.
             feedback.pushInfo(text)
 
-    QTimer.singleShot(0, say)
+    QTimer.singleShot(_PAUSE, say)

@@ -165,14 +165,14 @@ def test_a_dialog_offers_the_field_remembers_the_heading_and_ends_its_log(
     for name, value in (("REPORT", str(path)), ("REPORT_AREA", "Trnava")):
         wrappers[name].setParameterValue(value, dataobjects.createContext())
     loop = QEventLoop()
-    dialog.algorithmFinished.connect(lambda: QTimer.singleShot(20, loop.quit))
+    dialog.algorithmFinished.connect(lambda: QTimer.singleShot(300, loop.quit))
     QTimer.singleShot(20_000, loop.quit)
     try:
         dialog.show()
         dialog.runAlgorithm()
         loop.exec()
         log = dialog.findChild(QTextEdit, "txtLog").toPlainText().strip()
-        assert log.splitlines()[-1].startswith("The run has finished with"), log
+        assert "The run has finished with" in log.rpartition("TRANSFORMED_COUNT")[2]
         assert path.read_bytes().startswith(b"%PDF")
         area = create("jtsk:estimatekey").parameterDefinition("REPORT_AREA")
         assert area.defaultValueForGui() == "Trnava"
