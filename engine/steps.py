@@ -1,6 +1,7 @@
 """The reversible steps of which every transformation between our systems is made.
 
-A step maps two coordinate arrays to two, and gives NaN where it is not defined.
+A step maps two coordinate arrays to two, and gives NaN where it is not defined. These
+formulas are the definition; fast/forms.py derives from them the polynomials that move the points.
 """
 
 from __future__ import annotations
@@ -32,7 +33,11 @@ class Step(Protocol):
 
 
 @dataclass(frozen=True)
-class NationalKey:
+class _Fixed:
+    """A step without parameters, which equals any other of its class."""
+
+
+class NationalKey(_Fixed):
     """ETRS89 degrees ↔ JTSK03 degrees. h is 0 both ways, so that no height moves a point."""
 
     def forward(self, lon: np.ndarray, lat: np.ndarray) -> Pair:
@@ -103,8 +108,7 @@ class Shift:
         return tr("{way} by {model}", way=way, model=self.model.name)
 
 
-@dataclass(frozen=True)
-class Krovak:
+class Krovak(_Fixed):
     """Bessel degrees ↔ the surveyor's positive Y and X: T4."""
 
     def forward(self, lon: np.ndarray, lat: np.ndarray) -> Pair:
@@ -117,8 +121,7 @@ class Krovak:
         return tr("Křovák projection") if forward else tr("inverse Křovák projection")
 
 
-@dataclass(frozen=True)
-class EastNorth:
+class EastNorth(_Fixed):
     """(Y, X) ↔ (−Y, −X), as geometries in EPSG:5514 and 8353 hold them."""
 
     def forward(self, y: np.ndarray, x: np.ndarray) -> Pair:
@@ -130,8 +133,7 @@ class EastNorth:
         return tr("to the axes (−Y, −X)") if forward else tr("from the axes (−Y, −X)")
 
 
-@dataclass(frozen=True)
-class SouthWest:
+class SouthWest(_Fixed):
     """(Y, X) ↔ (X, Y), as geometries in EPSG:5513 and 8352 hold them."""
 
     def forward(self, y: np.ndarray, x: np.ndarray) -> Pair:
@@ -143,8 +145,7 @@ class SouthWest:
         return tr("to the axes (X, Y)") if forward else tr("from the axes (X, Y)")
 
 
-@dataclass(frozen=True)
-class FromFerro:
+class FromFerro(_Fixed):
     """Longitude from Greenwich ↔ longitude from Ferro."""
 
     def forward(self, lon: np.ndarray, lat: np.ndarray) -> Pair:

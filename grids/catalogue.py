@@ -103,7 +103,9 @@ OFFICIAL_GRIDS = (SHIFT, DVRM05, DMQSK2014E)
 
 def fingerprint(grid: Grid) -> str:
     """SHA-256 of the values as little-endian 32-bit floats, rows from the south, without −0."""
-    return hashlib.sha256((grid.values + 0.0).astype("<f4").tobytes()).hexdigest()
+    values = grid.values.astype("<f4")
+    values += 0.0
+    return hashlib.sha256(values.data).hexdigest()
 
 
 def _agrees_with_table(shift: Grid) -> bool:

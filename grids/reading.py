@@ -109,8 +109,9 @@ def read_band(band: Any, column: int, row: int, columns: int, rows: int) -> np.n
     content = band.ReadRaster(column, row, columns, rows, buf_type=gdal.GDT_Float64)
     if content is None:
         return np.full((rows, columns), np.nan)
-    values = np.frombuffer(content).reshape(rows, columns)
-    values = values * (band.GetScale() or 1.0) + (band.GetOffset() or 0.0)
+    values = np.require(np.frombuffer(content), requirements="W").reshape(rows, columns)
+    values *= band.GetScale() or 1.0
+    values += band.GetOffset() or 0.0
     if band.GetMaskFlags() != gdal.GMF_ALL_VALID:
         mask = band.GetMaskBand().ReadRaster(column, row, columns, rows, buf_type=gdal.GDT_Byte)
         if mask is not None:

@@ -33,7 +33,15 @@ def pack(x: np.ndarray, y: np.ndarray, bands: list[np.ndarray], path: Path) -> N
     known[row, column] = True
     differences = np.diff(np.diff(units, axis=1, prepend=0), axis=2, prepend=0).astype("<i4")
     geometry = np.array([x.min(), y.min(), dx, dy])
-    np.savez_compressed(path, geometry=geometry, unit=UNIT, differences=differences, known=known)
+    save(path, geometry=geometry, unit=np.array(UNIT), differences=differences, known=known)
+
+
+def save(path: Path, **arrays: np.ndarray) -> None:
+    """As numpy's savez_compressed, but in version 3, whose headers numpy 1.24 reads far sooner."""
+    with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED) as archive:
+        for name, array in arrays.items():
+            with archive.open(f"{name}.npy", "w") as member:
+                np.lib.format.write_array(member, array, version=(3, 0))
 
 
 def main() -> None:

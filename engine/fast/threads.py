@@ -14,6 +14,7 @@ from contextlib import suppress
 # Points a pass. The temporaries of this many stay in the processor's cache.
 _BLOCK = 32_000
 # Threads queue for Python's lock between numpy's calls, so theirs must be fewer and longer.
+# Yet an array stays under 512 kB, above which Windows maps fresh memory for each.
 _SHARED_BLOCK = 60_000
 _MOST_THREADS = 4  # More would only queue.
 # Held by the one call that has threads. If callers run side by side, they fill the cores already.
