@@ -106,7 +106,8 @@ def new_label(layout: Layout, old: Declared, mover: Mover) -> list[Record]:
         return []
     source = mover.source.system
     is_known = old.height or mover.changes_z or system.height or (source and source.height)
-    new = Declared(height=mover.z_kind) if is_known else old
+    new = old if mover.source.text == old.crs else Declared()  # An overruled label goes whole.
+    new = Declared(height=mover.z_kind) if is_known else new
     records = [] if _prefers_wkt(layout) else _keys(mover, new)
     has_wkt, has_copy = layout.find(*WKT), layout.find(*_COPY)
     for kind in [WKT] * bool(has_wkt or not records) + [_COPY] * bool(has_copy):
