@@ -131,6 +131,10 @@ class FileJob(Protocol):
     def target(self) -> Path:
         """Where to write, in a staging folder; sidecars go beside it. Close all files."""
 
+    @property
+    def angles(self) -> str:
+        """What the user says that plain numbers for angles are: deg, dd.mmss, ddmmss or nothing."""
+
     def mover(
         self,
         declared: str | None = None,

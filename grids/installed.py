@@ -42,6 +42,7 @@ class InstalledModels:
     ) -> None:
         """`bpv_quasigeoid` is a user's own grid, which then stands in for DVRM05."""
         self._choice = choice
+        self._of_copies: dict[str, Model] = {}
         self._folders = search_folders(extra_folders)
         self._bpv_quasigeoid = bpv_quasigeoid
         self._quasigeoids: dict[Height, Model] = {}
@@ -60,7 +61,12 @@ class InstalledModels:
 
     def used(self) -> list[Model]:
         """Those that have been asked for."""
-        return [*([self._shift] if "_shift" in vars(self) else []), *self._quasigeoids.values()]
+        own = [*([self._shift] if "_shift" in vars(self) else []), *self._quasigeoids.values()]
+        return list({**self._of_copies, **{model.name: model for model in own}}.values())
+
+    def note_used(self, models: Iterable[Model]) -> None:
+        """Add those that a copy has been asked for, in another process."""
+        self._of_copies.update((model.name, model) for model in models)
 
     def shift(self) -> Model:
         """JTSK − JTSK03."""

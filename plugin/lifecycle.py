@@ -7,6 +7,7 @@ from typing import Any
 from qgis.core import QgsApplication
 
 from ..engine.messages import use_catalogue
+from ..formats.po import catalogue
 from . import expressions, translations
 from .provider import Provider
 
@@ -22,7 +23,7 @@ class Plugin:
 
     def initProcessing(self) -> None:
         if self._provider is None:
-            use_catalogue(translations.catalogue(translations.language()))
+            use_catalogue(catalogue(translations.language()))
             self._provider = Provider()
             QgsApplication.processingRegistry().addProvider(self._provider)
             expressions.switch_on()

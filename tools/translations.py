@@ -18,7 +18,7 @@ from pathlib import Path
 from string import Formatter
 from typing import NamedTuple
 
-from ..plugin import translations
+from ..formats import po
 from .sources import ROOT, python_files
 
 LANGUAGE = "sk"
@@ -84,14 +84,14 @@ def misuses(found: Iterable[Call]) -> Iterator[str]:
 
 def untranslated(found: Iterable[Call]) -> dict[str, str]:
     """The texts without a translation, each with a place where it is used."""
-    known = translations.catalogue(LANGUAGE)
+    known = po.catalogue(LANGUAGE)
     return {call.text: call.place for call in found if call.text and call.text not in known}
 
 
 def entries() -> Iterator[tuple[str, str, str]]:
     """Every entry's file name, English text and translation."""
-    for path in sorted((translations.FOLDER / LANGUAGE).glob("*.po")):
-        for english, translated in translations.read_po(path).items():
+    for path in sorted((po.FOLDER / LANGUAGE).glob("*.po")):
+        for english, translated in po.read_po(path).items():
             yield path.name, english, translated
 
 
@@ -132,7 +132,7 @@ def prune(found: Iterable[Call]) -> int:
             waiting.discard(english)
         return entry[0]
 
-    for path in sorted((translations.FOLDER / LANGUAGE).glob("*.po")):
+    for path in sorted((po.FOLDER / LANGUAGE).glob("*.po")):
         content = path.read_text(encoding="utf-8-sig").rstrip("\n") + "\n"
         path.write_bytes(_ENTRY.sub(kept, content).encode())
     return deleted

@@ -60,9 +60,14 @@ def transform(job: FileJob) -> None:
     if source is None or target is None or source.geocentric != target.geocentric:
         raise _other_layout(mover)
     found = sources(job.source, tick=job.progress)
-    plan = plan_list(job.source.name, found, Notation.of(source), Options())
+    plan = plan_list(job.source.name, found, Notation.of(source), Options(unit=job.angles))
     if any(map(_GEOMETRY.search, plan.source.sample())):
         raise InputError(tr("The table holds geometries as WKT. Transform it as a layer."))
+    if plan.habits.places > 1:
+        job.cannot_move(
+            tr("a second set of coordinates in the lines"),
+            tr("Remove its columns, or choose the set to transform in jtsk:transformlist."),
+        )
     if plan.layout.height_kind:
         mover = job.mover(height=plan.layout.height_kind)
     new = Notation.of(target)

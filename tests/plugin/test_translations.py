@@ -6,7 +6,6 @@ import subprocess
 
 import pytest
 
-from jtsk_toolbox.plugin import translations
 from jtsk_toolbox.tools import translations as tool
 from support import ROOT
 
@@ -45,7 +44,7 @@ def test_the_checks_find_each_fault(tmp_path, monkeypatch):
     po = "\n".join(tool.po_entry(*entry) for entry in entries.items())
     (tmp_path / "sk" / "a.po").write_text(po, encoding="utf-8")
     (tmp_path / "sk" / "b.po").write_text(tool.po_entry("early", "zavčasu"), encoding="utf-8")
-    monkeypatch.setattr(translations, "FOLDER", tmp_path)
+    monkeypatch.setattr(tool.po, "FOLDER", tmp_path)
     found = tool.calls([source])
     assert list(tool.untranslated(found)) == ["new"]
     faults = (tool.misuses(found), tool.broken(), tool.stale(found), tool.conflicts())
@@ -62,7 +61,7 @@ def test_a_po_file_as_an_editor_on_windows_saves_it(tmp_path):
     )
     (tmp_path / "a.po").write_bytes(content.replace("\n", "\r\n").encode())
     expected = {'Say "a"\nC:\\new': "Ťuk ťuk", "last": "posledný"}
-    assert translations.read_po(tmp_path / "a.po") == expected
+    assert tool.po.read_po(tmp_path / "a.po") == expected
 
 
 @pytest.mark.parametrize(("locale", "word"), [("sk_SK", "Vstupná vrstva"), ("de", "Input layer")])

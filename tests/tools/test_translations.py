@@ -16,7 +16,7 @@ def test_pruning_deletes_unused_entries_and_later_repetitions(tmp_path, monkeypa
     first, second = tmp_path / "sk" / "a.po", tmp_path / "sk" / "b.po"
     first.write_text(HEADER + gone + one + two + one + untranslated, encoding="utf-8")
     second.write_text(HEADER + three + two.rstrip(), encoding="utf-8")
-    monkeypatch.setattr(tool.translations, "FOLDER", tmp_path)
+    monkeypatch.setattr(tool.po, "FOLDER", tmp_path)
     assert tool.prune(tool.calls([source])) == 3
     assert first.read_text(encoding="utf-8") == HEADER + one + two + untranslated
     assert second.read_text(encoding="utf-8") == HEADER + three

@@ -18,6 +18,7 @@ from ..protocols import PointLog
 from .mover import PointMover
 from .routes import plan_route
 from .settings import FileResult, Settings
+from .workers import Workers
 
 _MOST_WARNINGS = 50  # of one file in the log; its result has them all
 _SAMPLE = 10  # points of a drawing or a layer in a protocol
@@ -52,6 +53,7 @@ class Run:
     is_container: bool = False
     unpacked: int = 0  # bytes, of all archives
     told: set[str] = field(default_factory=set)  # warnings of systems and models, shown once
+    workers: Workers | None = None  # that take the files of folders
 
 
 class Job(Monitor):
@@ -63,6 +65,7 @@ class Job(Monitor):
         """`prj` is a sidecar that names the CRS if the file does not; it gets a successor."""
         super().__init__()
         self.source, self.target, self.settings = source, target, run.settings
+        self.angles = run.settings.angles
         self.result = FileResult(name, notes=self.infos, warnings=self.warnings)
         self._run, self._span, self._prj = run, span, prj
         self._last: PointMover | None = None  # that has moved points

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 import shutil
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from pathlib import Path
 
 from ....engine.errors import InputError
@@ -14,6 +14,7 @@ from ...monitor import Monitor
 from .job import Run, Span
 from .settings import Fate, Result, Settings
 from .walking import Item, transform_item
+from .workers import Workers
 
 # Names of one format. A raster may have to become a GeoTIFF.
 _SYNONYMS = (
@@ -27,13 +28,19 @@ _SYNONYMS = (
 
 
 def transform_path(
-    source: Path,
+    source: Path | Sequence[Path],
     target: Path,
     settings: Settings,
     monitor: Monitor,
     before_commit: Callable[[Result], None] | None = None,
+    workers: Workers | None = None,
 ) -> Result:
-    """Transform a file or a folder. If `before_commit` raises, no output appears."""
+    """Transform a file, a folder, or several of them as if they were a folder.
+
+    If `before_commit` raises, no output appears.
+    """
+    members = () if isinstance(source, Path) else source
+    source = source if isinstance(source, Path) else source[0].parent
     if not source.exists():
         raise InputError(tr("{path} does not exist. Check the path.", path=source))
     if not (settings.target_crs or settings.key):
@@ -43,7 +50,9 @@ def transform_path(
     if source.parent.suffix.lower() == ".gdb" and source.is_file():
         source = source.parent  # A dialog for files cannot choose the folder itself.
     try:
-        item = Item.of(source, source.name)
+        item = (
+            Item(source, "", None, [], None, members) if members else Item.of(source, source.name)
+        )
         is_folder = source.is_dir() and item.format is None
         target = target if is_folder else _with_suffix(item, target)
         _refuse_overlap(item, [target])
@@ -51,7 +60,7 @@ def transform_path(
     except OSError as error:
         raise _unreadable(error) from error
     try:
-        run = Run(settings, monitor)
+        run = Run(settings, monitor, workers=workers)
         item = item._replace(name="") if is_folder else item
         written = transform_item(run, item, staged.path, Span())
         result = _result(run, source, target.with_name(written.name))
@@ -144,7 +153,7 @@ def _with_suffix(item: Item, target: Path) -> Path:
 def _refuse_overlap(item: Item, outputs: list[Path]) -> None:
     for output in outputs:
         real = Path(os.path.realpath(output))
-        for own in (item.path, *item.sidecars):
+        for own in item.members or (item.path, *item.sidecars):
             is_inside = any(_is_same(own, place) for place in (real, *real.parents))
             if is_inside or any(_is_same(real, place) for place in own.resolve().parents):
                 raise InputError(

@@ -4,14 +4,18 @@ from __future__ import annotations
 
 from pathlib import Path
 
+from ....engine.errors import InputError
 from ....engine.heights import Height
 from ....engine.keys.key import Key
+from ....engine.messages import tr
 from ....grids.installed import JtskModel
 from ...keys.loading import load_key
 from ...monitor import Monitor
 from ...scripting import Folders, ScriptMonitor, choice, installed_models
 from .run import transform_path
 from .settings import Result, Settings
+
+ANGLES = ("deg", "dd.mmss", "ddmmss")
 
 
 def transform_file(
@@ -30,6 +34,7 @@ def transform_file(
     max_distance: float | None = None,
     keep_unmovable: bool = False,
     override_crs: bool = False,
+    angles: str = "",
     grid_dirs: Folders = (),
     monitor: Monitor | None = None,
 ) -> Result:
@@ -38,13 +43,19 @@ def transform_file(
     `crs_from` is needed for files that declare no CRS. It overrides what a single file declares,
     and with `override_crs` what those in a folder or ZIP do. Heights, `model` and `epoch` are as
     in `Transformer.from_crs`, and `key` with its settings as in `apply_key`. What cannot be moved
-    raises InputError, or with `keep_unmovable` stays and gives a JtskWarning.
+    raises InputError, or with `keep_unmovable` stays and gives a JtskWarning. `angles` says
+    what a list's plain numbers are: "deg", "dd.mmss" or "ddmmss".
     """
+    if angles.lower() not in ("", *ANGLES):
+        known = ", ".join(map(repr, ANGLES))
+        raise InputError(
+            tr("{value} is not a choice here. Use one of {known}.", value=repr(angles), known=known)
+        )
     monitor = monitor or ScriptMonitor()
     settings = Settings(
         installed_models(grid_dirs, model),
-        _text(crs_to),
-        _text(crs_from),
+        crs_text(crs_to),
+        crs_text(crs_from),
         None if source_height is None else choice(Height, source_height),
         None if target_height is None else choice(Height, target_height),
         epoch,
@@ -54,11 +65,13 @@ def transform_file(
         max_distance,
         keep_unmovable,
         override_crs,
+        angles=angles.lower(),
     )
     return transform_path(Path(source).absolute(), Path(target).absolute(), settings, monitor)
 
 
-def _text(crs: int | str | None) -> str:
+def crs_text(crs: int | str | None) -> str:
+    """A code with its authority; empty for None."""
     text = "" if crs is None else str(crs).strip()
     if not text.isdigit():
         return text

@@ -30,6 +30,7 @@ class Settings(NamedTuple):
     keep_unmovable: bool = False  # warn of what cannot be moved, instead of stopping
     override_crs: bool = False  # `source_crs` also beats what files in a folder or ZIP declare
     lists_points: bool = False  # keep the first points of each file, for a protocol
+    angles: str = ""  # of a list's plain numbers: deg, dd.mmss or ddmmss
 
 
 class Fate(Enum):

@@ -4,22 +4,28 @@ from __future__ import annotations
 
 import os
 import shutil
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Iterator, Sequence
+from contextlib import closing, contextmanager
+from functools import partial
+from itertools import accumulate
 from pathlib import Path
 from typing import NamedTuple
 
 from ....engine.errors import InputError, JtskError
 from ....engine.messages import tr
+from ....engine.models import Model
 from ....formats import archives
 from ....formats.moving import Format
 from ....formats.moving_layers import beside
 from ....formats.unmovable import is_litter, why_unmovable
 from ....grids.gdal_calls import has_gdal
+from ....grids.installed import InstalledModels
+from ....grids.projections import has_proj
 from ...monitor import Cancelled
 from .job import Job, Run, Span
 from .kinds import format_of, head_of
-from .settings import Fate
+from .settings import Fate, FileResult, Settings
+from .workers import Relay, Workers
 
 _MOST_FOLDERS_DEEP = 50
 
@@ -32,13 +38,14 @@ class Item(NamedTuple):
     format: Format | None
     sidecars: list[Path]
     prj: Path | None = None  # among them, if the format itself knows none
+    members: Sequence[Path] = ()  # stand for a folder's content
 
     @classmethod
     def of(cls, path: Path, name: str) -> Item:
         """What the content shows it to be."""
         kind = None if archives.is_zip(path) else format_of(path)
         sidecars = kind.sidecars(path) if kind else []
-        found = beside(path, (".prj", ".shp")) if kind and has_gdal() and path.is_file() else {}
+        found = beside(path, (".prj", ".shp")) if kind and has_proj() and path.is_file() else {}
         if ".prj" in found and ".shp" not in found and found[".prj"] not in sidecars:
             # As ArcGIS keeps one beside a drawing. Copied as it is, it would mislabel the result.
             return cls(path, name, kind, [*sidecars, found[".prj"]], found[".prj"])
@@ -144,10 +151,10 @@ def _copy(item: Item, target: Path, job: Job) -> None:
 
 def _items(run: Run, folder: Item) -> list[Item]:
     items = []
-    for path in sorted(folder.path.iterdir()):
+    for path in folder.members or sorted(folder.path.iterdir()):
         run.monitor.progress()
         name = f"{folder.name}/{path.name}".lstrip("/")
-        is_loop = path.is_dir() and path.resolve() in (folder.path / "_").resolve().parents
+        is_loop = path.is_dir() and path.resolve() in (path.parent / "_").resolve().parents
         if is_loop or name.count("/") > _MOST_FOLDERS_DEEP or not (path.is_file() or path.is_dir()):
             raise InputError(
                 tr(
@@ -157,32 +164,79 @@ def _items(run: Run, folder: Item) -> list[Item]:
                 )
             )
         items.append(Item.of(path, name))
-    taken = {sidecar.name.lower() for item in items for sidecar in item.sidecars}
-    return [item for item in items if item.path.name.lower() not in taken]
+    taken = {str(sidecar).lower() for item in items for sidecar in item.sidecars}
+    return [item for item in items if str(item.path).lower() not in taken]
 
 
 def _transform_folder(run: Run, folder: Item, target: Path, span: Span, depth: int) -> None:
     items = _items(run, folder)
-    sizes = [item.size for item in items]
-    total, done = max(sum(sizes), 1), 0
     target.mkdir()
+    if run.workers and len(items) > 1:
+        items.sort(key=_is_container)
+    ends = list(accumulate((item.size for item in items), initial=0))
+    ends = [end / max(ends[-1], 1) for end in ends]
     # A file is written alone, so that it can be taken back, and its new sidecars are known.
-    bench = target / f".{os.urandom(2).hex()}"
-    bench.mkdir()
-    for item, size in zip(items, sizes):
-        part = span.part(done / total, (done + size) / total)
-        transform_item(run, item, bench / item.path.name, part, depth)
-        for path in list(bench.iterdir()):
+    mark = os.urandom(2).hex()
+    places = [target / f".{mark}{index}" / item.path.name for index, item in enumerate(items)]
+    shared = sum(not _is_container(item) for item in items) if run.workers else 0
+    if run.workers and shared > 1:
+        _share(run, run.workers, items[:shared], places, ends, span, depth)
+    for index, (item, place) in enumerate(zip(items, places)):
+        if shared < 2 or index >= shared:
+            place.parent.mkdir()
+            transform_item(run, item, place, span.part(*ends[index : index + 2]), depth)
+        for path in list(place.parent.iterdir()):
             _place(path, target / path.name, item)
-        done += size
-    bench.rmdir()
+        place.parent.rmdir()
+
+
+def _is_container(item: Item) -> bool:
+    return item.format is None and (item.path.is_dir() or archives.is_zip(item.path))
+
+
+def _share(
+    run: Run,
+    workers: Workers,
+    items: list[Item],
+    places: list[Path],
+    ends: list[float],
+    span: Span,
+    depth: int,
+) -> None:
+    """Let the workers write these files."""
+    calls = [
+        partial(_in_worker, run.settings, item, place, end - start, depth)
+        for item, place, start, end in zip(items, places, ends, ends[1:])
+    ]
+    with closing(workers.results(calls, lambda at: run.monitor.progress(span.at(at)))) as done:
+        for item, (files, messages, once, models) in zip(items, done):
+            run.files += files
+            if isinstance(run.settings.models, InstalledModels):
+                run.settings.models.note_used(models)
+            repeated = {f"{item.name}: {text}" for text in once & run.told}
+            run.told |= once
+            for text, is_warning in messages:
+                if text not in repeated:
+                    (run.monitor.warn if is_warning else run.monitor.info)(text)
+
+
+def _in_worker(
+    settings: Settings, item: Item, place: Path, weight: float, depth: int
+) -> tuple[list[FileResult], list[tuple[str, bool]], set[str], list[Model]]:
+    relay = Relay(weight)
+    run = Run(settings, relay, is_container=True)
+    place.parent.mkdir()
+    transform_item(run, item, place, Span(), depth)
+    relay.progress(1.0)
+    models = settings.models.used() if settings.lists_points else []  # for a protocol
+    return run.files, relay.messages, run.told, models
 
 
 def _place(path: Path, place: Path, item: Item) -> None:
     """Files of one name may share a sidecar, such as a .prj, if they agree on it."""
     if not place.exists():
         path.rename(place)
-    elif path.stat().st_size < 10**6 and path.read_bytes() == place.read_bytes():
+    elif _is_small(path) and _is_small(place) and path.read_bytes() == place.read_bytes():
         path.unlink()
     else:
         raise InputError(
@@ -192,6 +246,10 @@ def _place(path: Path, place: Path, item: Item) -> None:
                 file=place.name,
             )
         )
+
+
+def _is_small(path: Path) -> bool:
+    return path.is_file() and path.stat().st_size < 10**6
 
 
 def _transform_archive(run: Run, item: Item, job: Job, span: Span, depth: int) -> None:
