@@ -38,12 +38,12 @@ class EstimateKey(TableAlgorithm):
     def shortHelpString(self) -> str:
         return tr(
             "Estimates a transformation key by least squares from identical points: points of "
-            "the same name in two layers.\n"
+            "the same name in two layers or coordinate lists.\n"
             "Between ETRS89 and S-JTSK choose 7 parameters, which GNSS controllers take, or 4 "
             "parameters on the ellipsoid, with which GKÚ placed JTSK03. For the local coordinates "
             "of a site or a mine choose the plane similarity, which needs no CRS.\n"
-            "Heights are used by 7 parameters and 3 translations, where a point has them in both "
-            "layers: in Z, or in a field h_ell or H_bpv. A field sigma weights the points.\n"
+            "Heights are used by 7 parameters and 3 translations, where a point has them in both: "
+            "in Z, or in a column h_ell or H_bpv. A column sigma weights the points.\n"
             "Use the result in Apply key. Residual grid takes up what the key leaves."
         )
 
@@ -57,7 +57,9 @@ class EstimateKey(TableAlgorithm):
             tr("The same points in the system that the key leads to."),
         )
         self.add(
-            QgsProcessingParameterField("ID_FIELD", tr("Name field"), "point", "SOURCE"),
+            QgsProcessingParameterField(
+                "ID_FIELD", tr("Name field"), "point", "SOURCE", optional=True
+            ),
             tr("The field by which the points are paired. A list's names are found without it."),
         )
         self.add(

@@ -7,6 +7,7 @@ from collections.abc import Sequence
 
 from ...engine.heights import Height
 from ..tables.headings import Heading, best, plain_text
+from ..tables.labels import joined
 from .dialect import Dialect, Place, columns_of
 
 # Words that give a kind of height even without a word for the height, as they do in a title.
@@ -18,9 +19,6 @@ _KINDS = {
 _ABOVE_SEA = re.compile(r"\b(kota|ele|elev|elevation|alt|altitude)\b")
 # Topcon's "Header>> Delimiter(,) FileFormat(Name,Lat(North),Lon(East),Ht(G)) <<"
 _WRAPPED = re.compile(r"Header>>.*?FileFormat\((.*)\)\s*<<")
-# Between spaces: words that end a label, and words that begin one.
-_LAST_WORD = re.compile(r"bodu|kvality|bpv|evr[fs]|(s )?jtsk|etrs|wgs|ell?(ip\w*)?")
-_FIRST_WORD = re.compile(r"base|ref|sur|suradnica|zem|zemepisna|geodeticka|nadm\w*|normalna|ortho")
 
 
 def _heading(label: str) -> Heading:
@@ -82,32 +80,7 @@ def labels_of(header: str, dialect: Dialect) -> list[str]:
             else dialect.split(wrapped[1])
         )
     cells = dialect.split(header) if header else []
-    if not dialect.is_spaced:
-        return cells
-    labels: list[str] = []
-    for cell, following in zip(cells, [*cells[1:], ""]):
-        if labels and _continues(labels[-1], cell, following):
-            labels[-1] += f" {cell}"
-        else:
-            labels.append(cell)
-    return labels
-
-
-def _continues(label: str, word: str, following: str) -> bool:
-    """Whether a word belongs to the label before it, as in "Y [m]" or "Nadmorská výška"."""
-    if word[:1] in "[(" or label in ("#", "%", "//") or label.count("[") > label.count("]"):
-        return True
-    if (
-        _words(label)
-        and _words(word)
-        and Heading.of(f"{label} {word}").means("point", "row", "code")
-    ):
-        return True
-    if _FIRST_WORD.fullmatch(_words(label)) or (_is_bare_kind(label) and names_height(word)):
-        return True
-    if _is_bare_kind(word) and names_height(following) and not names_height(label):
-        return False
-    return bool(_LAST_WORD.fullmatch(_words(word)))
+    return joined(cells) if dialect.is_spaced else cells
 
 
 def _is_bare_kind(label: str) -> bool:

@@ -8,7 +8,8 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from ..tables import headings, remarks
-from ..tables.header import stacked, understood
+from ..tables.header import understood
+from ..tables.labels import stacked
 from ..tables.remarks import is_blank, is_comment, is_note, is_remark, is_units
 from ..tables.source import Source
 from .dialect import Dialect, Place, columns_of, has_decimals

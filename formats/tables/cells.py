@@ -12,7 +12,7 @@ from ...engine.messages import tr
 from ..text import SEPARATORS, SPACES, find_separator, parse_number, split_line, unguarded
 from . import remarks
 from .aligned import Ruler, spans_of
-from .header import stacked
+from .labels import joined, stacked
 from .remarks import DECIMALS
 from .source import Source, Tick, sources
 
@@ -224,9 +224,9 @@ def _find_header(source: Source, understood: Understood) -> _Header | None:
     for separator in ["\t"] if is_sheet else SEPARATORS:
         if separator != usual and not any(separator in line for line in top):
             continue
-        joined = source._replace(lines=top, numbers=range(len(top))).joined(separator)
+        whole = source._replace(lines=top, numbers=range(len(top))).joined(separator)
         widest, columns = 0, _usual_width(rows) if separator == SPACES else 0
-        for line, index in zip(joined.lines, joined.numbers):
+        for line, index in zip(whole.lines, whole.numbers):
             if remarks.is_blank(line):
                 continue
             labels = _labels(line, separator, understood, columns)
@@ -253,18 +253,15 @@ def _labels(line: str, separator: str, understood: Understood, columns: int) -> 
         return _trimmed(split_line(line, separator))
     labels: list[str] = []
     for group in re.split(r"\s\s+(?![\s(\[])", line.strip()) if '"' not in line else [line]:
-        first = len(labels)
-        for word in split_line(group, SPACES):
-            both = f"{labels[-1]} {word}" if len(labels) > first else ""
-            if both and (word[:1] in "[(" or _is_one_label(labels[-1], word, understood)):
-                labels[-1] = both
-            else:
-                labels.append(word)
-    for index in reversed(range(len(labels) - 1)):
-        both = " ".join(labels[index : index + 2])
-        is_apart = "  " in line.strip() and f"  {both}  " in f"  {line}  "
-        if (len(labels) > columns or is_apart) and both in line and understood([both]):
-            labels[index : index + 2] = [both]
+        labels += joined(split_line(group, SPACES), may_be_columns=True)
+    for repeats in (2, 1):  # In "X X RMS Y Y RMS", the repeated words show what belongs together.
+        for index in reversed(range(len(labels) - 1)):
+            both = " ".join(pair := labels[index : index + 2])
+            is_apart = "  " in line.strip() and f"  {both}  " in f"  {line}  "
+            is_due = any(labels.count(word) >= repeats and understood([word]) for word in pair)
+            is_surplus = len(labels) > columns and (is_due or repeats == 1)
+            if (is_surplus or is_apart) and both in line and understood([both]):
+                labels[index : index + 2] = [both]
     return labels
 
 
@@ -272,13 +269,6 @@ def _usual_width(lines: list[str]) -> int:
     """The most words in a line with a number."""
     rows = map(str.split, lines)
     return max((len(row) for row in rows if any(map(parse_number, row[1:]))), default=0)
-
-
-def _is_one_label(first: str, second: str, understood: Understood) -> bool:
-    """Whether two words are one heading, as "Číslo bodu" is."""
-    if first.count("[") > first.count("]"):
-        return True
-    return bool(understood([f"{first} {second}"])) and understood([first, second]) < 2
 
 
 def _trimmed(cells: list[str]) -> list[str]:

@@ -2,9 +2,7 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Sequence
-from itertools import zip_longest
 
 from ...engine.errors import InputError
 from ...engine.messages import listed, tr
@@ -14,28 +12,6 @@ from .headings import Heading, best
 def understood(labels: Sequence[str]) -> int:
     """How many of some labels the vocabulary knows. "North," is a piece of a wrongly split line."""
     return sum(Heading.of(label).is_understood for label in labels if label[-1:] not in ",;|")
-
-
-def stacked(upper: Sequence[str], lower: Sequence[str]) -> list[str] | None:
-    """The labels of a header of two lines; None unless they say more together than either alone.
-
-    An upper cell also stands over the empty ones to its right, as a merged one does.
-    """
-    pairs = list(zip_longest(upper, lower, fillvalue=""))
-    is_data = any(re.match(r"[−+-]?\d|.*:$", cell) for cell in (*upper, *lower))
-    if is_data or sum(map(bool, upper)) < 2 or all(all(pair) or not any(pair) for pair in pairs):
-        return None
-    labels, over = [], ""
-    for top, label in pairs:
-        over = top or (over if label else "")
-        both = f"{over} {label}".strip()
-        if label and not Heading.of(over).words:  # "Súradnice"
-            both = label
-        elif label and over and not understood([both]):
-            both = f"{label} ({re.sub('[()]', '', over)})"
-        labels.append(both)
-    alone = max(understood(list(set(line))) for line in (upper, lower))
-    return labels if understood(list(set(labels))) > alone else None
 
 
 class Header:

@@ -42,7 +42,11 @@ def _with_header(source: Source, separator: str) -> Source:
             labels = ["point", "x", "y"]
             if any(len(r) > 3 and parse_number(r[3]) and not r[3].isdigit() for r in rows):
                 labels.append("z")
-            labels += [f"field_{column + 1}" for column in range(len(labels), len(row))]
+            # A further number may be a piece of a coordinate, but further words are a code.
+            width = max(len(row), len(labels))
+            if all(parse_number(r[width]) is None for r in rows[index:] if len(r) > width):
+                width = max(map(len, rows[index:]))
+            labels += [f"field_{column + 1}" for column in range(len(labels), width)]
             lines.insert(index, separator[0].join(labels))
             return typed_source(source.file, "\n".join(lines))
     return source

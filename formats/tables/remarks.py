@@ -31,7 +31,7 @@ _SUMMARY = re.compile(
     r"|priemer(?:n[aáeéyý])?|pr[uů]m[eě]r|[tť]a[zž]isko|t[eě][zž]i[sš]t[eě]|rozsah|s[uú][cč]et"
     r"|sou[cč]et|suma?|spolu|celk[eo]m|total|mean|average|centroid|extents?)"
     r"(?i: (?:[xyzh]|bodov|bod[uů]|hodnota|s[uú]radn[ií]ce?))?\.?"
-    r"""(?: ?[:=;,|│"\t]|$|  | [−-]?(?:\d{5}|\d{1,3} \d{3}\b|\d\d[.,]\d{4}\S* |\d\d°))""",
+    r"""(?: ?[:=;,|│"\t]|$|  | [−-]?(?:\d{5}|\d{1,3} \d{3}\b|\d+[.,]\d+ |\d\d°))""",
     re.MULTILINE,
 )
 

@@ -104,6 +104,12 @@ SYSTEM = (
     r"s? ?jtsk ?(03)?|krovak|etrs ?(89)?|wgs ?(84)?|(etrf|itrf|igs|igb) ?\d*|ecef|geocentr[a-z]*"
 )
 FILLER = "sur|suradnic[ae]|sour|souradnice|coord|coordinates?"
+# Between spaces: words that begin a label, and words that end one.
+FIRST_WORD = r"base|ref|sur|suradnica|souradnice|zem|zemepisna|geodeticka|nadm\w*|normalna|ortho"
+LAST_WORD = (
+    r"bodu|kvality|bpv|evr[fs]|(s )?jtsk|etrs|wgs|ell?(ip\w*)?|anteny|bazy|terenu"
+    r"|proj|projekt(ovan[aey])?|(na)?meran[aey]|povodn[aey]"
+)
 # Words by which a column is about something other than the point's own place.
 AUXILIARY = (
     r"base|baz[ae]|zakladn\w*|ref|referen\w*|anten\w*|ant|ciel\w*|cile?|target|instrument"

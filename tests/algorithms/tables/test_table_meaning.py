@@ -249,3 +249,14 @@ def test_the_points_of_a_network_in_degrees(adjust, file, heading, height):
     assert sorted(first) == pytest.approx([294.072, 420581.889, 1245848.672], abs=0.015)
     with pytest.raises(QgsProcessingException, match="row 2: lon is empty"):
         adjust(points.replace("2,,", "2,48.5,"), LEVELLING)
+
+
+def test_a_local_list_needs_no_name_field_and_may_have_some_codes(file):
+    local = file("1 0.000 0.000\n2 29.564 18.715 roh haly\n3 51.765 -14.517 plot\n", ".txt")
+    settings = {"SOURCE": local, "TARGET": file(JTSK), "MODEL": 3, "KEY": TEMPORARY}
+    assert run("estimatekey", ID_FIELD=None, **settings)["RMS"] < 0.001
+    settings["SOURCE"] = file(
+        "1 0.000 0.000\n2 29.564 18.715 roh haly\n3 1 051.765 1 014.517\n", ".txt"
+    )
+    with pytest.raises(QgsProcessingException, match="cells under"):
+        run("estimatekey", **settings)

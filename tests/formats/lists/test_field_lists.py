@@ -143,6 +143,12 @@ def test_typed_lists(top, pattern):
     [
         ("4", "{n} {} {} {}"),
         ("4 body", "{n} {} {} {}"),
+        ("Bod Y proj. X proj. Y X H", "{n} 420{n}.0 1245{n}.0 {} {} {}"),
+        ("Bod Y X Trieda presnosti Výška", "{n} {} {} 3 {}"),
+        ("Bod Y X Výška antény Výška", "{n} {} {} 2.000 {}"),
+        ("Bod Y X Stredná chyba H", "{n} {} {} 0.012 {}"),
+        ("Bod Y X Elips. výška Výška Bpv", "{n} {} {} {n}.5 {}"),
+        ("Bod Y X H RMS", "{n} {} {} {} 0.012"),
         ("Bod;Y;X;H\n1;2;3;4", "{n};{};{};{}"),
         ("Bod;Y proj.;X proj.;Y;X;H", "{n};420{n}.0;1245{n}.0;{};{};{}"),
         ("Bod;Y pôvodné;X pôvodné;H pôvodné;Y;X;H", "{n};420{n}.0;1245{n}.0;{n}.5;{};{};{}"),

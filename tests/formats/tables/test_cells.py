@@ -8,7 +8,9 @@ from workbooks import by_gdal
 
 from jtsk_toolbox.engine.errors import InputError
 from jtsk_toolbox.formats import text
-from jtsk_toolbox.formats.tables.cells import read_cells
+from jtsk_toolbox.formats.tables.cells import cells_of, read_cells
+from jtsk_toolbox.formats.tables.header import understood
+from jtsk_toolbox.formats.tables.source import typed_source
 from support import needs_gdal
 
 KNOWN = {"číslo bodu", "bod", "y", "x", "z", "kód"}
@@ -109,3 +111,21 @@ def test_an_xls_workbook():
 def test_a_damaged_xls(read):
     with pytest.raises(InputError, match="cannot be read as an XLS workbook"):
         read(b"\xd0\xcf\x11\xe0" + bytes(600))
+
+
+@pytest.mark.parametrize(
+    "labels",
+    [
+        ["Číslo bodu", "Súradnica Y", "Súradnica X", "Výška Bpv"],
+        ["point", "X", "Y", "Z", "RMS"],
+        ["point", "X", "X RMS", "Y", "Y RMS"],
+        ["point", "X", "sigma X", "Y", "sigma Y"],
+        ["ID", "Bod", "B", "L", "h", "Bpv"],
+        ["Point ID", "Y proj.", "Y", "Výška antény"],
+        ["Base", "Rover", "dX [m]"],
+        ["Z bodu", "Na bod", "Stredná chyba", "Výška cieľa"],
+    ],
+)
+def test_labels_between_single_spaces(labels):
+    source = typed_source("table", f"{' '.join(labels)}\n{'1.5 ' * len(labels)}")
+    assert cells_of(source, understood).header == labels

@@ -4,7 +4,7 @@ from jtsk_toolbox.engine.heights import Height
 from jtsk_toolbox.formats.tables.headings import Heading, best
 
 SPELLINGS = {
-    "point": ["Číslo bodu", "č. b.", "POINT_ID", "Název", "PtNo", "stanica"],
+    "point": ["Číslo bodu", "č. b.", "POINT_ID", "Název", "PtNo", "stanica", "Kód stanice"],
     "dx": ["ΔX", "∆x [m]", "delta X", "d_x", "DX (ECEF)"],
     "x": ["X [m]", "Súradnica X", "X_JTSK03", "X (S-JTSK)", "x_m", "ECEF X"],
     "s_x": ["mX", "σX [mm]", "sigma_x", "Stredná chyba X", "X RMS", "s_X"],
@@ -15,10 +15,14 @@ SPELLINGS = {
     "h_ell": ["Elipsoidická výška", "h (ETRS89)", "Ellipsoidal height", "Hel"],
     "lat": ["φ", "Zem. šírka", "Lat(North)", "B [°]", "Lat(DD.MMSSsss)"],
     "from": ["Stanovisko", "z bodu", "Od", "From Point ID"],
-    "to": ["Cieľ", "cíl", "Na bod"],
+    "to": ["Cieľ", "cíl", "Na bod", "Zámera", "Rover"],
     "vx": ["vX [mm/rok]", "Rýchlosť X"],
     "from_dh": ["Výška prístroja", "Instrument height"],
 }
+
+
+def test_the_realisation_wins_over_the_system():
+    assert Heading.of("Y S-JTSK (JTSK03)").system == "jtsk03"
 
 
 @pytest.mark.parametrize("term", SPELLINGS)
