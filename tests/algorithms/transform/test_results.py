@@ -30,7 +30,11 @@ BPV = pytest.approx(TRNAVA["H_bpv"], abs=0.0006)
 
 
 @pytest.fixture
-def project():
+def project(monkeypatch):
+    """With no layer tree for Processing to ask for."""
+    from processing.gui import Postprocessing
+
+    monkeypatch.setattr(Postprocessing, "iface", None, raising=False)
     yield QgsProject.instance()
     QgsProject.instance().clear()
 
@@ -174,8 +178,8 @@ def test_a_dialog_offers_the_field_remembers_the_heading_and_ends_its_log(
         log = dialog.findChild(QTextEdit, "txtLog").toPlainText().strip()
         assert "The run has finished with" in log.rpartition("TRANSFORMED_COUNT")[2]
         assert path.read_bytes().startswith(b"%PDF")
-        area = create("jtsk:estimatekey").parameterDefinition("REPORT_AREA")
-        assert area.defaultValueForGui() == "Trnava"
+        other = create("jtsk:estimatekey")
+        assert other.parameterDefinition("REPORT_AREA").defaultValueForGui() == "Trnava"
     finally:
         letterhead.remember({"REPORT_AREA": ""})
         sip.delete(dialog)
