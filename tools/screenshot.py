@@ -20,6 +20,7 @@ from qgis.PyQt.QtGui import QFont, QImage, QPainter
 from qgis.PyQt.QtWidgets import QGroupBox, QScrollArea
 
 from .. import classFactory
+from ..plugin.window.dialogs import dress
 
 
 def dialog(name: str, layers: list[Path], width: int) -> QImage:
@@ -42,6 +43,7 @@ def dialog(name: str, layers: list[Path], width: int) -> QImage:
     if algorithm is None:
         raise SystemExit(f"There is no algorithm jtsk:{name}")
     window = AlgorithmDialog(algorithm)
+    dress(window)
     window.show()
     for box in window.findChildren(QGroupBox):
         box.setProperty("collapsed", False)

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from contextlib import suppress
-from typing import NamedTuple
 
 from qgis.core import (
     QgsCoordinateReferenceSystem,
@@ -21,20 +20,12 @@ from ...workflows.transform.point import Spot
 from ..run import crs
 
 
-class MapError(NamedTuple):
-    """The distance on the ground, and the names of the two systems."""
-
-    metres: float
-    first: str
-    second: str
+def largest_error(project: QgsProject) -> float:
+    """Metres, at the centre of one layer in each CRS; 0 if no two CRSs need our models."""
+    return max(_errors(project), default=0) if project.crs().isValid() else 0
 
 
-def largest_error(project: QgsProject) -> MapError | None:
-    """At the centre of one layer in each CRS; None if no two CRSs need our models."""
-    return max(_errors(project), default=None) if project.crs().isValid() else None
-
-
-def _errors(project: QgsProject) -> Iterator[MapError]:
+def _errors(project: QgsProject) -> Iterator[float]:
     layers = [layer for layer in project.mapLayers().values() if layer.isSpatial()]
     ends: list[tuple[QgsCoordinateReferenceSystem, System]] = []
     for candidate in (project.crs(), *(layer.crs() for layer in layers)):
@@ -59,9 +50,4 @@ def _errors(project: QgsProject) -> Iterator[MapError]:
             if spot and other != own and {system.datum, other_system.datum} != {Datum.ETRS89}:
                 with suppress(JtskError, QgsCsException):
                     there = drawn(other, *spot.moved(other_system, models))
-                    metres = ruler.measureLine(drawn(own, spot.x, spot.y), there)
-                    yield MapError(metres, *sorted(map(_name, (system, other_system))))
-
-
-def _name(system: System) -> str:
-    return system.frame or str(system.datum.value)
+                    yield ruler.measureLine(drawn(own, spot.x, spot.y), there)

@@ -9,7 +9,7 @@ from typing import Any
 
 from qgis.core import QgsApplication, QgsLocatorFilter, QgsLocatorResult, QgsProject, QgsSettings
 from qgis.PyQt import sip
-from qgis.PyQt.QtCore import QObject, QTimer, QUrl
+from qgis.PyQt.QtCore import QObject, Qt, QTimer, QUrl
 from qgis.PyQt.QtGui import QDesktopServices, QIcon
 from qgis.PyQt.QtWidgets import QMenu, QToolButton
 
@@ -39,7 +39,9 @@ class Desktop(QObject):
         )
         button = QToolButton()
         button.setIcon(QIcon(str(ICON)))
+        button.setText("JTSK")
         button.setToolTip(NAME)
+        button.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
         button.setMenu(self.menu)
         button.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
         self._toolbar = iface.addToolBar(NAME)
@@ -54,6 +56,7 @@ class Desktop(QObject):
         project = QgsProject.instance()
         for signal in (project.layersAdded, project.crsChanged, project.transformContextChanged):
             signal.connect(self._map_changed)
+        project.layersRemoved.connect(self._map_changed)
         project.cleared.connect(self._project_closed)
         iface.newProjectCreated.connect(self._project_created)
         iface.initializationCompleted.connect(self._project_created)

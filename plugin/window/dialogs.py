@@ -45,13 +45,28 @@ def dress(dialog: Any) -> None:
     if dialog.property("jtsk_dressed") or not isinstance(wrappers, dict):  # A batch has a list.
         return
     dialog.setProperty("jtsk_dressed", True)
+    # A collapsed box hides only the children that it had when it collapsed.
+    closed = [box for box in dialog.findChildren(QGroupBox) if box.property("collapsed")]
+    for box in closed:
+        box.setProperty("collapsed", False)
     for wrapper in wrappers.values():
-        if wrapper.parameterDefinition().type() == "crs" and wrapper.wrappedWidget():
+        parameter = wrapper.parameterDefinition()
+        if parameter.type() == "crs" and wrapper.wrappedWidget():
             _add_buttons(wrapper)
+        elif parameter.type() in ("enum", "number") and parameter.defaultValue() is not None:
+            _unmark(wrapper)
+    for box in closed:
+        box.setProperty("collapsed", True)
     _list_columns(dialog)
     _translate(dialog)
     for area in dialog.mainWidget().findChildren(QScrollArea):
         let_shrink(area.widget())
+
+
+def _unmark(wrapper: Any) -> None:
+    """A setting with a default is optional only for the modeler's sake."""
+    if label := wrapper.wrappedLabel():
+        label.setText(wrapper.parameterDefinition().description())
 
 
 def _add_buttons(wrapper: Any) -> None:
@@ -72,11 +87,14 @@ def _add_buttons(wrapper: Any) -> None:
 def _list_columns(dialog: Any) -> None:
     """The help of a table names its columns, and would show only under the mouse."""
     panel = dialog.findChild(QTextBrowser, "textShortHelp")
-    algorithm = dialog.algorithm()
-    tables = [each for each in algorithm.parameterDefinitions() if each.type() == "source"]
-    if panel and tables and algorithm.groupId() != "transform":
+    tables = [
+        each
+        for each in dialog.algorithm().parameterDefinitions()
+        if each.type() in ("source", "multilayer") or (each.type(), each.name()) == ("file", "INPUT")
+    ]
+    if panel and tables:
         items = (f"<p><b>{escape(t.description())}.</b> {escape(t.help())}</p>" for t in tables)
-        panel.append(f"<h3>{tr('Inputs and their columns')}</h3>{''.join(items)}")
+        panel.append(f"<h3>{tr('Inputs')}</h3>{''.join(items)}")
         panel.moveCursor(panel.textCursor().MoveOperation.Start)
 
 
@@ -104,7 +122,8 @@ def _translate(dialog: QWidget) -> None:
     for widget in dialog.findChildren((QLabel, QAbstractButton)):
         text = widget.text()
         if text.endswith(_OPTIONAL):
-            widget.setText(f"{text.removesuffix(_OPTIONAL)} {tr('[optional]')}")
+            mark = tr("[optional]") if isinstance(widget, QLabel) else ""
+            widget.setText(f"{text.removesuffix(_OPTIONAL)} {mark}")
         elif words.get(plain := text.replace("&", ""), plain) != plain:
             widget.setText(words[plain])
     for box in dialog.findChildren(QGroupBox):

@@ -29,6 +29,7 @@ from .point_layer import add_point
 from .widgets import PointForm
 
 _ZOOMED_SCALE = 1000
+_WIDTH = 62  # digits, in which a label and its value stand side by side
 
 
 class _Picker(QgsMapTool):
@@ -64,7 +65,7 @@ class PointPanel(QDockWidget):
         self.form = form = PointForm()
         area = QScrollArea(widgetResizable=True)
         area.setWidget(form)
-        area.setMinimumWidth(form.fontMetrics().horizontalAdvance("0") * 66)
+        area.setMinimumWidth(form.minimumSizeHint().width() + 24)  # with a scroll bar
         self.setWidget(area)
         self._marker = QgsVertexMarker(self._canvas)
         self._marker.setIconSize(16)
@@ -85,6 +86,8 @@ class PointPanel(QDockWidget):
         self._canvas.destinationCrsChanged.connect(self._mark)
         self.visibilityChanged.connect(self._mark)
         iface.addDockWidget(Qt.DockWidgetArea.RightDockWidgetArea, self)
+        width = form.fontMetrics().horizontalAdvance("0") * _WIDTH
+        iface.mainWindow().resizeDocks([self], [width], Qt.Orientation.Horizontal)
 
     def open(self) -> None:
         """Show the panel, ready for a click or for typing."""

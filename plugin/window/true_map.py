@@ -45,16 +45,13 @@ class TrueMap:
     def check(self) -> None:
         """Show the message, or take it away if it no longer holds."""
         error = largest_error(QgsProject.instance())
-        if error is None or error.metres < _VISIBLE:
+        if error < _VISIBLE:
             self.forget()
         elif self._message is None:
-            whole, _, part = f"{error.metres:.2f}".partition(".")
+            whole, _, part = f"{error:.2f}".partition(".")
             text = tr(
-                "The map is {metres} m off between {first} and {second}: QGIS draws with an "
-                "approximate transformation. The layers' coordinates are not affected.",
+                "The map is about {metres} m off: QGIS transforms S-JTSK only approximately.",
                 metres=tr("{whole}.{part}", whole=whole, part=part),
-                first=error.first,
-                second=error.second,
             )
             self._message = self._bar.createMessage(NAME, escape(text))
             for label, call in (

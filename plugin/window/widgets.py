@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from html import escape
 
 from qgis.PyQt.QtCore import Qt, pyqtSignal
+from qgis.PyQt.QtGui import QIcon
 from qgis.PyQt.QtWidgets import (
     QApplication,
     QCheckBox,
@@ -27,6 +28,7 @@ from ...engine.messages import tr
 
 _LONGEST_CHECK_BOX = 42  # characters in a line
 _SHORTEST_CHOICE = 12
+_COPY_ICON = ":/images/themes/default/mActionEditCopy.svg"
 
 
 class SystemButtons(QWidget):
@@ -98,6 +100,7 @@ class PointForm(QWidget):
         self.rows: Sequence[tuple[str, str]] = ()
         self._table = QFormLayout()
         self._table.setVerticalSpacing(2)
+        self._table.setRowWrapPolicy(QFormLayout.RowWrapPolicy.WrapLongRows)
 
         layout = QVBoxLayout(self)
         layout.addLayout(_side_by_side(self.line, self.pick))
@@ -131,15 +134,16 @@ class PointForm(QWidget):
         while self._table.rowCount():
             self._table.removeRow(0)
         for label, text in rows:
-            value, button = QLineEdit(text, readOnly=True), QToolButton()
-            value.setMinimumWidth(value.fontMetrics().horizontalAdvance(text) + 16)
-            button.setText(tr("Copy"))
-            button.clicked.connect(lambda _, text=text: _copy(text))
-            self._table.addRow(label, _side_by_side(value, button))
+            value = QLineEdit(text, readOnly=True)
+            value.setMinimumWidth(value.fontMetrics().horizontalAdvance(text) + 44)
+            action = value.addAction(QIcon(_COPY_ICON), QLineEdit.ActionPosition.TrailingPosition)
+            action.setToolTip(tr("Copy"))
+            action.triggered.connect(lambda _, text=text: _copy(text))
+            self._table.addRow(label, value)
         marked = (f"<b>{escape(warning)}</b>" for warning in warnings)
         self.note.setText("<br>".join(filter(None, [escape(note), *marked])))
-        for action in (self.copy, self.zoom, self.add):
-            action.setEnabled(bool(rows))
+        for button in (self.copy, self.zoom, self.add):
+            button.setEnabled(bool(rows))
 
 
 def _side_by_side(*widgets: QWidget) -> QHBoxLayout:

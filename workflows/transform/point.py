@@ -188,4 +188,4 @@ def _reading(spot: Spot, has_height: bool) -> str:
     if not has_height or spot.system.geocentric:
         return tr("Taken as {system}.", system=system)
     kind = spot.kind or spot.system.default_height
-    return tr("Taken as {system}; height: {kind}.", system=system, kind=kind.label)
+    return tr("Taken as {system}; heights: {kind}.", system=system, kind=kind.label)

@@ -59,6 +59,11 @@ def marks():
 MARKS = marks()  # those of QGIS itself
 
 
+def offers():
+    items = (item for item in bar.items() if item.title() == "JTSK Toolbox")
+    return [item for item in items if item.findChildren(QtWidgets.QPushButton)]
+
+
 def ours():
     """All that the plugin has put into the window."""
     QCoreApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
@@ -66,7 +71,7 @@ def ours():
     locator = find(gui.QgsLocatorWidget).locator()
     names += [each.name() for each in locator.filters()]
     names += ["jtsk mark"] * (marks() - MARKS)
-    names += ["jtsk message" for item in bar.items() if item.findChildren(QtWidgets.QPushButton)]
+    names += ["jtsk message"] * len(offers())
     return sorted(name for name in names if name.lower().startswith("jtsk"))
 
 
@@ -134,8 +139,7 @@ def true_map(menu):
     project.setCrs(core.QgsCoordinateReferenceSystem("EPSG:25834"))
     in_dialog(menu.actions()[0], reproject)
     (result,) = (layer for layer in project.mapLayers().values() if layer is not gnss)
-    wait(lambda: "jtsk message" in ours())
-    message = next(i for i in bar.items() if i.findChildren(QtWidgets.QPushButton))
+    (message,) = wait(offers)
     seen["message"] = message.text()
     seen["unasked"] = len(project.transformContext().coordinateOperations())
     seen["apart"] = [drawn_apart(gnss, result)]
@@ -175,6 +179,7 @@ def point_panel(menu, gnss):
     form.copy.click()
     seen["copied"] = QtWidgets.QApplication.clipboard().text()
     picture("panel")
+    seen["overflow"] = {"panel": form.parent().parent().horizontalScrollBar().maximum()}
     form.zoom.click()
     seen["scale"] = canvas.scale()
     form.add.click()
@@ -220,6 +225,7 @@ def new_projects(menu):
 def session():
     window.resize(1280, 720)
     window.move(0, 0)
+    window.findChild(QtWidgets.QDockWidget, "Browser").hide()
     seen["before"] = ours()
     pyplugin_installer.instance().installFromZipFile(str(FOLDER.parent / "jtsk_toolbox.zip"))
     seen["installed"] = ours()
