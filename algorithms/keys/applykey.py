@@ -57,6 +57,7 @@ class ApplyKey(TableAlgorithm):
                 "Propagates the key's covariance matrix to s_north, s_east and perhaps s_up. The "
                 "errors of the points themselves are not in them."
             ),
+            advanced=True,
         )
         add_source_crs(self)
         self.add(

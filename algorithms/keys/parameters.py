@@ -77,6 +77,7 @@ def add_grid_shape(algorithm: Algorithm) -> None:
             "How far the grid reaches beyond the points, where it is only extrapolated. By "
             "default a tenth of their diagonal, and at least 500 m."
         ),
+        advanced=True,
     )
     algorithm.add(
         metres("STEP", tr("Grid step [m]")),

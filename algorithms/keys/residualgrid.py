@@ -51,6 +51,7 @@ class ResidualGrid(Algorithm):
                 "Takes the identical points as free of error. Otherwise the part of the "
                 "residuals that is noise (the nugget) is smoothed away."
             ),
+            advanced=True,
         )
         parameters.add_grid_shape(self)
         self.add(

@@ -35,6 +35,7 @@ def add_model(algorithm: Algorithm) -> None:
     algorithm.add(
         QgsProcessingParameterBoolean("SEASONAL", tr("Annual and semi-annual terms"), True),
         tr("They are estimated where there are 1.5 years of data from all seasons."),
+        advanced=True,
     )
     algorithm.add(
         number("OUTLIER_LIMIT", tr("Limit for outliers (sigmas)"), 4.0),

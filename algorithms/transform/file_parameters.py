@@ -60,7 +60,7 @@ def add_settings(algorithm: Algorithm) -> None:
             "default that area's diagonal, and at least 500 m."
         ),
     )
-    for name in ("INVERSE", "RESIDUAL_GRID", "MAX_DISTANCE"):
+    for name in ("KEY", "INVERSE", "RESIDUAL_GRID", "MAX_DISTANCE"):
         parameter = algorithm.parameterDefinition(name)
         parameter.setFlags(parameter.flags() | parameter.Flag.FlagAdvanced)
     add(

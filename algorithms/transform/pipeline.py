@@ -48,6 +48,7 @@ class Pipeline(Algorithm):
         self.add(
             QgsProcessingParameterBoolean("BARE_NAMES", tr("Name grids without folders"), False),
             tr("For another machine, where you copy the grid files into PROJ's data folder."),
+            advanced=True,
         )
         parameters.add_epoch(self)
         parameters.add_jtsk_model(self)

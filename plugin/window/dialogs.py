@@ -21,6 +21,7 @@ from qgis.PyQt.QtWidgets import (
 
 from ...algorithms.run.base import Algorithm
 from ...engine.messages import tr
+from ...reports.manual.pages import is_translated
 from .widgets import SystemButtons, let_shrink
 
 _OPTIONAL = " [optional]"
@@ -45,18 +46,15 @@ def dress(dialog: Any) -> None:
     if dialog.property("jtsk_dressed") or not isinstance(wrappers, dict):  # A batch has a list.
         return
     dialog.setProperty("jtsk_dressed", True)
-    # A collapsed box hides only the children that it had when it collapsed.
-    closed = [box for box in dialog.findChildren(QGroupBox) if box.property("collapsed")]
-    for box in closed:
-        box.setProperty("collapsed", False)
     for wrapper in wrappers.values():
         parameter = wrapper.parameterDefinition()
         if parameter.type() == "crs" and wrapper.wrappedWidget():
             _add_buttons(wrapper)
-        elif parameter.type() in ("enum", "number") and parameter.defaultValue() is not None:
+        elif (
+            parameter.type() in ("enum", "number", "boolean")
+            and parameter.defaultValue() is not None
+        ):
             _unmark(wrapper)
-    for box in closed:
-        box.setProperty("collapsed", True)
     _list_columns(dialog)
     _translate(dialog)
     for area in dialog.mainWidget().findChildren(QScrollArea):
@@ -65,7 +63,8 @@ def dress(dialog: Any) -> None:
 
 def _unmark(wrapper: Any) -> None:
     """A setting with a default is optional only for the modeler's sake."""
-    if label := wrapper.wrappedLabel():
+    label = wrapper.wrappedLabel() or wrapper.wrappedWidget()
+    if isinstance(label, (QLabel, QAbstractButton)):
         label.setText(wrapper.parameterDefinition().description())
 
 
@@ -82,6 +81,7 @@ def _add_buttons(wrapper: Any) -> None:
     for layout in widget.parentWidget().findChildren(type(widget.parentWidget().layout())):
         if (index := layout.indexOf(widget)) >= 0:
             layout.insertWidget(index, buttons)
+            buttons.appear_with(widget)
 
 
 def _list_columns(dialog: Any) -> None:
@@ -90,7 +90,8 @@ def _list_columns(dialog: Any) -> None:
     tables = [
         each
         for each in dialog.algorithm().parameterDefinitions()
-        if each.type() in ("source", "multilayer") or (each.type(), each.name()) == ("file", "INPUT")
+        if each.type() in ("source", "multilayer")
+        or (each.type(), each.name()) == ("file", "INPUT")
     ]
     if panel and tables:
         items = (f"<p><b>{escape(t.description())}.</b> {escape(t.help())}</p>" for t in tables)
@@ -101,8 +102,6 @@ def _list_columns(dialog: Any) -> None:
 def _translate(dialog: QWidget) -> None:
     """Processing's own words, where QGIS has no Slovak or is not set to it."""
     words = {
-        "Parameters": tr("Parameters"),
-        "Log": tr("Log"),
         "Advanced Parameters": tr("Advanced Parameters"),
         "Advanced": tr("Advanced"),
         "Run": tr("Run"),
@@ -122,12 +121,12 @@ def _translate(dialog: QWidget) -> None:
     for widget in dialog.findChildren((QLabel, QAbstractButton)):
         text = widget.text()
         if text.endswith(_OPTIONAL):
-            mark = tr("[optional]") if isinstance(widget, QLabel) else ""
-            widget.setText(f"{text.removesuffix(_OPTIONAL)} {mark}")
+            widget.setText(f"{text.removesuffix(_OPTIONAL)} {tr('[optional]')}")
         elif words.get(plain := text.replace("&", ""), plain) != plain:
             widget.setText(words[plain])
     for box in dialog.findChildren(QGroupBox):
         box.setTitle(words.get(box.title(), box.title()))
-    for tabs in dialog.findChildren(QTabWidget):
-        for index in range(tabs.count()):
-            tabs.setTabText(index, words.get(tabs.tabText(index), tabs.tabText(index)))
+    if is_translated():  # QGIS's own Slovak takes Log for "log in".
+        tabs = dialog.findChild(QTabWidget)
+        for index, text in enumerate((tr("Parameters"), tr("Log")) if tabs else ()):
+            tabs.setTabText(index, text)

@@ -6,7 +6,7 @@ import textwrap
 from collections.abc import Sequence
 from html import escape
 
-from qgis.PyQt.QtCore import Qt, pyqtSignal
+from qgis.PyQt.QtCore import QEvent, QObject, Qt, pyqtSignal
 from qgis.PyQt.QtGui import QIcon
 from qgis.PyQt.QtWidgets import (
     QApplication,
@@ -26,7 +26,7 @@ from qgis.PyQt.QtWidgets import (
 from ...engine.heights import Height
 from ...engine.messages import tr
 
-_LONGEST_CHECK_BOX = 42  # characters in a line
+_LONGEST_CHECK_BOX = 54  # characters in a line
 _SHORTEST_CHOICE = 12
 _COPY_ICON = ":/images/themes/default/mActionEditCopy.svg"
 
@@ -58,6 +58,16 @@ class SystemButtons(QWidget):
         """Show which of them is set, if any."""
         for own, button in self._buttons.items():
             button.setChecked(own == code)
+
+    def appear_with(self, widget: QWidget) -> None:
+        """Stay hidden while `widget` is, as in a collapsed box."""
+        self.setVisible(widget.isVisible())
+        widget.installEventFilter(self)
+
+    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        if event.type() == QEvent.Type.Show:
+            self.show()
+        return False
 
     def _choose(self, code: str) -> None:
         self.mark(code)

@@ -23,6 +23,7 @@ FOLDER = Path(os.environ["JTSK_SESSION"])
 iface, project = utils.iface, core.QgsProject.instance()
 window, canvas, bar = iface.mainWindow(), iface.mapCanvas(), iface.messageBar()
 seen = {"errors": []}
+SIZE = 1280, 720
 LIST = "0101;48°22'30,91233\";17°35'27,03559\";183,494"
 
 
@@ -40,10 +41,17 @@ def wait(condition):
     return result
 
 
-def picture(name, widget=window):
+def picture(name, widget=window, over=None):
     wait(lambda: not canvas.isDrawing())
     QTest.qWait(100)
-    widget.grab().save(str(FOLDER / f"{name}.png"))
+    if over:
+        toolbar = window.findChild(QtWidgets.QToolBar, "JtskToolbar")
+        over.popup(toolbar.geometry().bottomLeft())
+        QTest.qWait(100)
+        window.screen().grabWindow(0, 0, 0, *SIZE).save(str(FOLDER / f"{name}.png"))
+        over.hide()
+    else:
+        widget.grab().save(str(FOLDER / f"{name}.png"))
 
 
 def find(kind):
@@ -93,8 +101,8 @@ def open_dialog():
 
 def overflow(dialog):
     """Pixels of the form that are out of view to the right, with Advanced open."""
-    for box in dialog.findChildren(gui.QgsCollapsibleGroupBox):
-        box.setCollapsed(False)
+    for box in dialog.findChildren(QtWidgets.QGroupBox):
+        box.setProperty("collapsed", False)
     dialog.resize(760, 700)
     QTest.qWait(30)
     areas = dialog.mainWidget().findChildren(QtWidgets.QScrollArea)
@@ -118,8 +126,15 @@ def reproject(dialog):
         seen["systems"][button.text()] = dialog.createProcessingParameters()["TARGET_CRS"].authid()
     dialog.resize(900, 640)
     picture("dialog", dialog)
+    rare = dialog.findChild(QtWidgets.QWidget, "SOURCE_CRS")
+    seen["rare"] = [rare.isVisible()]
+    overflow(dialog)
+    seen["rare"].append(rare.isVisible())
+    rare.findChildren(QtWidgets.QToolButton)[2].click()
+    seen["rare"].append(dialog.createProcessingParameters()["SOURCE_CRS"].authid())
+    dialog.setParameters({"SOURCE_CRS": None})
     dialog.buttonBox().button(QtWidgets.QDialogButtonBox.StandardButton.Help).click()
-    seen["run"] = dialog.runButton().text()
+    seen["run"] = [dialog.runButton().text(), dialog.findChild(QtWidgets.QTabWidget).tabText(1)]
     dialog.runButton().click()
     wait(lambda: len(project.mapLayers()) == 2)
 
@@ -135,10 +150,15 @@ def measure(dialog):
 def true_map(menu):
     plugin = Path(sys.modules["jtsk_toolbox"].__file__).parent
     gnss = iface.addVectorLayer(str(plugin / "examples/gnss_points.geojson"), "", "ogr")
+    labels = core.QgsPalLayerSettings()
+    labels.fieldName = "place"
+    gnss.setLabeling(core.QgsVectorLayerSimpleLabeling(labels))
+    gnss.setLabelsEnabled(True)
     QTest.qWait(50)
     project.setCrs(core.QgsCoordinateReferenceSystem("EPSG:25834"))
     in_dialog(menu.actions()[0], reproject)
     (result,) = (layer for layer in project.mapLayers().values() if layer is not gnss)
+    gnss.setLabelsEnabled(False)  # The result has them too.
     (message,) = wait(offers)
     seen["message"] = message.text()
     seen["unasked"] = len(project.transformContext().coordinateOperations())
@@ -162,6 +182,7 @@ def point_panel(menu, gnss):
     iface.setActiveLayer(gnss)
     QTest.qWait(100)
     canvas.zoomToFullExtent()
+    canvas.zoomByFactor(1.25)
     vertex = list(gnss.getFeatures())[1].geometry().asPoint()
     pixel = canvas.getCoordinateTransform().transform(
         canvas.mapSettings().layerToMapCoordinates(gnss, vertex)
@@ -178,7 +199,7 @@ def point_panel(menu, gnss):
     wait(lambda: form.rows and form.rows[0][1] != seen["clicked"][0])
     form.copy.click()
     seen["copied"] = QtWidgets.QApplication.clipboard().text()
-    picture("panel")
+    picture("panel", over=menu)
     seen["overflow"] = {"panel": form.parent().parent().horizontalScrollBar().maximum()}
     form.zoom.click()
     seen["scale"] = canvas.scale()
@@ -223,9 +244,8 @@ def new_projects(menu):
 
 
 def session():
-    window.resize(1280, 720)
+    window.resize(*SIZE)
     window.move(0, 0)
-    window.findChild(QtWidgets.QDockWidget, "Browser").hide()
     seen["before"] = ours()
     pyplugin_installer.instance().installFromZipFile(str(FOLDER.parent / "jtsk_toolbox.zip"))
     seen["installed"] = ours()
@@ -233,7 +253,6 @@ def session():
     bar.clearWidgets()
     menu = window.findChild(QtWidgets.QMenu, "JtskMenu")
     seen["menu"] = [action.text() for action in menu.actions() if action.text()]
-    picture("menu", menu)
     toolbox()
     point_panel(menu, true_map(menu))
     locate()

@@ -98,7 +98,8 @@ def test_transformations_come_first_and_search_finds_codes_and_unaccented_words(
 
 def test_the_dialogs(seen):
     assert seen["systems"] == {"JTSK": "EPSG:5514", "JTSK03": "EPSG:8353", "ETRS89": "EPSG:4258"}
-    assert seen["run"] == seen["say"]("Run", "Spustiť")
+    assert seen["rare"] == [False, True, "EPSG:4258"]  # under Advanced, closed and then open
+    assert seen["run"] == seen["say"](["Run", "Log"], ["Spustiť", "Záznam"])
     assert "s_dX" in seen["help"]
     assert len(seen["overflow"]) > 20
     assert {name: pixels for name, pixels in seen["overflow"].items() if pixels} == {}
