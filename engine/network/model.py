@@ -143,6 +143,7 @@ class Observation(NamedTuple):
     station_height: float = 0.0
     target_height: float = 0.0
     in_grid: bool = False  # of an azimuth: a bearing from the grid's north, not the meridian's
+    length: float = np.nan  # of a levelling line
 
 
 class Block(NamedTuple):

@@ -10,11 +10,10 @@ from typing import NamedTuple
 
 from ..angles import RADIAN
 from .model import GON, LENGTHS, Kind, Observation
-from .tolerances import Tolerances, limit
+from .tolerances import DISTANCE, Tolerances, limit
 
 _AVERAGED = (Kind.DIRECTION, Kind.ZENITH, *LENGTHS)
 _POINTING = 0.003  # metres across a sight, by which pointings at a near target may differ
-_REPEATED = 0.01  # metres, by which two distances to a hand-held pole may differ
 _LARGEST_ERROR = 0.03 * GON  # of collimation or index, unless three pairs of faces show more
 
 
@@ -124,7 +123,7 @@ def average(readings: Sequence[Observation], tolerances: Tolerances) -> Means:
         sigmas = [readings[row].sigma for row in sight.rows]
         values = sight.without(errors[first.kind, first.set] if sight.is_paired else 0.0)
         if first.kind in LENGTHS:
-            most = limit(tolerances.distance, max(sigmas) * math.sqrt(2), _REPEATED)
+            most = limit(tolerances.distance, max(sigmas) * math.sqrt(2), DISTANCE)
         else:
             near = _POINTING * RADIAN / (lengths.get((first.station, first.target)) or math.inf)
             most = limit(tolerances.face, max(sigmas) * math.sqrt(2), near)

@@ -5,6 +5,9 @@ from __future__ import annotations
 from typing import NamedTuple
 
 _SIGMAS = 4.0  # Among thousands of checks, three would raise false alarms.
+# The least limits in metres, for what sigmas do not hold: hand-held poles and imperfect control.
+DISTANCE, POSITION, HEIGHT = 0.01, 0.05, 0.03
+CENTRING = 0.0007  # the sigma of an instrument or a target over its mark
 
 
 class Tolerances(NamedTuple):

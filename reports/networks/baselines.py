@@ -9,6 +9,7 @@ import numpy as np
 
 from ...engine.baselines import Estimates, reduce_stations
 from ...engine.messages import tr
+from ...engine.network.model import Kind
 from ...formats.angles import sexagesimal
 from ..page import MAX_ROWS, Column, Report
 from .results import ReducedBaselines
@@ -29,7 +30,7 @@ def baselines_report(result: ReducedBaselines, warnings: list[str]) -> Report:
     report.heading(tr("Lengths"))
     titles = tr("Slope"), tr("Chord"), tr("Arc"), tr("Plane, by scale"), tr("Plane, from Y and X")
     columns = [Column(f"{title} [m]", 4) for title in titles]
-    sigmas = [Column(f"σ {name} [mm]", 1) for name in ("slope", "plane_xy")]
+    sigmas = [Column(f"σ: {title} [mm]", 1) for title in titles[::4]]
     report.table(
         [tr("Baseline"), *columns, *sigmas],
         zip(
@@ -51,9 +52,20 @@ def baselines_report(result: ReducedBaselines, warnings: list[str]) -> Report:
         (tr("Stations in the plane"), names, stations, ("Y", "X")),
     ):
         report.heading(title)
-        heads = [Column(tr("Value"), 4), Column("σ", 0), *(Column(name, 0) for name in quantities)]
+        heads = [
+            Column(tr("Value"), 4),
+            Column("σ", 0),
+            *(Column(_label(name), 0) for name in quantities),
+        ]
         report.table(["", tr("Quantity"), *heads], _rows(labels, estimates, quantities))
     return report
+
+
+def _label(quantity: str) -> str:
+    """A field's name in words or symbols."""
+    words = {kind.name.lower(): kind.label for kind in (Kind.SLOPE, Kind.AZIMUTH, Kind.ZENITH)}
+    words.update(north=tr("north"), east=tr("east"), up=tr("up"), lat="B", lon="L")
+    return {**words, "plane_dY": "ΔY", "plane_dX": "ΔX"}.get(quantity, quantity)
 
 
 def _rows(
@@ -74,4 +86,4 @@ def _rows(
             numbers = [
                 "–" if np.isnan(sigma) else n for n in (spread, *map("{:.5g}".format, cells))
             ]
-            yield ["" if place else label, name, text, *numbers]
+            yield ["" if place else label, _label(name), text, *numbers]

@@ -9,10 +9,12 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...engine.baselines import QUANTITIES, Estimates
+from ...engine.network.checks import Checks
 from ...engine.network.frame import BesselFrame
 from ...engine.network.model import ANGULAR, GON, VECTOR, Axes, Kind, Network, Role, Use
 from ...engine.network.result import Adjustment
 from ...engine.network.sets import SetQuality
+from .units import Units
 
 BESSEL = "Bessel"  # in the field `datum` of reduced baselines
 # The matrices (17), (21), (23) and (28): each quantity with its letters in the fields c_…
@@ -38,6 +40,32 @@ class AdjustedNetwork(NamedTuple):
     is_jtsk: bool
     further: dict[str, list[Any]]  # the code and other fields of the input, by point
     sets: Sequence[SetQuality]
+    checks: Checks
+    is_reduced: bool  # to the plane; then the vectors were geocentric
+
+    @property
+    def units(self) -> Units:
+        """Those of its angles."""
+        return Units(self.in_degrees)
+
+    @property
+    def axis_names(self) -> str:
+        """As reports have them."""
+        return "YXH" if self.is_jtsk else "xyz"
+
+    @property
+    def shown_axes(self) -> tuple[list[int], np.ndarray]:
+        """For each of `axis_names`, the network's own axis and its sign."""
+        if not self.is_jtsk:
+            return [0, 1, 2], np.ones(3)
+        west_south = -self.measured.axes.to_east_north
+        order = np.abs(west_south).argmax(axis=1).tolist()
+        return [*order, 2], np.append(west_south.sum(axis=1), 1)
+
+    def as_shown(self, xyz: np.ndarray) -> np.ndarray:
+        """Coordinates or differences, (n, 3), along `axis_names`."""
+        order, signs = self.shown_axes
+        return xyz[:, order] * signs
 
     def on_map(self, east_north: np.ndarray) -> np.ndarray:
         """Coordinates for geometries."""

@@ -1,4 +1,4 @@
-"""adjustnetwork on 1,000 points and 10,000 observations, with all four outputs.
+"""adjustnetwork on 1,000 points and 10,000 observations, and on side shots, with all four outputs.
 
 Only the corners have coordinates. The peer is no adjustment: it is the one inversion of a normal
 matrix of the same size that a script with numpy would need for the sigmas alone.
@@ -38,6 +38,16 @@ def measure(scratch: Path) -> Iterator[Row]:
             f"{seconds / peer:.1f} × the time",
             goal,
         )
+    _polar_job(scratch, 50, 20_000)
+    seconds, megabytes, _ = in_new_process(_adjust, str(scratch))
+    peer = _inversion(3000)
+    yield Row(
+        "Compute 20,000 side shots on 50 stations, 3D",
+        f"{seconds:.1f} s, {megabytes:.0f} MB with QGIS",
+        f"{peer:.1f} s (one numpy inversion for only 1,000 of them)",
+        f"{seconds / peer:.1f} × the time",
+        "under 10 s and 500 MB",
+    )
 
 
 def _adjust(scratch: str) -> tuple[float, float, int]:
@@ -47,6 +57,7 @@ def _adjust(scratch: str) -> tuple[float, float, int]:
     folder = Path(scratch)
     parameters = {name: str(folder / f"{name.lower()}.csv") for name in ("POINTS", "OBSERVATIONS")}
     parameters.update({n: str(folder / f"{n}.gpkg") for n in ("OUTPUT", "ELLIPSES", "RESIDUALS")})
+    parameters["NEW_POINTS"] = "true"
     start = time.perf_counter()
     result = processing.run("jtsk:adjustnetwork", {**parameters, "REPORT": str(folder / "r.html")})
     return time.perf_counter() - start, peak_megabytes(), result["DOF"]
@@ -55,3 +66,23 @@ def _adjust(scratch: str) -> tuple[float, float, int]:
 def _inversion(size: int) -> float:
     matrix = np.random.default_rng(0).normal(size=(size, size)) + size * np.eye(size)
     return best_of(lambda: np.linalg.inv(matrix), rounds=1)[0]
+
+
+def _polar_job(folder: Path, stations: int, shots: int) -> None:
+    """A traverse of stations 200 m apart, held at both ends, as a table of sights."""
+    random = np.random.default_rng(0)
+    sights = []
+    for number in range(1, stations + 1):
+        lines = [(f"S{number + 1}", 0.0, 100.0, 200.0), (f"S{number - 1}", 200.0, 100.0, 200.0)]
+        polar = random.uniform((0, 90, 5), (400, 110, 150), (shots // stations, 3)).round(4)
+        lines += [(f"{number}.{index}", *values) for index, values in enumerate(polar.tolist())]
+        fields = ("from", "to", "hz", "zenith", "slope", "code")
+        sights += [dict(zip(fields, (f"S{number}", *line, "K"))) for line in lines]
+    write_table(folder / "observations.csv", sights)
+    write_table(
+        folder / "points.csv",
+        [
+            {"point": f"S{n}", "y": 420_000, "x": 1_240_000 + 199.968 * n, "z": 400}
+            for n in (0, 1, stations, stations + 1)
+        ],
+    )

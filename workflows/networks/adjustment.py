@@ -9,11 +9,13 @@ import numpy as np
 from ...engine.errors import InputError
 from ...engine.messages import tr
 from ...engine.network.adjustment import adjust
+from ...engine.network.checks import Checks, check
 from ...engine.network.frame import BesselFrame
 from ...engine.network.model import Axes
 from ...engine.network.result import Adjustment
 from ...engine.network.sets import Means
 from ...formats.gama.reader import read_gama
+from ...reports.networks.checks import exceeded
 from ...reports.networks.results import AdjustedNetwork
 from ..monitor import Monitor
 from .frames import JTSK, Crs, Frames, check_projected
@@ -57,7 +59,13 @@ def adjust_network(
             dof=result.dof,
         )
     )
-    for warning in result.warnings:
+    checks = Checks()
+    if not sources.gama:
+        sections = np.full(len(result.residuals), np.nan)
+        sections[: len(survey.means.observations)] = [o.length for o in survey.means.observations]
+        tolerances = options._replace(in_degrees=survey.in_degrees).tolerances
+        checks = check(result, sections, tolerances)
+    for warning in (*exceeded(checks, result.network.names), *result.warnings):
         monitor.warn(warning)
     crs = survey.crs
     return AdjustedNetwork(
@@ -72,6 +80,8 @@ def adjust_network(
         bool(crs and crs.plane),
         survey.further,
         survey.means.sets,
+        checks,
+        survey.reduction is not None,
     )
 
 

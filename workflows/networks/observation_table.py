@@ -64,6 +64,7 @@ def read_observations(table: Table, options: Options, monitor: Monitor) -> list[
         )
     lifts = np.nan_to_num([table.numbers("from_dh"), table.numbers("to_dh")]).T
     sets = number_sets(stations, table.texts("set"), kinds == Kind.DIRECTION)
+    lengths = table.numbers("length") if Kind.DH in kinds else np.full(len(table), np.nan)
     table.tell(monitor, "length")
     return [
         Observation(
@@ -75,7 +76,9 @@ def read_observations(table: Table, options: Options, monitor: Monitor) -> list[
             table.where(row),
             backsights[row] if kind == Kind.ANGLE else "",
             sets[row],
-            *lifts[row],
+            lifts[row, 0],
+            lifts[row, 1],
+            length=lengths[row],
         )
         for row, kind in enumerate(kinds)
     ]

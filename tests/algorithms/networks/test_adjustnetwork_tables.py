@@ -88,7 +88,7 @@ def test_the_example_and_its_blunder(adjust, tmp_path, mode, axes):
     assert (suspect["from"], suspect["to"], suspect["type"]) == BLUNDER[:3]
     assert suspect["blunder"] == pytest.approx(BLUNDER[3], abs=0.025)
     assert log.warned("G → H")
-    assert report.read_text(encoding="utf-8").count('<tr class="flagged">') == 1
+    assert report.read_text(encoding="utf-8").count('<tr class="flagged">') == 2
 
 
 @pytest.mark.parametrize("crs", ["EPSG:8353", "EPSG:5514"])
