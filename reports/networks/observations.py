@@ -30,7 +30,7 @@ def add_observations(report: Report, survey: AdjustedNetwork) -> None:
         columns = [*ends, *by_axis([f"d{axis} [m]" for axis in "XYZ"], vectors, 4)]
         table(report, columns, caption=tr("Geocentric vectors as measured"))
     order, signs = survey.shown_axes
-    for first in dict.fromkeys(kinds[kinds <= Kind.DH].tolist() + [Kind.DX, Kind.X]):
+    for first in dict.fromkeys([*kinds[kinds <= Kind.DH].tolist(), Kind.DX, Kind.X]):
         group = next((own for own in (VECTOR, COORDINATES) if first in own), None)
         parts = [(group[axis], sign) for axis, sign in zip(order, signs)] if group else [(first, 1)]
         for (kind, sign), axis in zip(parts, survey.axis_names):

@@ -19,7 +19,7 @@ from jtsk_toolbox.tools.simulated_survey import (
     write_table,
 )
 from qgis_support import Log, column, coordinates, make_layer, points_layer, run
-from support import ROOT
+from support import ROOT, shared
 
 EXAMPLE = ROOT / "examples" / "networks"
 HEIGHTS, PLANE, ELLIPSOID, LOCAL_2D, LOCAL_3D = range(1, 6)
@@ -230,3 +230,33 @@ def test_a_misnamed_field_and_idle_levelling_are_named(adjust, tmp_path):
     for words in ("numbers that are not used: th.", "levelled differences are not adjusted"):
         assert log.warned(words)
         assert words in report.read_text(encoding="utf-8")
+
+
+def test_new_points_get_their_codes_and_listed_ones_keep_their_fields(adjust):
+    rows = [("Point(0 0)", "A", "PBPP", 7), ("Point(0 100)", "B", None, None)]
+    result = adjust(
+        POINTS=make_layer("Point", "EPSG:3857", rows, point=str, kod=str, sheet=int),
+        OBSERVATIONS="stanovisko;cieľ;Hz;dĺžka;kód\nA;B;0;;\nA;1;100;30,5;plot\n",
+        NEW_POINTS=True,
+    )
+    assert values(result, "xy")[2] == pytest.approx([30.5, 0], abs=1e-9)
+    assert column(result["OUTPUT"], "code") == ["PBPP", None, "plot"]
+    assert column(result["OUTPUT"], "sheet") == [7, None, None]
+
+
+@pytest.mark.parametrize(("name", "count"), [("180416-1.m5", 19), ("leica_gsi8_ertola.gsi", 680)])
+def test_a_field_book_gives_the_instruments_own_coordinates(adjust, name, count):
+    book = shared(f"samples/field/{name}")
+    loaded = run("loadfieldbook", INPUT=book, POINTS="TEMPORARY_OUTPUT")
+
+    def places(layer):
+        found = (f for f in layer.getFeatures() if f.hasGeometry())
+        return {f["point"]: f.geometry().vertexAt(0) for f in found}
+
+    own = places(loaded["POINTS"])
+    by_table = {"OBSERVATIONS": loaded["OUTPUT"], "POINTS": loaded["POINTS"], "NEW_POINTS": True}
+    for given in ({"FIELD_BOOK": book}, by_table):
+        ours = places(adjust(**given)["OUTPUT"])
+        gaps = [place.distance(own[point]) for point, place in ours.items() if point in own]
+        assert len(gaps) >= count
+        assert max(gaps) < 0.002

@@ -173,8 +173,8 @@ def test_a_closed_traverse():
 def test_orientations_two_determinations_and_there_and_back():
     result, warnings = adjust(
         "point,x,y,z A,0,0,0 B,100,0,0 C,0,500,0",
-        f"{SIGHT} A,B,0,100,100.004 A,C,100.002,, B,A,0,100,100 B,P,300,100,100.07 "
-        f"A,P,50.001,100,{100 * 2**0.5}",
+        f"{SIGHT} A,B,0,100,100.004 A,C,100.002,, A,P,50.001,100,{100 * 2**0.5} "
+        "B,A,0,100,100 B,P,300,100,100.07",
     )
     (both_ways,), (twice,) = result.checks.distances, result.checks.repetitions
     assert (both_ways.there, both_ways.back) == pytest.approx((100.004, 100))
