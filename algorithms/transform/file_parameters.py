@@ -14,6 +14,7 @@ from ..keys import parameters as keys
 from ..run import parameters
 from ..run.base import Algorithm
 from ..run.reports import add_protocol
+from .list_parameters import add_input_angles
 
 
 def add_settings(algorithm: Algorithm) -> None:
@@ -73,6 +74,9 @@ def add_settings(algorithm: Algorithm) -> None:
     parameters.add_jtsk_model(algorithm)
     parameters.add_quasigeoid(algorithm)
     parameters.add_epoch(algorithm)
+    add_input_angles(algorithm)
+    parameter = algorithm.parameterDefinition("INPUT_ANGLES")
+    parameter.setFlags(parameter.flags() | parameter.Flag.FlagAdvanced)
 
 
 def add_counts(algorithm: Algorithm) -> None:

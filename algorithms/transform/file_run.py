@@ -14,6 +14,7 @@ from ...workflows.transform.files.settings import Fate, Result, Settings
 from ..keys.inputs import crs_text, metres
 from ..run import crs
 from ..run.job import Job
+from .list_parameters import INPUT_ANGLES
 
 
 def run(job: Job) -> dict[str, Any]:
@@ -74,4 +75,5 @@ def _settings(job: Job) -> Settings:
         job.boolean("KEEP_UNMOVABLE"),
         job.boolean("OVERRIDE_CRS"),
         lists_points=job.outputs.wanted("REPORT"),
+        angles=INPUT_ANGLES[job.enum("INPUT_ANGLES")],
     )

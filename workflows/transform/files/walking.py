@@ -205,7 +205,7 @@ def _share(
 ) -> None:
     """Let the workers write these files."""
     calls = [
-        partial(_in_worker, run.settings, item, place, end - start, depth)
+        partial(_in_worker, run.settings, item.path, item.name, place, end - start, depth)
         for item, place, start, end in zip(items, places, ends, ends[1:])
     ]
     with closing(workers.results(calls, lambda at: run.monitor.progress(span.at(at)))) as done:
@@ -221,12 +221,12 @@ def _share(
 
 
 def _in_worker(
-    settings: Settings, item: Item, place: Path, weight: float, depth: int
+    settings: Settings, path: Path, name: str, place: Path, weight: float, depth: int
 ) -> tuple[list[FileResult], list[tuple[str, bool]], set[str], list[Model]]:
     relay = Relay(weight)
     run = Run(settings, relay, is_container=True)
     place.parent.mkdir()
-    transform_item(run, item, place, Span(), depth)
+    transform_item(run, Item.of(path, name), place, Span(), depth)
     relay.progress(1.0)
     models = settings.models.used() if settings.lists_points else []  # for a protocol
     return run.files, relay.messages, run.told, models

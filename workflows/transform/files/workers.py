@@ -4,9 +4,11 @@ from __future__ import annotations
 
 import multiprocessing
 import signal
-from collections.abc import Callable, Generator, Sequence
-from concurrent.futures import ProcessPoolExecutor, wait
+import sys
+from collections.abc import Callable, Generator, Iterator, Sequence
+from concurrent.futures import Future, ProcessPoolExecutor, wait
 from concurrent.futures.process import BrokenProcessPool
+from contextlib import contextmanager
 from typing import Any
 
 from ....engine.errors import JtskError
@@ -45,6 +47,19 @@ def _start(prepare: Callable[[], object], *shared: Any) -> None:
     prepare()
 
 
+@contextmanager
+def _deaf() -> Iterator[None]:
+    """Put Ctrl+C off, so that a process which starts meanwhile never hears it."""
+    if sys.platform == "win32":
+        yield
+        return
+    before = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
+    try:
+        yield
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, before)
+
+
 class Workers:
     """Processes start when they are first needed, and run `prepare` first. Not for use in QGIS."""
 
@@ -59,10 +74,10 @@ class Workers:
     ) -> Generator[Any, None, None]:
         """What the calls return, in their order. Once this ends or is closed, none still runs."""
         self._done.value, self._stop.value = 0.0, 0
-        futures = []
+        futures: list[Future[Any]] = []
         try:
-            for call in calls:
-                futures.append(self._pool.submit(call))
+            with _deaf():
+                futures += map(self._pool.submit, calls)
             for future in futures:
                 while not wait([future], _TICK).done:
                     progress(self._done.get_obj().value)
