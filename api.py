@@ -1,4 +1,4 @@
-"""The engine for scripts. It needs numpy; GDAL adds the official grids and the projections.
+"""The engine for scripts. It needs neither QGIS nor GDAL.
 
     from jtsk_toolbox.api import Transformer
 

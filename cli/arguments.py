@@ -106,6 +106,22 @@ def number(text: str) -> float:
     return float(text.replace(",", "."))
 
 
+def count(text: str) -> int:
+    """A whole number that is not negative."""
+    if not text.isdigit():
+        raise ValueError(text)
+    return int(text)
+
+
+def encoding(text: str) -> str:
+    """The name of one that Python knows."""
+    try:
+        "".encode(text)
+    except LookupError:
+        raise ValueError(text) from None
+    return text
+
+
 def _add_manner(command: argparse.ArgumentParser) -> None:
     add, unset = command.add_argument, argparse.SUPPRESS
     add("-q", "--quiet", action="store_true", default=unset, help=tr("only warnings and errors"))
@@ -143,14 +159,18 @@ def _transform(command: argparse.ArgumentParser) -> None:
     add("--keep-unmovable", action="store_true", help=text)
     text = tr("use --from even for those of several files that declare another CRS")
     add("--override-crs", action="store_true", help=text)
+    text = tr("how many files at a time; 0 is one for each core")
+    add("-j", "--jobs", type=count, default=1, metavar="N", help=text)
+    add("--report", type=Path, metavar="FILE.html", help=tr("write a report of the run"))
+    add = command.add_argument_group(tr("coordinate lists")).add_argument
+    add("--columns", default="", help=tr("the columns, such as “point Y X H code”"))
+    add("--title-lines", type=count, metavar="N", help=tr("how many lines at the top are titles"))
+    add("--encoding", type=encoding, help=tr("the encoding, such as cp1250"))
     text = tr("write one list in new columns, with its heights converted, instead of in place")
     add("--new-list", action="store_true", help=text)
-    add(
-        "--columns", default="", help=tr("with --new-list, the columns, such as “point Y X H code”")
-    )
-    text = tr("how many files at a time; 0 is one for each core")
-    add("-j", "--jobs", type=int, default=1, metavar="N", help=text)
-    add("--report", type=Path, metavar="FILE.html", help=tr("write a report of the run"))
+    add("--sheet", default="", help=tr("with --new-list, the sheet of a workbook"))
+    text = tr("with --new-list, go on past bad lines and write them here")
+    add("--rejected", type=Path, metavar="FILE", help=text)
 
 
 def _point(command: argparse.ArgumentParser) -> None:

@@ -64,12 +64,11 @@ def _check(options: Namespace, output: str, is_many: bool) -> None:
         options.refuse(tr("These are missing: {names}", names="--to"))
     if is_many and (output == _STREAM or options.new_list):
         options.refuse(tr("-o - and --new-list take one file."))
-    if options.jobs < 0:
-        options.refuse(tr("--jobs cannot be negative."))
     given = {f"--{name}".replace("_", "-") for name, value in vars(options).items() if value}
     given |= {"--from"} if options.source else set()
     needs = dict.fromkeys(("--inverse", "--residual-grid", "--max-distance"), "--key")
-    for option, other in {**needs, "--columns": "--new-list", "--new-list": "--from"}.items():
+    needs |= {"--sheet": "--new-list", "--rejected": "--new-list", "--new-list": "--from"}
+    for option, other in needs.items():
         if option in given and other not in given:
             options.refuse(tr("{option} needs {other}.", option=option, other=other))
     for option in sorted(given & {"--key", "--report", "--keep-unmovable"}):
@@ -114,11 +113,24 @@ def _staged(path: Path, others: list[Path]) -> Iterator[Path]:
         staged.clean_up()
 
 
+def _list_options(options: Namespace) -> Options:
+    same = {
+        name: getattr(options, name) for name in ("columns", "title_lines", "encoding", "sheet")
+    }
+    return Options(unit=options.angles, **same)
+
+
 def _write_list(options: Namespace, source: Path, target: Path, monitor: Monitor) -> None:
-    reading = Options(columns=options.columns, unit=options.angles)
+    request, reading = chosen_request(options, monitor), _list_options(options)
     with _staged(target, [source]) as path:
-        result = transform_list(source, chosen_request(options, monitor), monitor, reading)
+        result = transform_list(
+            source, request, monitor, reading, may_reject=bool(options.rejected)
+        )
         save_list(path, result, monitor)
+        if options.rejected:
+            with _staged(options.rejected, [source, target]) as other:
+                rows = ("\t".join(map(str, row)) + "\n" for row in result.rejected())
+                other.write_text("".join(rows), encoding="utf-8")
 
 
 def _write_files(options: Namespace, sources: list[Path], target: Path, monitor: Monitor) -> None:
@@ -136,7 +148,7 @@ def _write_files(options: Namespace, sources: list[Path], target: Path, monitor:
         options.keep_unmovable,
         options.override_crs,
         lists_points=bool(options.report),
-        angles=options.angles,
+        list_options=_list_options(options),
     )
     with ExitStack() as stack:
         report = options.report and stack.enter_context(_staged(options.report, [*sources, target]))

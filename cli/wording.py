@@ -26,7 +26,8 @@ OPTIONS = {
     "OVERRIDE_CRS": "--override-crs",
 }
 _COMMANDS = {"jtsk:installgrids": "jtsk grids install", "jtsk:transformlist": "--new-list"}
-_NAME = re.compile(rf"\b(?:{'|'.join(OPTIONS)})\b|jtsk:[a-z]+")
+# A parameter, with any algorithms that it is said to be of; or an algorithm.
+_NAME = re.compile(rf"\b({'|'.join(OPTIONS)})\b(?: \w+ jtsk:[a-z]+)*|jtsk:[a-z]+")
 _WINDOWS_SLOVAK = 0x1B
 
 
@@ -45,12 +46,16 @@ def speak(language: str) -> None:
     """Word all texts of this process for the command line."""
     texts = catalogue(language)
     use_catalogue(texts)
-    # What the dialogs call a thing, where a text has that and not only its name.
+    # What the dialogs call these things. Inside a sentence, nothing else has the capital letter.
     install = f"{tr('Install official grids')} (jtsk:installgrids)"
     labels = {
         f"{tr('the algorithm')} {install}": "jtsk:installgrids",
         install: "jtsk:installgrids",
         f"{tr('Angles in the list')} (INPUT_ANGLES)": "INPUT_ANGLES",
+        tr("Columns"): "--columns",
+        tr("Title lines"): "--title-lines",
+        tr("Sheet"): "--sheet",
+        tr("Rejected"): "--rejected",
     }
     in_qgis, own = tr("{algorithm} in QGIS"), _argparse_texts()
     use_catalogue(_Reworded(texts, labels, in_qgis))
@@ -65,8 +70,9 @@ class _Reworded(dict[str, str]):
     def get(self, text: str, default: Any = None) -> Any:
         text = super().get(text, default)
         for label, name in self._labels.items():
-            text = text.replace(label, name)
-        return _NAME.sub(lambda found: self._own(found[0]), text)
+            if label in text:
+                text = re.sub(rf"(?<=[\w,] ){re.escape(label)}(?!\w)", name, text)
+        return _NAME.sub(lambda found: self._own(found[1] or found[0]), text)
 
     def _own(self, name: str) -> str:
         return OPTIONS.get(name) or _COMMANDS.get(name) or self._in_qgis.format(algorithm=name)
@@ -84,7 +90,7 @@ def _argparse_texts() -> dict[str, str]:
         "the following arguments are required: %s": tr("These are missing: {names}", names="%s"),
         "unrecognized arguments: %s": tr("These are not known: {names}", names="%s"),
         "expected one argument": tr("a value is missing"),
-        "invalid %(type)s value: %(value)r": tr("{value} is not a number", value="%(value)r"),
+        "invalid %(type)s value: %(value)r": tr("{value} is not valid here", value="%(value)r"),
         "invalid choice: %(value)r (choose from %(choices)s)": tr(
             "{value} is not a choice here. Use one of {known}.",
             value="%(value)r",

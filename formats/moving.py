@@ -14,6 +14,7 @@ import numpy as np
 
 from ..engine.heights import Height
 from ..engine.systems import System
+from .lists.layout import Options
 
 HEAD_BYTES = 65_536  # of a file, by which its format is recognised
 
@@ -132,8 +133,8 @@ class FileJob(Protocol):
         """Where to write, in a staging folder; sidecars go beside it. Close all files."""
 
     @property
-    def angles(self) -> str:
-        """What the user says that plain numbers for angles are: deg, dd.mmss, ddmmss or nothing."""
+    def list_options(self) -> Options:
+        """What the user says about coordinate lists."""
 
     def mover(
         self,

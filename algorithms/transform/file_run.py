@@ -7,6 +7,7 @@ from typing import Any
 
 from ...engine.errors import InputError
 from ...engine.messages import tr
+from ...formats.lists.layout import Options
 from ...workflows.keys.loading import load_key
 from ...workflows.transform.files.protocol import files_report
 from ...workflows.transform.files.run import transform_path
@@ -75,5 +76,5 @@ def _settings(job: Job) -> Settings:
         job.boolean("KEEP_UNMOVABLE"),
         job.boolean("OVERRIDE_CRS"),
         lists_points=job.outputs.wanted("REPORT"),
-        angles=INPUT_ANGLES[job.enum("INPUT_ANGLES")],
+        list_options=Options(unit=INPUT_ANGLES[job.enum("INPUT_ANGLES")]),
     )

@@ -21,6 +21,7 @@ from .points import Rewriter, coordinates
 _BLOCK_POINTS, _BLOCK_BYTES = 200_000, 16_000_000
 _COPC = (b"copc", 1)
 _INDEXES = {_COPC, (b"copc", 1000), (b"LAStools", 30)}  # of the old places
+_TILES = ((b"LAStools", 10), (b"LAStools", 20))  # a tile's place, and its bounds without a buffer
 _INDEX_FILES = (".lax", ".lasx")
 _EXTRA_BYTES, _DESCRIPTOR = (b"LASF_Spec", 4), 192
 
@@ -162,6 +163,8 @@ def _tell(job: FileJob, layout: Layout) -> None:
         )
     elif any(layout.find(*kind) for kind in _INDEXES) or layers.beside(job.source, _INDEX_FILES):
         job.info(tr("The cloud's index belongs to the old system, and is left out."))
+    if any(layout.find(*kind) for kind in _TILES):
+        job.warn(tr("LAStools' record of the tile's bounds stays in the old system. Tile it anew."))
     data = record.data if (record := layout.find(*_EXTRA_BYTES)) else b""
     names = (data[at + 4 : at + 36].partition(b"\0")[0] for at in range(0, len(data), _DESCRIPTOR))
     layers.warn_of_fields(job, job.source.stem, (name.decode("latin-1") for name in names))

@@ -17,7 +17,6 @@ from ..tables.source import sources
 from . import findings
 from .detection import Plan, plan_list
 from .heading import height_kind
-from .layout import Options
 from .notation import Notation
 from .reading import Batch, read_batches
 from .retyping import Change, angle_changes, number_changes, retyped
@@ -59,8 +58,8 @@ def transform(job: FileJob) -> None:
     source, target = mover.source.system, mover.target.system
     if source is None or target is None or source.geocentric != target.geocentric:
         raise _other_layout(mover)
-    found = sources(job.source, tick=job.progress)
-    plan = plan_list(job.source.name, found, Notation.of(source), Options(unit=job.angles))
+    found = sources(job.source, job.list_options.encoding, tick=job.progress)
+    plan = plan_list(job.source.name, found, Notation.of(source), job.list_options)
     if any(map(_GEOMETRY.search, plan.source.sample())):
         raise InputError(tr("The table holds geometries as WKT. Transform it as a layer."))
     if plan.habits.places > 1:

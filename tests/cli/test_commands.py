@@ -111,6 +111,20 @@ def test_minutes_and_seconds_need_a_new_list(jtsk):
     assert numbers(out) == pytest.approx([535523.814, 1258745.909, 140.3], abs=0.0011)
 
 
+def test_a_new_list_names_its_options_and_sets_bad_lines_aside(jtsk):
+    typed, line = LIST + b"2  535523.8x4  1258745.909\r\n", "transform - --from 8353 --to 5514"
+    assert "set the --rejected output" in jtsk(f"{line} --new-list", typed)[2]
+    code, out, _ = jtsk(f"{line} --new-list --rejected bad.txt", typed)
+    assert code == 0 and numbers(out) == pytest.approx(JTSK, abs=0.003)
+    assert Path("bad.txt").read_text(encoding="utf-8").startswith("3\t2  535523.8x4")
+
+
+def test_the_columns_can_be_stated(jtsk):
+    line = "transform - --from 8353 --to 5514 --to-height ellipsoidal --columns point,Y,X,-,H"
+    out = jtsk(line, b"1 535523.814 1258745.909 250.000 140.300\n")[1]
+    assert numbers(out)[2:] == pytest.approx([250, TRNAVA["h_ell"]], abs=0.0011)
+
+
 def test_a_second_set_of_coordinates_stops_the_run_unless_let_through(jtsk):
     typed = b"1 535523.814 1258745.909 535600.100 1258800.200\n"
     code, out, err = jtsk("transform - --from 8353 --to 5514", typed)
@@ -151,6 +165,8 @@ def test_drawings_need_no_gdal(jtsk, name):
         ("transform a.txt --form 8353 --to 5514 -o b.txt", 2, "--form"),
         ("point --from 5514 --to 4258 48.5 19.1", 1, "check --from"),
         ("point --from 4258 --to 5514 52.5 13.4", 1, "Slovakia"),
+        ("point --from 9000 --to 5514 48.5 19.1", 1, "as --epoch."),
+        ("transform a.txt --to 5514 -o b.txt --encoding klingon", 2, "not valid"),
         ("", 2, "examples:"),
     ],
 )

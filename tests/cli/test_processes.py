@@ -61,7 +61,8 @@ def test_jobs_share_a_folder_and_one_failure_leaves_nothing(tmp_path):
     assert b"Files transformed: 5; points moved: 45." in done.stderr
     assert_moved(tmp_path / "in", tmp_path / "out")
     (tmp_path / "in" / "1.las").write_bytes(b"LASF")
-    done = jtsk("transform in/*.las --from 8353 --to 25834 -j 2 -o bad --lang sk", tmp_path)
+    (tmp_path / "in" / "orto.asc").write_bytes(b"ncols 1\nnrows 1\n")
+    done = jtsk("transform in/*.* --from 8353 --to 25834 -j 2 -o bad --lang sk", tmp_path)
     assert done.returncode == 1 and "Chyba: 1.las: Súbor" in done.stderr.decode(errors="replace")
     assert sorted(path.name for path in tmp_path.iterdir()) == ["in", "out", "r.html"]
 
@@ -70,7 +71,7 @@ def test_jobs_share_a_folder_and_one_failure_leaves_nothing(tmp_path):
 @pytest.mark.parametrize("jobs", ["1", "2"])
 def test_ctrl_c_leaves_nothing(tmp_path, jobs):
     for name in "ab":
-        (tmp_path / f"{name}.txt").write_bytes(b"1 535523.814 1258745.909\n" * 1_000_000)
+        (tmp_path / f"{name}.txt").write_bytes(b"1 535523.814 1258745.909\n" * 400_000)
     with subprocess.Popen(
         [*JTSK, *f"transform a.txt b.txt --from 8353 --to 25834 -o out -j {jobs}".split()],
         cwd=tmp_path,

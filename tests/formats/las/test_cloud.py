@@ -2,6 +2,7 @@
 
 import struct
 import sys
+from importlib.util import find_spec
 
 import laspy
 import numpy as np
@@ -14,6 +15,12 @@ from jtsk_toolbox.formats.las import cloud, compression
 from support import TRNAVA, metres_apart, oracle, shared
 
 CRS_USERS = ("LASF_Projection", "liblas", "copc", "laszip encoded")
+
+
+@pytest.fixture(autouse=True)
+def codec(request):
+    if "laz" in request.node.name and not find_spec("lazrs"):
+        pytest.skip("needs lazrs")
 
 
 def make(path, version="1.4", kind=6, crs=8353, at=(X, Y, 300), reach=500, scale=0.01, count=60):
@@ -131,6 +138,15 @@ def test_the_kind_of_heights_is_written_and_read(tmp_path, version, kind, crs, h
     transform(b, c, crs_to=crs, target_height=height)
     transform(c, b, crs_to=4937)
     assert np.abs(laspy.read(b).z - TRNAVA["h_ell"]).max() < 0.0011
+
+
+def test_heights_of_another_datum_keep_their_label_and_are_not_converted(tmp_path):
+    source = make(tmp_path / "a.las", crs="EPSG:8353+5703")  # NAVD88
+    transform(source, tmp_path / "b.las")
+    parts = laspy.read(tmp_path / "b.las").header.parse_crs().sub_crs_list
+    assert [part.to_epsg() for part in parts] == [25834, 5703]
+    with pytest.raises(CrsError, match="North American"):
+        transform(source, tmp_path / "c.las", target_height="ellipsoidal")
 
 
 def test_a_crs_in_an_extended_record(tmp_path):

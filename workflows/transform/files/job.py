@@ -65,7 +65,7 @@ class Job(Monitor):
         """`prj` is a sidecar that names the CRS if the file does not; it gets a successor."""
         super().__init__()
         self.source, self.target, self.settings = source, target, run.settings
-        self.angles = run.settings.angles
+        self.list_options = run.settings.list_options
         self.result = FileResult(name, notes=self.infos, warnings=self.warnings)
         self._run, self._span, self._prj = run, span, prj
         self._last: PointMover | None = None  # that has moved points

@@ -8,6 +8,7 @@ from ....engine.errors import InputError
 from ....engine.heights import Height
 from ....engine.keys.key import Key
 from ....engine.messages import tr
+from ....formats.lists.layout import Options
 from ....grids.installed import JtskModel
 from ...keys.loading import load_key
 from ...monitor import Monitor
@@ -65,7 +66,7 @@ def transform_file(
         max_distance,
         keep_unmovable,
         override_crs,
-        angles=angles.lower(),
+        list_options=Options(unit=angles.lower()),
     )
     return transform_path(Path(source).absolute(), Path(target).absolute(), settings, monitor)
 

@@ -11,6 +11,7 @@ from ....engine.heights import Height
 from ....engine.keys.key import Key
 from ....engine.models import Models
 from ....formats.crs_label import Label
+from ....formats.lists.layout import Options
 from ..protocols import PointLog
 
 
@@ -30,7 +31,7 @@ class Settings(NamedTuple):
     keep_unmovable: bool = False  # warn of what cannot be moved, instead of stopping
     override_crs: bool = False  # `source_crs` also beats what files in a folder or ZIP declare
     lists_points: bool = False  # keep the first points of each file, for a protocol
-    angles: str = ""  # of a list's plain numbers: deg, dd.mmss or ddmmss
+    list_options: Options = Options()
 
 
 class Fate(Enum):
