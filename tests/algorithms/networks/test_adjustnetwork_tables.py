@@ -235,7 +235,7 @@ def test_a_misnamed_field_and_idle_levelling_are_named(adjust, tmp_path):
 def test_new_points_get_their_codes_and_listed_ones_keep_their_fields(adjust):
     rows = [("Point(0 0)", "A", "PBPP", 7), ("Point(0 100)", "B", None, None)]
     result = adjust(
-        POINTS=make_layer("Point", "EPSG:3857", rows, point=str, kod=str, sheet=int),
+        POINTS=make_layer("Point", "EPSG:2056", rows, point=str, kod=str, sheet=int),
         OBSERVATIONS="stanovisko;cieľ;Hz;dĺžka;kód\nA;B;0;;\nA;1;100;30,5;plot\n",
         NEW_POINTS=True,
     )
