@@ -3,6 +3,9 @@
 from __future__ import annotations
 
 import math
+import struct
+from functools import lru_cache
+from itertools import starmap
 
 import numpy as np
 from qgis.core import (
@@ -11,7 +14,6 @@ from qgis.core import (
     QgsGeometry,
     QgsLineString,
     QgsPoint,
-    QgsPolygon,
     QgsWkbTypes,
 )
 
@@ -44,7 +46,10 @@ def write_points(job: Job, survey: AdjustedNetwork, given: Table | None) -> None
         job,
         "OUTPUT",
         columns,
-        [None if math.isnan(p[0]) else QgsGeometry(QgsPoint(*p[: 2 + has_z])) for p in places],
+        [
+            None if math.isnan(p[0]) else QgsGeometry(QgsPoint(*p[: 2 + has_z]))
+            for p in places.tolist()
+        ],
         QgsWkbTypes.Type.PointZ if has_z else QgsWkbTypes.Type.Point,
         QgsCoordinateReferenceSystem(survey.crs),
         title=tr("{layer} (adjusted)", layer=survey.name),
@@ -72,7 +77,7 @@ def write_ellipses(job: Job, survey: AdjustedNetwork) -> None:
         job,
         "ELLIPSES",
         columns,
-        [QgsGeometry(QgsPolygon(QgsLineString(*ring.T.tolist()))) for ring in survey.on_map(rings)],
+        map(_polygon, survey.on_map(rings)),
         QgsWkbTypes.Type.Polygon,
         QgsCoordinateReferenceSystem(survey.crs),
         title=tr("{layer} (error ellipses × {scale})", layer=survey.name, scale=f"{scale:.12g}"),
@@ -80,18 +85,28 @@ def write_ellipses(job: Job, survey: AdjustedNetwork) -> None:
     )
 
 
+def _polygon(ring: np.ndarray) -> QgsGeometry:
+    geometry = QgsGeometry()
+    geometry.fromWkb(struct.pack("<BIII", 1, 3, 1, len(ring)) + ring.astype("<f8").tobytes())
+    return geometry
+
+
 def write_residuals(job: Job, survey: AdjustedNetwork) -> None:
     """RESIDUALS: a line for every observation; an angle's has both arms."""
-    places, geometries = survey.on_map(survey.adjustment.east_north), []
-    for station, target, backsight in survey.adjustment.network.ends.tolist():
-        line = places[[station, target] if backsight == target else [backsight, station, target]]
-        is_drawn = station != target and not np.isnan(line).any()
-        geometries.append(QgsGeometry(QgsLineString(*line.T.tolist())) if is_drawn else None)
+    places = survey.on_map(survey.adjustment.east_north).tolist()
+
+    @lru_cache(maxsize=1)  # The observations of one sight follow each other.
+    def line(station: int, target: int, backsight: int) -> QgsGeometry | None:
+        ends = (station, target) if backsight == target else (backsight, station, target)
+        x, y = ([places[end][axis] for end in ends] for axis in (0, 1))
+        is_drawn = station != target and not math.isnan(sum(x))
+        return QgsGeometry(QgsLineString(x, y)) if is_drawn else None
+
     write_columns(
         job,
         "RESIDUALS",
         survey.observations(),
-        geometries,
+        starmap(line, survey.adjustment.network.ends.tolist()),
         QgsWkbTypes.Type.LineString,
         QgsCoordinateReferenceSystem(survey.crs),
         title=tr("{layer} (residuals)", layer=survey.name),

@@ -117,7 +117,7 @@ def average(readings: Sequence[Observation], tolerances: Tolerances) -> Means:
     for sight in sights:
         first = sight.first
         if len(sight.rows) == 1:
-            means.append(first._replace(value=sight.values[0]))
+            means.append(first if sight.signs[0] > 0 else first._replace(value=sight.values[0]))
             agreeing[first.set].append(sight)
             continue
         sigmas = [readings[row].sigma for row in sight.rows]
@@ -165,7 +165,7 @@ def _reduced(readings: Sequence[Observation], rows: list[int], faces: dict[int, 
     if first.kind is Kind.ZENITH:
         signs = [-1 if value > 180 else 1 for value in values]
         values = [360 - value if value > 180 else value for value in values]
-    elif first.kind is Kind.DIRECTION:
+    elif first.kind is Kind.DIRECTION and (len(rows) > 1 or faces.get(rows[0]) == -1):
         # The surest reading leads: one in the first face, since some files reduce the second.
         lead = min(rows, key=lambda row: {1: 0, -1: 1}.get(faces.get(row, 0), 2))
         zero = (readings[lead].value - 180 * (faces.get(lead) == -1)) % 360

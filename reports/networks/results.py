@@ -120,7 +120,7 @@ class AdjustedNetwork(NamedTuple):
             "suspect": result.suspects,
             "blunder": result.errors / units,
             "used": network.used,
-            "note": np.array([use.reason for use in Use])[network.uses],
+            "note": np.array([use.reason for use in Use], dtype=object)[network.uses],
             "source": np.array(network.wheres),
         }
 
