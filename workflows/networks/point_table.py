@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...engine import krovak
+from ...engine.area import in_krovak
 from ...engine.errors import CrsError, InputError
 from ...engine.messages import tr
 from ...engine.network.frame import BesselFrame, in_axes
@@ -129,9 +129,7 @@ def _is_filled(table: Table, *axes: str) -> bool:
 def is_in_krovak(west_south: np.ndarray) -> bool:
     """Whether all of these Y and X, shape (n, 2), lie in former Czechoslovakia's rectangle."""
     given = west_south[~np.isnan(west_south[:, 0])]
-    with np.errstate(all="ignore"):
-        lon, lat = krovak.inverse(*given.T)
-    return bool(len(given) and ((lon > 11.5) & (lon < 23.5) & (lat > 47.3) & (lat < 51.5)).all())
+    return bool(len(given) and in_krovak(given).all())
 
 
 def plane_frame(

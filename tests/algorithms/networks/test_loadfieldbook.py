@@ -89,7 +89,7 @@ def test_a_real_traverse_in_feet_follows_its_controller():
     assert max(np.linalg.norm((ours[name] - own[name])[:2]) for name in own) < 0.002
 
 
-def test_the_example_model_gives_the_truth_within_its_sigmas(tmp_path, official_grids):
+def test_the_example_model_gives_the_truth_within_its_sigmas(tmp_path):
     model = QgsProcessingModelAlgorithm()
     assert model.fromFile(str(EXAMPLE / "field_book_to_jtsk.model3"))
     assert model.validate() == (True, [])

@@ -2,6 +2,7 @@
 
 import random
 from math import isnan
+from pathlib import Path
 
 import pytest
 from field_books import GSI8, GSI16, JOBS, JOBXML, M5, RW5, SDR, TDEF, m5_row, saved, sdr_row
@@ -317,10 +318,13 @@ def mutations(text, count):
 
 
 @pytest.mark.parametrize("text", [*JOBS.values(), TDEF], ids=[*JOBS, "tdef"])
-def test_a_damaged_file_gives_sound_records_or_a_message(read, text):
-    for damaged in mutations(text, 120):
+def test_a_damaged_file_gives_sound_records_or_a_message(monkeypatch, text):
+    for damaged in mutations(text, 200):
+        for module in ("text", "xml_tree"):  # from memory, since files are slow under Wine
+            name = f"jtsk_toolbox.formats.{module}.read_bytes"
+            monkeypatch.setattr(name, lambda *_, data=damaged: data.encode())
         try:
-            book = read(damaged)
+            book = read_field_book(Path("job.txt"))
         except InputError:
             continue
         for sight in book.sights:
