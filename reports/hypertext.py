@@ -40,12 +40,13 @@ tr, figure, pre, .signature, .note, .warning { break-inside: avoid }
 pre { font-size: 8.5pt; white-space: pre-wrap; background: #f5f5f5; padding: .6em }
 figure { margin: 1em 0 }
 img { width: 100% }
-.letterhead { display: grid; grid-template-columns: 1fr 1fr; margin-bottom: 1em }
-.letterhead div { border: 1px solid #888; margin: 0 -1px -1px 0; padding: .2em .6em;
-  min-height: 2.7em; overflow-wrap: anywhere }
+.letterhead, .signature { display: table; table-layout: fixed; width: 100% }
+.letterhead { border-collapse: collapse }
+.letterhead div, .signature div { display: table-cell; overflow-wrap: break-word }
+.letterhead div { border: 1px solid #888; padding: .2em .6em }
 small { display: block; color: #444; font-size: 8pt }
-.signature { display: flex; gap: 2em; margin-top: 4em; align-items: flex-end }
-.signature div { flex: 1 }
+.signature { margin-top: 4em }
+.signature div { vertical-align: bottom; padding-right: 2em }
 .signature small { border-top: 1px solid #111 }
 footer { margin-top: 2em; padding-top: .3em; border-top: 1px solid #888 }
 @media print { body { margin: 0; padding: 0; max-width: none } .table { overflow: visible } }
