@@ -143,9 +143,14 @@ class _Copy:
             return
         x, y, *z = self._plan.dialect.notation.to_system(batch.coordinates)
         numbers = batch.lines.tolist()
-        moved = self._mover.move(
-            x, y, z[0] if z else batch.heights, lambda i: tr("line {line}", line=numbers[i])
-        )
+        column = self._plan.layout.name
+        names = None if column is None else batch.texts.get(column)
+
+        def name(point: int) -> str:
+            own = names[point] if names else ""
+            return ", ".join(filter(None, (own, tr("line {line}", line=numbers[point]))))
+
+        moved = self._mover.move(x, y, z[0] if z else batch.heights, name)
         values = np.transpose(self._in_old_order(batch, new, [moved.x, moved.y, moved.z])).tolist()
         has_heights = self._mover.changes_z and moved.z is not None and not z
         heights = moved.z.tolist() if has_heights and moved.z is not None else [np.nan] * len(x)

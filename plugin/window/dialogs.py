@@ -22,6 +22,7 @@ from qgis.PyQt.QtWidgets import (
 from ...algorithms.run.base import Algorithm
 from ...engine.messages import tr
 from ...reports.manual.pages import is_translated
+from .height_offer import offer_height
 from .widgets import SystemButtons, let_shrink
 
 _OPTIONAL = " [optional]"
@@ -55,6 +56,7 @@ def dress(dialog: Any) -> None:
             and parameter.defaultValue() is not None
         ):
             _unmark(wrapper)
+    offer_height(wrappers)
     _list_columns(dialog)
     _translate(dialog)
     for area in dialog.mainWidget().findChildren(QScrollArea):

@@ -37,6 +37,9 @@ def plan_heights(
         for warning in to_dem.warnings:
             monitor.warn(warning)
         dem = Dem(dem_file, to_dem, monitor)
+        monitor.info(
+            tr("The DEM is {name}, in {crs}.", name=dem_file.name, crs=dem_file.system.name)
+        )
         if dem_file.system.frame and not (dem.height or kind):
             monitor.warn(
                 tr(
