@@ -1,4 +1,4 @@
-"""jtsk:addheights in the layer itself, as edits that can be undone."""
+"""Heights added in the layer itself, as edits that can be undone."""
 
 from __future__ import annotations
 

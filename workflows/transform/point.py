@@ -45,7 +45,8 @@ class Spot(NamedTuple):
     @property
     def is_inland(self) -> bool:
         """Whether it lies in Slovakia, or within some 5 km."""
-        return bool(embedded.border().contains(*self.system.locate(*_axes(self)))[0])
+        with np.errstate(all="ignore"):
+            return bool(embedded.border().contains(*self.system.locate(*_axes(self)))[0])
 
     def moved(self, target: System, models: Models) -> tuple[float, float]:
         """Its x and y in another system. Raises OutsideError."""

@@ -15,7 +15,7 @@ from pathlib import Path
 import pyplugin_installer
 from qgis import core, gui, utils
 from qgis.PyQt import QtWidgets, sip
-from qgis.PyQt.QtCore import QCoreApplication, QEvent, QObject, QPoint, QTimer, QUrl, pyqtSlot
+from qgis.PyQt.QtCore import QCoreApplication, QEvent, QObject, QPoint, Qt, QTimer, QUrl, pyqtSlot
 from qgis.PyQt.QtGui import QDesktopServices
 from qgis.PyQt.QtTest import QTest
 
@@ -210,11 +210,13 @@ def point_panel(menu, gnss):
 
 def locate():
     project.setCrs(core.QgsCoordinateReferenceSystem("EPSG:5514"))
-    locator, results = find(gui.QgsLocatorWidget).locator(), []
-    locator.foundResult.connect(lambda result: results.append(core.QgsLocatorResult(result)))
-    locator.fetchResults("jtsk 420480,25 1245890,10", core.QgsLocatorContext())
-    seen["located"] = [result.displayString for result in wait(lambda: results)]
-    locator.filters("jtsk")[0].triggerResult(results[0])
+    widget, results = find(gui.QgsLocatorWidget), []
+    widget.locator().foundResult.connect(lambda result: results.append(result.displayString))
+    widget.search("420480,25 1245890,10")
+    wait(lambda: len(results) > 1 and not widget.locator().isRunning())
+    picture("locator")
+    seen["located"] = results[:2]
+    QTest.keyClick(widget.findChild(QtWidgets.QLineEdit), Qt.Key.Key_Return)
     seen["centre"] = [canvas.center().x(), canvas.center().y()]
 
 
@@ -240,7 +242,7 @@ def new_projects(menu):
         iface.newProject(False)
         operations = project.transformContext().coordinateOperations()
         seen["new"].append([bool(operations), project.isDirty()])
-        always.trigger()
+        always.setChecked(True)
 
 
 def session():
@@ -260,11 +262,18 @@ def session():
     for action in (action for group in groups for action in group.menu().actions()):
         in_dialog(action, measure)
     new_projects(menu)
+    *_, english, slovak = menu.actions()[-1].menu().actions()
+    (english if FOLDER.name == "sk" else slovak).trigger()
     utils.unloadPlugin("jtsk_toolbox")
     iface.addVectorLayer("Point?crs=EPSG:5514", "later", "memory")
     iface.newProject(False)
     QTest.qWait(400)
     seen["unloaded"] = ours()
+    utils.loadPlugin("jtsk_toolbox")
+    utils.startPlugin("jtsk_toolbox")
+    seen["again"] = window.findChild(QtWidgets.QMenu, "JtskMenu").actions()[0].text()
+    iface.initializationCompleted.emit()  # as at the next start
+    seen["new"].append([bool(project.transformContext().coordinateOperations()), project.isDirty()])
 
 
 def main():

@@ -89,6 +89,10 @@ def test_installing_adds_a_menu_a_button_and_a_locator_and_unloading_removes_all
     assert seen["before"] == seen["unloaded"] == []
 
 
+def test_the_menu_chooses_the_language_of_the_next_start(seen):
+    assert seen["again"].startswith(seen["say"]("Transformovať vrstvu", "Reproject layer"))
+
+
 def test_transformations_come_first_and_search_finds_codes_and_unaccented_words(seen):
     assert seen["search"][""][0] == seen["say"]("1. Transformations", "1. Transformácie")
     assert {"reproject", "transformfile"} < set(seen["search"]["8353"])
@@ -122,7 +126,7 @@ def test_the_message_bar_says_why_and_one_click_makes_the_map_true(seen):
 
 
 def test_the_setting_makes_new_projects_exact_and_leaves_them_clean(seen):
-    assert seen["new"] == [[False, False], [True, False]]
+    assert seen["new"] == [[False, False], [True, False], [True, False]]
 
 
 def test_a_click_snaps_to_a_vertex_and_takes_its_height(seen):
