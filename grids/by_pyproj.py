@@ -36,6 +36,8 @@ def wkt(crs: str, dialect: str, *, is_flat: bool = False) -> str:
     """A recognised CRS in one of GDAL's dialects, or else as WKT 2. `is_flat` drops its heights."""
     import pyproj
 
+    if not define(crs)[0]:
+        return ""
     shown = whole = pyproj.CRS(crs)
     if is_flat and whole.is_compound:
         shown = whole.sub_crs_list[0]

@@ -7,6 +7,7 @@ import struct
 from typing import NamedTuple
 
 from ...engine.heights import Height
+from ..crs_label import Label
 from ..moving import Mover
 from .layout import ENCODING, WKT_FLAG, Layout, Record
 
@@ -78,7 +79,9 @@ def _read_wkt(data: bytes) -> Declared:
     if kind is Height.ELLIPSOIDAL or "unknown" in vertical[:20].lower():
         # PROJ would take them for a foreign datum's, or for heights above Bessel's ellipsoid.
         return Declared(_node(wkt, "PROJCS|GEOGCS|PROJCRS|GEOGCRS") or wkt, kind)
-    return Declared(wkt, kind, vertical if not kind and vertical.startswith("VERT_CS") else "")
+    if vertical.startswith("VERTCRS") and not kind:  # LAS asks for WKT 1, which we write.
+        vertical = Label(wkt, None).wkt()
+    return Declared(wkt, kind, "" if kind else _node(vertical, "VERT_CS"))
 
 
 def _read_keys(layout: Layout) -> Declared:
