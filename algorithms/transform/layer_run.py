@@ -10,7 +10,7 @@ from ...engine.messages import tr
 from ...engine.systems import Datum, System
 from ...grids.projections import horizontal_wkt
 from ...workflows.transform.added_heights import plan_heights
-from ...workflows.transform.field_roles import obvious_height
+from ...workflows.transform.field_roles import obvious_height, unconverted_height
 from ...workflows.transform.reprojection import Geometries, HeightFields, plan_reprojection
 from ...workflows.transform.terrain import DemFile
 from ..layers.features import transform_features
@@ -72,10 +72,9 @@ def height_fields(
     """HEIGHT_FIELD and BPV_FIELD. Without Z an obvious field is offered, or taken if needed."""
     given, names = chosen_field(job, source, "HEIGHT_FIELD"), source.fields().names()
     if not (given or job.is_set("DEM") or has_z(job, source)):
-        found = obvious_height(names, crs.chosen_height(job, "SOURCE_HEIGHT"))
         if needs_heights:
-            given = found
-        elif found:
+            given = obvious_height(names, crs.chosen_height(job, "SOURCE_HEIGHT"))
+        elif found := unconverted_height(names):
             job.monitor.info(
                 tr(
                     "The field {field} seems to hold heights. To convert them, choose it as the "

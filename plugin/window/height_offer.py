@@ -9,7 +9,7 @@ from qgis.core import QgsWkbTypes
 from qgis.gui import QgsFieldComboBox
 from qgis.PyQt import sip
 
-from ...workflows.transform.field_roles import obvious_height
+from ...workflows.transform.field_roles import obvious_height, unconverted_height
 
 
 def offer_height(wrappers: Mapping[str, Any]) -> None:
@@ -20,12 +20,14 @@ def offer_height(wrappers: Mapping[str, Any]) -> None:
         return
     box, dem = sip.cast(box, QgsFieldComboBox), wrappers.get("DEM")
 
+    find = unconverted_height if dem is None else obvious_height
+
     def offer() -> None:
         layer = box.layer()
         if dem is not None and dem.parameterValue():
             box.setField("")
         elif layer is not None and not (box.currentField() or QgsWkbTypes.hasZ(layer.wkbType())):
-            box.setField(obvious_height(layer.fields().names()))
+            box.setField(find(layer.fields().names()))
 
     for wrapper in filter(None, (wrappers["INPUT"], dem)):
         wrapper.widgetValueHasChanged.connect(offer)

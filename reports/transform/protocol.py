@@ -47,7 +47,9 @@ class Protocol:
     rejected: Sequence[tuple[str, str]] = ()  # the first, each with its reason
     rejected_count: int = 0
     points: Sequence[PointTable] = ()
-    files: list[tuple[str, str, int, str]] = field(default_factory=list)  # format, points, fate
+    files: list[tuple[str, str, int | None, str]] = field(
+        default_factory=list
+    )  # format, points, fate
 
 
 def system_title(system: System | None) -> str:
@@ -105,7 +107,10 @@ def _points(report: Report, table: PointTable) -> None:
         sides = [tr("before"), tr("after")]
     for name, (system, axes, heights) in zip(sides, (table.source, table.target)):
         columns += coordinate_columns(system, name, axes) if axes else []
-        columns += [(Column(f"{kind} [m]", 3), values) for kind, values in heights.items()]
+        for kind, values in heights.items():
+            is_repeated = not axes and kind in table.source.heights
+            if not (is_repeated or np.isnan(values).all()):
+                columns.append((Column(f"{kind} [m]", 3), values))
     if table.title:
         report.heading(table.title, minor=True)
     report.table(

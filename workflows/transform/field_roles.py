@@ -33,6 +33,12 @@ def obvious_height(fields: Sequence[str], preferred: Height | None = None) -> st
     return ""
 
 
+def unconverted_height(fields: Sequence[str]) -> str:
+    """The obvious field, unless the layer has its Bpv heights already."""
+    found = obvious_height(fields, Height.BPV)
+    return "" if Heading.of(found).height_kind is Height.BPV else found
+
+
 def as_label(value: Any) -> str:
     """A plain attribute as a point's name or code: on one line, and 12 for 12.0."""
     if isinstance(value, float):

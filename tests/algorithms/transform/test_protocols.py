@@ -88,7 +88,7 @@ def test_a_folder(tmp_path, where):
         REPORT=tmp_path / where,
     )
     found = rows(tmp_path / where)
-    assert ["photo.bin", "", "0", "copied unchanged"] in found
+    assert ["photo.bin", "", "–", "copied unchanged"] in found
     assert found[-1] == ["4001, line 1", *IN_ETRS89, *IN_JTSK03]
     assert (tmp_path / "new/list.txt").exists()
 

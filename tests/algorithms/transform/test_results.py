@@ -102,7 +102,10 @@ def test_an_obvious_height_field_is_offered_or_taken():
     result = run("reproject", log := Log(), INPUT=layer, TARGET_CRS="EPSG:5514")
     assert result["OUTPUT"].fields().names() == ["h_ell"]
     assert log.said("h_ell seems to hold heights")
-    assert column(run("addheights", INPUT=layer)["OUTPUT"], "H_bpv") == [BPV]
+    converted = run("addheights", INPUT=layer)["OUTPUT"]
+    assert column(converted, "H_bpv") == [BPV]
+    run("reproject", log := Log(), INPUT=converted, TARGET_CRS="EPSG:5514")
+    assert not log.said("seems to hold")
 
 
 def in_place(layer, log, **parameters):

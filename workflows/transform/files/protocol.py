@@ -32,8 +32,9 @@ def files_report(result: Result, settings: Settings, files: Files | None = None)
         (tr("Target CRS"), _titles(targets)),
         (tr("Transformed files"), result.count(Fate.TRANSFORMED)),
         (tr("Files copied unchanged"), len(result.files) - result.count(Fate.TRANSFORMED)),
-        (tr("Transformed points"), sum(file.points for file in result.files)),
+        (tr("Transformed points"), sum(file.points for file in result.files) or ""),
     ]
+    facts = [fact for fact in facts if fact[1] != ""]  # The steps alone name a raster's systems.
     if settings.key:
         facts.append((tr("Key's fingerprint"), settings.key.fingerprint))
     further = {**(files or {}), tr("Residual grid"): settings.residual_grid}
@@ -50,7 +51,12 @@ def files_report(result: Result, settings: Settings, files: Files | None = None)
     tables, room = [], MOST_POINTS
     for file in result.files:
         protocol.files.append(
-            (file.name, formats.get(file.format, file.format), file.points, fates[file.fate])
+            (
+                file.name,
+                formats.get(file.format, file.format),
+                file.points or None,
+                fates[file.fate],
+            )
         )
         for log in file.samples.values() if file.fate is Fate.TRANSFORMED and room > 0 else ():
             tables += log.tables(file.name)
@@ -61,7 +67,7 @@ def files_report(result: Result, settings: Settings, files: Files | None = None)
 
 def _titles(labels: list[Label]) -> str:
     titles = (system_title(label.system) if label.system else label.name for label in labels)
-    return "\n".join(dict.fromkeys(titles)) or "–"
+    return "\n".join(dict.fromkeys(titles))
 
 
 def _notes(file: FileResult) -> list[str]:
