@@ -33,8 +33,8 @@ class ApplyKey(TableAlgorithm):
 
     def shortHelpString(self) -> str:
         return tr(
-            "Transforms a layer with a key from Estimate key, or with one in GKÚ's XML, in either "
-            "direction. The layer may be in any CRS of the key's system.\n"
+            "Transforms a layer or a coordinate list with a key from Estimate key, or with one in "
+            "GKÚ's XML, in either direction. The layer may be in any CRS of the key's system.\n"
             "A key that was estimated with heights transforms Z too; any other leaves it as it "
             "is.\n"
             "A layer in another system, or far from the key's identical points, is refused."

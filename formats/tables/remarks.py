@@ -27,7 +27,8 @@ _COUNT = re.compile(
 )
 # After a line break. Four capitals are a station's code, and "MAX1" or "MAX 1" is a point.
 _SUMMARY = re.compile(
-    r"""\n[ \t;,|│"]*(?![A-Z]{4}\b)(?i:(?:[xyzh] ?)?(?:min|max)(?:imum|im[aá]ln[aeyií]|[xyzh])?"""
+    r"""\n(?!\d)[ \t;,|│"]*(?![A-Z]{4}\b)"""
+    r"""(?i:(?:[xyzh] ?)?(?:min|max)(?:imum|im[aá]ln[aeyií]|[xyzh])?"""
     r"|priemer(?:n[aáeéyý])?|pr[uů]m[eě]r|[tť]a[zž]isko|t[eě][zž]i[sš]t[eě]|rozsah|s[uú][cč]et"
     r"|sou[cč]et|suma?|spolu|celk[eo]m|total|mean|average|centroid|extents?)"
     r"(?i: (?:[xyzh]|bodov|bod[uů]|hodnota|s[uú]radn[ií]ce?))?\.?"
