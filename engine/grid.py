@@ -42,10 +42,9 @@ class Grid:
         corner = row.astype(np.intp)
         result = []
         for band in self.values.reshape(len(self.values), -1):
-            # No corner is out of range, and "wrap" is numpy's quickest way not to check that.
             lower, upper = (
-                _between(v.take(corner, mode="wrap"), v[1:].take(corner, mode="wrap"), along_x)
-                for v in (band, band[self.columns :])
+                _between(band[left:][corner], band[left + 1 :][corner], along_x)
+                for left in (0, self.columns)
             )
             result.append(_between(lower, upper, along_y))
         return result
