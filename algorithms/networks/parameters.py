@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from qgis.core import (
     QgsProcessing,
+    QgsProcessingParameterDefinition,
     QgsProcessingParameterEnum,
     QgsProcessingParameterFeatureSource,
 )
@@ -40,6 +41,8 @@ def add_frame(algorithm: Algorithm) -> None:
         tr("A key between ETRS89 and S-JTSK, to be used in place of the national one."),
         optional=True,
     )
+    key = algorithm.parameterDefinition("KEY")
+    key.setFlags(key.flags() | QgsProcessingParameterDefinition.Flag.FlagAdvanced)
     parameters.add_jtsk_model(algorithm)
 
 

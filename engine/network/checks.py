@@ -23,7 +23,7 @@ class Orientation(NamedTuple):
 
     points: Line
     length: float  # from the coordinates
-    residual: float  # of the direction
+    residual: float  # of the direction; NaN for a set's only one
     limit: float
     along: float  # that length minus the measured one; NaN without that
 
@@ -93,13 +93,23 @@ def check(result: Adjustment, sections: np.ndarray, tolerances: Tolerances) -> C
 
 def _orientations(result: Adjustment, legs: Legs, tolerances: Tolerances) -> Iterator[Orientation]:
     network = result.network
-    to_control = np.isin(network.ends[:, 1], list(control_of(network, PLANE)))
+    control = control_of(network, PLANE)
+    to_control = np.isin(network.ends[:, 1], list(control))
+    sets = defaultdict(list)
     for row in np.flatnonzero(network.used & network.is_a(Kind.DIRECTION) & to_control):
-        station, target, _ = network.ends[row].tolist()
-        length = abs(legs.places[target] - legs.places[station])
-        most = limit(tolerances.orientation, network.sigmas[row], POSITION / length * RADIAN)
-        measured = legs.lengths.get((station, target), Value(math.nan, 0)).value
-        yield Orientation((station, target), length, result.residuals[row], most, length - measured)
+        sets[network.sets[row]].append(row)
+    for rows in sets.values():
+        if len(rows) < 2 and network.ends[rows[0], 0] not in control:
+            continue
+        # About their own mean, so that new points do not turn the set.
+        mean = np.average(result.residuals[rows], weights=network.sigmas[rows] ** -2)
+        for row in rows:
+            station, target, _ = network.ends[row].tolist()
+            length = abs(legs.places[target] - legs.places[station])
+            most = limit(tolerances.orientation, network.sigmas[row], POSITION / length * RADIAN)
+            along = length - legs.lengths.get((station, target), Value(math.nan, 0)).value
+            residual = result.residuals[row] - mean if len(rows) > 1 else math.nan
+            yield Orientation((station, target), length, residual, most, along)
 
 
 def _reciprocals(

@@ -68,7 +68,9 @@ def measurements(book: FieldBook, monitor: Monitor) -> tuple[Table | None, Table
 def known_points(book: FieldBook, local_axes: str, monitor: Monitor) -> PointTable | None:
     """The control that a book brings; None if it has none."""
     is_spatial = bool(book.vectors) and any(p.latitude == p.latitude for p in book.points)
-    usable = [p for p in book.points if not math.isnan(p.latitude if is_spatial else p.east)]
+    usable = [
+        p for p in book.points if not math.isnan(p.latitude + p.height if is_spatial else p.east)
+    ]
     observed = {name for record in (*book.sights, *book.vectors) for name in record[:2]}
     points = [point for point in usable if point.is_known]
     if not any(point.name in observed for point in points):
@@ -82,7 +84,7 @@ def known_points(book: FieldBook, local_axes: str, monitor: Monitor) -> PointTab
     is_geocentric = False
     if is_spatial:
         lon, lat, height = np.array([(p.longitude, p.latitude, p.height) for p in points]).T
-        xyz = np.column_stack(GRS80.to_geocentric(lon, lat, np.nan_to_num(height)))
+        xyz = np.column_stack(GRS80.to_geocentric(lon, lat, height))
         with np.errstate(all="ignore"):
             place = np.column_stack(krovak.forward(*BESSEL.to_geodetic(*xyz.T)[:2]))
         is_geocentric = not np.isnan(place).any() and is_in_krovak(place)
@@ -91,6 +93,8 @@ def known_points(book: FieldBook, local_axes: str, monitor: Monitor) -> PointTab
     else:
         axes = Axes("sw" if book.is_jtsk else local_axes)
         xyz = np.array([in_axes(point, axes) for point in points])
+        if book.is_jtsk and not np.nan_to_num(xyz[:, 2]).any():
+            xyz[:, 2] = np.nan  # Zeros stand for no heights, and would spoil the reductions.
     names, lines = [point.name for point in points], [point.line for point in points]
     table = _BookTable(book, {"fix": ["yes"] * len(points), "line": lines})
     return PointTable.without_sigmas(table, names, xyz, is_geocentric)

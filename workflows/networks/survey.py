@@ -78,6 +78,13 @@ def from_tables(sources: Sources, frames: Frames, options: Options, monitor: Mon
     else:
         axes, points = frame.axes, in_plane(points, frame, monitor)
     check_projected(crs)
+    if frame is None and own_vectors and (sights or sources.observations):
+        raise InputError(
+            tr(
+                "Geocentric vectors and sights can be adjusted together only in S-JTSK. Give "
+                "control points in S-JTSK or ETRS89, or load the field book and adjust each part."
+            )
+        )
     is_books_plane = not sources.points or book_input.shares_plane(book, points, axes)
 
     if sources.observations:
