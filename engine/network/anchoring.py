@@ -18,7 +18,8 @@ class Anchors(NamedTuple):
 
 def unreachable(observations: Sequence[Observation]) -> set[str]:
     """Targets of angles alone, and from a single station."""
-    sources, reached = defaultdict(set), set()
+    sources = defaultdict(set)
+    reached: set[str] = set()
     for o in observations:
         reached.update((o.station, o.backsight))
         if o.kind in (Kind.DIRECTION, Kind.ZENITH):

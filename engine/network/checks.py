@@ -151,10 +151,10 @@ def _repetitions(result: Adjustment, legs: Legs, tolerances: Tolerances) -> Iter
                     found[target].append(_Polar(station, place, sigma, height))
     for point, (first, *others) in found.items():
         for later in others:
-            miss, rise = later.place - first.place, later.height.value - first.height.value
+            miss, gap = later.place - first.place, later.height.value - first.height.value
             yield Repetition(
                 (first.station, point, later.station),
-                (miss.real, result.network.axes.turn * miss.imag, rise),
+                (miss.real, result.network.axes.turn * miss.imag, gap),
                 limit(tolerances.position, math.hypot(first.sigma, later.sigma), POSITION),
                 limit(
                     tolerances.height, math.hypot(first.height.sigma, later.height.sigma), HEIGHT

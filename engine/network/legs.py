@@ -99,7 +99,8 @@ def _lengths_and_rises(
     sights: dict[tuple[int, int, float], dict[int, list[Value]]],
 ) -> tuple[dict[Line, Value], dict[Line, Value]]:
     """Horizontal, and from mark to mark."""
-    lengths, rises = defaultdict(list), defaultdict(list)
+    lengths: dict[Line, list[Value]] = defaultdict(list)
+    rises = defaultdict(list)
     for (station, target, lift), own in sights.items():
         levels = own[Kind.DISTANCE]
         if own[Kind.ZENITH]:

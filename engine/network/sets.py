@@ -25,7 +25,7 @@ class SetQuality(NamedTuple):
     targets: int
     readings: int  # of directions
     collimation: float  # (I − II ± 200 gon) / 2
-    index: float  # (I + II − 400 gon) / 2
+    index_error: float  # (I + II − 400 gon) / 2
     spreads: tuple[float, ...]  # the sigma of one reading: a direction, a zenith angle, a distance
 
 

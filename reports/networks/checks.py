@@ -17,9 +17,8 @@ from .results import AdjustedNetwork
 _MOST_NAMES = 12  # of one path
 
 
-def _titles() -> tuple[str, ...]:
-    """In the order of `Checks`."""
-    return (
+def _titled(checks: Checks) -> list[tuple[str, Sequence[Any]]]:
+    titles = (
         tr("Orientations at the stations"),
         tr("Distances there and back"),
         tr("Height differences there and back"),
@@ -28,6 +27,7 @@ def _titles() -> tuple[str, ...]:
         tr("GNSS loops and lines"),
         tr("Points determined twice"),
     )
+    return list(zip(titles, checks))
 
 
 def _path(names: list[str], points: Sequence[int]) -> str:
@@ -37,7 +37,7 @@ def _path(names: list[str], points: Sequence[int]) -> str:
 
 def exceeded(checks: Checks, names: list[str]) -> Iterator[str]:
     """A warning for each kind of check that has failed."""
-    for title, rows in zip(_titles(), checks):
+    for title, rows in _titled(checks):
         if over := [_path(names, row.points) for row in rows if row.is_over]:
             yield tr(
                 "{check}: the tolerance is exceeded at {names}.",
@@ -86,7 +86,7 @@ def add_checks(report: Report, survey: AdjustedNetwork) -> None:
         )
     )
     parts = _orientations, _reciprocals, _reciprocals, *[_misclosures] * 3, _repetitions
-    for title, rows, columns in zip(_titles(), survey.checks, parts):
+    for (title, rows), columns in zip(_titled(survey.checks), parts):
         if rows:
             fields = dict(zip(rows[0]._fields, zip(*rows)))
             paths = fields.pop("points")

@@ -74,7 +74,7 @@ def known_points(book: FieldBook, local_axes: str, monitor: Monitor) -> PointTab
     observed = {name for record in (*book.sights, *book.vectors) for name in record[:2]}
     points = [point for point in usable if point.is_known]
     if not any(point.name in observed for point in points):
-        first = [record[0] for record in (*book.sights, *book.vectors)]
+        first = stations(book)
         by_name = {point.name: point for point in usable}
         held = [by_name[name] for name in first if name in by_name][:1]
         warn_of_held([point.name for point in held], monitor)
@@ -98,6 +98,11 @@ def known_points(book: FieldBook, local_axes: str, monitor: Monitor) -> PointTab
     names, lines = [point.name for point in points], [point.line for point in points]
     table = _BookTable(book, {"fix": ["yes"] * len(points), "line": lines})
     return PointTable.without_sigmas(table, names, xyz, is_geocentric)
+
+
+def stations(book: FieldBook) -> list[str]:
+    """The start of each sight and vector."""
+    return [sight.station for sight in book.sights] + [vector.station for vector in book.vectors]
 
 
 def warn_of_held(names: Sequence[str], monitor: Monitor) -> None:

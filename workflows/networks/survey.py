@@ -154,10 +154,9 @@ def _points(
         return points
     if frames.crs and frames.crs.plane:
         raise InputError(tr("These observations need points. Give those, with the control."))
-    records = (*book.sights, *book.vectors)
-    if not (records or sources.observations):
+    stations = sources.observations.names("from") if sources.observations else []
+    if not (name := next(iter(book_input.stations(book) + stations), "")):
         raise InputError(tr("The network has no observations. Add some."))
-    name = sources.observations.names("from")[0] if sources.observations else records[0][0]
     book_input.warn_of_held([name], monitor)
     table = Table(tr("Points"), ("point", "fix"), [(1, [name, "yes"])])
     return PointTable.without_sigmas(table, [name], np.zeros((1, 3)), False)

@@ -49,7 +49,9 @@ def place(result, name, fields="xyz"):
 def test_two_faces_cancel_and_show_the_errors_of_the_axes(observations):
     result, _ = adjust(KNOWN, observations)
     assert place(result, "P") == pytest.approx([1000, 1050, 100], abs=1e-7)
-    assert (result.sets[0].collimation, result.sets[0].index) == pytest.approx((10 * CC, 20 * CC))
+    assert (result.sets[0].collimation, result.sets[0].index_error) == pytest.approx(
+        (10 * CC, 20 * CC)
+    )
 
 
 def test_weights_follow_the_number_of_readings():
