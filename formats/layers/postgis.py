@@ -76,7 +76,7 @@ class NewTable(NewLayer):
     @property
     def key_and_geometry(self) -> tuple[str, str]:
         """The names of these columns."""
-        return self._options["FID"], self._options["GEOMETRY_NAME"] * self.schema.is_spatial
+        return self.options["FID"], self.options["GEOMETRY_NAME"] * self.schema.is_spatial
 
     def _open(self) -> gdal.Dataset | None:
         dataset = self.place.open()
@@ -84,7 +84,7 @@ class NewTable(NewLayer):
             return None
         schema = self.place.schema or _select(dataset, "SELECT current_schema()::text")[0][0]
         self.place = self.place._replace(schema=schema)
-        self._options = {**self._options, "SCHEMA": schema}
+        self.options = {**self.options, "SCHEMA": schema}
         dataset.ExecuteSQL("SET LOCAL lock_timeout = '20s'")
         return dataset
 
