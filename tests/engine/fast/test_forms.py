@@ -102,7 +102,9 @@ def test_a_fault_between_the_fitted_points_fails_the_proof():
 def test_a_chain_keeps_to_the_formulas_and_fails_where_they_do(models, pair):
     plan = Transformation(*map(system, pair), models)
     points = everywhere(pair[0], 20_000)
-    found, expected = plan.apply(*points), steps.follow(plan.steps, *points)
+    found = plan.apply(*points)
+    with np.errstate(invalid="ignore"):  # On Windows, a function of NaN warns.
+        expected = steps.follow(plan.steps, *points)
     good = ~found.failed
     assert good.sum() > 5000
     assert np.isnan(expected[0][~good & forms.AREA.contains(*plan.source.locate(*points))]).all()
