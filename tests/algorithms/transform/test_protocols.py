@@ -11,6 +11,7 @@ import numpy as np
 import pytest
 from qgis.core import QgsApplication, QgsProcessingContext, QgsProcessingException, QgsSettings
 
+from jtsk_toolbox.grids.catalogue import SHIFT
 from jtsk_toolbox.reports.transform.protocol import MOST_POINTS
 from jtsk_toolbox.tools.sources import ROOT
 from qgis_support import Log, make_layer, points_layer, run
@@ -148,3 +149,10 @@ def test_a_pdf_from_another_thread_has_numbered_a4_pages_and_repeated_heads(tmp_
     for number, page in enumerate(pages, 1):
         assert f"Page {number} of {len(pages)}" in page
         assert ("Y JTSK03" in page) == ("1258745.909" in page)
+
+
+def test_an_official_grid_has_its_published_checksum(official_grids, report):
+    layer = make_layer("PointZ", 4258, [PLACE])
+    run("reproject", INPUT=layer, TARGET_CRS="EPSG:5514", REPORT=report)
+    assert f"{SHIFT.geotiff_sha256}  {SHIFT.geotiff}" in text(report)
+    assert rows(report)[1][4:] == ["535523.000", "1258746.000", "140.300"]
