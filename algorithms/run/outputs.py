@@ -25,7 +25,6 @@ from ...formats.staging import StagedFile, StagedInMemory, cannot_write, has_suf
 from ...reports.blocks import Letterhead
 from . import letterhead
 from .inputs import Inputs
-from .pdf import write_pdf
 from .places import Place, input_places, reads_table, refresh_layers, temporary_folder
 
 if TYPE_CHECKING:
@@ -118,6 +117,8 @@ class Outputs:
         report.letterhead = Letterhead(*map(self._heading, letterhead.labels()))
         try:
             if path.suffix.lower() == ".pdf":
+                from .pdf import write_pdf  # Every first run would pay for it.
+
                 write_pdf(report.document(), path, self._inputs.monitor.progress)
             else:
                 report.write(path)
