@@ -10,7 +10,7 @@ from whole_files import X, Y, assert_moved, vertices, write
 from jtsk_toolbox.api import estimate_key, write_key
 from jtsk_toolbox.workflows.monitor import Monitor
 from qgis_support import Log, run
-from support import shared
+from support import TRNAVA, shared
 
 
 def test_a_temporary_output_gets_the_inputs_format(tmp_path):
@@ -31,6 +31,13 @@ def test_a_folder_stops_at_a_dwg_unless_that_is_let_through(tmp_path):
     results = run("transformfolder", log := Log(), KEEP_UNMOVABLE=True, **given)
     assert_moved(old, Path(results["OUTPUT"]) / "a.gpkg")
     assert log.warned("b.dwg: This stays in the old system")
+
+
+def test_a_list_s_packed_angles_can_be_stated(tmp_path):
+    (old := tmp_path / "a.txt").write_text("1 17.352703559 48.223091233\n")
+    given = {"SOURCE_CRS": "EPSG:4258", "TARGET_CRS": "EPSG:8353", "INPUT_ANGLES": 2}
+    cells = Path(run("transformfile", INPUT=old, **given)["OUTPUT"]).read_text().split()
+    assert [-float(cell) for cell in cells[1:]] == pytest.approx(TRNAVA["jtsk03"], abs=0.0011)
 
 
 def test_a_key_needs_no_target(tmp_path):
