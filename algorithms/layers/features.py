@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import numpy as np
 from qgis.core import (
@@ -17,14 +17,16 @@ from ...engine.messages import tr
 from ...formats.wkb import Vertices
 from ...workflows.transform.operation import Operation, Outcome
 from ..run.job import Job
+from ..run.sources.whole import WholeSource
 from ..run.storage import is_view
 from .collections import as_collections
+from .column_stream import ColumnSink
 from .destinations import open_sink
 from .fields import free_name, make_fields
 from .inherited import like_input
 from .protocol import Witness
+from .row_stream import RowStream
 from .shape_stream import ShapeStream, plain_shapefile
-from .shapefile_sink import ShapefileSink
 from .sinks import GeoPackageSink, Sink
 from .streams import FeatureStream, Stream, common_type, geometry_types
 from .table_stream import TableStream, plain_table
@@ -110,16 +112,17 @@ def transform_features(
 def _stream(
     job: Job, source: QgsProcessingFeatureSource, operation: Operation, output: Sink
 ) -> Stream:
+    """The shortest way that gives what `FeatureStream` would."""
+    table = None if operation.adds_z else plain_table(job, source)
     if isinstance(output, GeoPackageSink) and not output.layout.is_mixed:
         output.keeps_fid = _has_ascending_fid(job, source)
-        if not operation.adds_z and (table := plain_table(job, source)):
+        if table:
             return TableStream(source, table, operation, output)
-    if (
-        isinstance(output, (GeoPackageSink, ShapefileSink))
-        and output.takes_columns
-        and (shapefile := plain_shapefile(job, source))
-    ):
-        return ShapeStream(source, shapefile, operation, output)
+    if all(int(field.type()) in output.column_types for field in source.fields()):
+        if table and not cast(WholeSource, source).repair.fields:
+            return RowStream(source, table, operation, cast(ColumnSink, output))
+        if shapefile := plain_shapefile(job, source):
+            return ShapeStream(source, shapefile, operation, cast(ColumnSink, output))
     return FeatureStream(job, source, operation, output)
 
 

@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from itertools import compress
 from typing import Any
 
+import numpy as np
 from qgis.core import (
     Qgis,
     QgsDataSourceUri,
@@ -25,12 +27,17 @@ from ...engine.errors import InputError, OutputError
 from ...engine.messages import tr
 from ...formats.layers import postgis
 from ...formats.layers.spool import Spool
+from ...formats.wkb import Vertices
+from ...workflows.transform.operation import Outcome
 from ..run.inputs import Inputs
 from ..run.places import postgis_table, temporary_folder
-from .attributes import MAP, Layout, as_json, rows_of
+from .attributes import MAP, PLAIN_TYPES, Layout, as_json, rows_of
 from .fields import make_field
+from .in_bulk import for_each, set_geometries
 from .recorded import PROPERTY, recorded
 from .sinks import Sink
+
+_AT_ONCE = 100  # features, which are filled again and again
 
 
 def _refusal(cause: str) -> OutputError:
@@ -45,6 +52,8 @@ def _refusal(cause: str) -> OutputError:
 
 class MemorySink(Sink):
     """A temporary layer, or any other that QGIS makes."""
+
+    column_types = (*PLAIN_TYPES, 16)  # The provider converts ISO text to dates and times.
 
     def __init__(self, layout: Layout, inputs: Inputs, name: str) -> None:
         super().__init__(layout)
@@ -65,6 +74,22 @@ class MemorySink(Sink):
     def _write(self, features: Sequence[QgsFeature]) -> None:
         if not self._sink.addFeatures(features, QgsFeatureSink.Flag.FastInsert):
             raise _refusal(self._sink.lastError())
+
+    def add_columns(
+        self, vertices: Vertices, outcome: Outcome, kept: np.ndarray, columns: list[list[Any]]
+    ) -> None:
+        """Write the `kept` geometries, moved, with their values."""
+        blobs = list(compress(vertices.moved(outcome.x, outcome.y, outcome.z), kept.tolist()))
+        rows, pool = map(list, zip(*columns)), [QgsFeature() for _ in blobs[:_AT_ONCE]]
+        for first in range(0, len(blobs), _AT_ONCE):
+            part = blobs[first : first + _AT_ONCE]
+            features = pool[: len(part)]
+            if not all(part):
+                for_each(QgsFeature.clearGeometry, features)
+            for_each(QgsFeature.setAttributes, features, rows)
+            set_geometries(features, part)
+            self._write(features)
+        self.count += len(blobs)
 
     def commit(self) -> str:
         if not self._sink.flushBuffer():

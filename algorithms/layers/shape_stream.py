@@ -1,4 +1,4 @@
-"""The short way from a whole Shapefile to a new Shapefile or GeoPackage.
+"""The short way from a whole Shapefile to a Shapefile, a GeoPackage or a temporary layer.
 
 Records and rows are read and written as arrays. Whatever is not plain in them, such as a polygon
 with holes or a cell that is no number, is fetched through QGIS, so it comes as on any other way.
@@ -15,10 +15,9 @@ from pathlib import Path
 from typing import Any, NamedTuple, cast
 
 import numpy as np
-from qgis.core import QgsFeature, QgsFeatureRequest, QgsProcessingFeatureSource, QgsWkbTypes
+from qgis.core import QgsFeatureRequest, QgsProcessingFeatureSource, QgsWkbTypes
 
 from ...engine.errors import InputError
-from ...engine.messages import tr
 from ...formats.geopackage import geometry as gpkg
 from ...formats.layers.drivers import SHAPEFILE
 from ...formats.shapefile import table
@@ -26,14 +25,13 @@ from ...formats.shapefile.geometries import LINE, POINT, POLYGON, WITH_M, WITH_Z
 from ...formats.shapefile.records import Records
 from ...formats.shapefile.streams import HEADER, read_records, shape_type
 from ...formats.wkb import Vertices
-from ...workflows.transform.operation import Operation, Outcome
+from ...workflows.transform.operation import Operation
 from ..run.job import Job
-from ..run.sources.whole import WholeSource, broken_input
+from ..run.sources.whole import WholeSource
 from . import streams
-from .attributes import rows_of
-from .shapefile_sink import ShapefileSink
+from .column_stream import ColumnSink, ColumnStream
 from .sinks import GeoPackageSink
-from .streams import Batch, features_by_id, whole_file, wkb_of
+from .streams import Batch, whole_file, wkb_of
 
 _SHAPES = {1: POINT, 5: LINE, 6: POLYGON}  # by the WKB type that QGIS declares
 # By the kind of a field and the number of its type in QGIS.
@@ -83,7 +81,7 @@ def plain_shapefile(job: Job, source: QgsProcessingFeatureSource) -> Shapefile |
     return Shapefile(shp, shx, dbf, kind, header, types, encoding)
 
 
-class ShapeStream:
+class ShapeStream(ColumnStream):
     """From a `plain_shapefile` to a sink that takes columns."""
 
     def __init__(
@@ -91,20 +89,18 @@ class ShapeStream:
         source: QgsProcessingFeatureSource,
         file: Shapefile,
         operation: Operation,
-        sink: GeoPackageSink | ShapefileSink,
+        sink: ColumnSink,
     ) -> None:
-        self._source, self._file, self._operation, self._sink = source, file, operation, sink
-        self._srs_id = sink.open_table().srs_id if isinstance(sink, GeoPackageSink) else None
-        self._has_z = QgsWkbTypes.hasZ(sink.layout.wkb_type)
-        envelope = 0 if file.kind % WITH_Z == POINT else 1 + self._has_z
-        self._prefix = b"" if self._srs_id is None else gpkg.blank_header(envelope)
-        self._columns: list[list[Any]] = []  # of the latest batch
+        super().__init__(source, operation, sink)
+        self._file, self._has_z = file, QgsWkbTypes.hasZ(sink.layout.wkb_type)
+        self._srs_id, self._prefix = 0, b""
+        if isinstance(sink, GeoPackageSink):
+            self._srs_id = sink.open_table().srs_id
+            self._prefix = gpkg.blank_header(0 if file.kind % WITH_Z == POINT else 1 + self._has_z)
         self._is_encoding_proved = False
 
     def batches(self) -> Iterator[Batch]:
-        file, name = self._file, self._operation.input_field
-        field = self._source.fields().lookupField(name) if name else None
-        lost = cast(WholeSource, self._source).unreadable
+        file = self._file
         with file.dbf.open("rb") as dbf:
             for first, count, records in self._records():
                 rows = table.read_rows(dbf, file.header, count, first)
@@ -112,15 +108,8 @@ class ShapeStream:
                 if not (keys := (first + np.flatnonzero(live)).tolist()):
                     continue
                 blobs = self._blobs(records, live, keys)
-                self._columns = self._values(rows if live.all() else rows[live], keys)
-                yield Batch(
-                    Vertices(blobs)
-                    if self._srs_id is None
-                    else gpkg.Geometries(blobs, self._srs_id),
-                    None if field is None else self._columns[field],
-                    keys,
-                    {i: lost[key] for i, key in enumerate(keys if lost else ()) if key in lost},
-                )
+                vertices = gpkg.Geometries(blobs, self._srs_id) if self._prefix else Vertices(blobs)
+                yield self._batch(vertices, self._values(rows[live], keys), keys)
 
     def _records(self) -> Iterator[tuple[int, int, Records | None]]:
         """The first one's index, their number, and the records; None from any damage on."""
@@ -161,28 +150,3 @@ class ShapeStream:
                 self._is_encoding_proved = True
                 return columns
         return self._fetched_values(keys)
-
-    def _fetched_values(self, keys: list[int]) -> list[list[Any]]:
-        request = QgsFeatureRequest().setFlags(QgsFeatureRequest.Flag.NoGeometry)
-        rows = rows_of(self._fetched(keys, request))
-        return list(map(list, zip(*(values for _, values in rows))))
-
-    def _fetched(self, keys: list[int], request: QgsFeatureRequest) -> list[QgsFeature]:
-        features = features_by_id(self._source, keys, request) if keys else []
-        if len(features) != len(keys):
-            raise broken_input(
-                keys[-1] + 1, tr("it should have {total}", total=self._file.header.rows)
-            )
-        return features
-
-    def originals(self, batch: Batch, indices: list[int]) -> list[QgsFeature]:
-        return self._fetched([batch.handles[index] for index in indices], QgsFeatureRequest())
-
-    def write(self, batch: Batch, outcome: Outcome) -> None:
-        kept = np.ones(len(batch.handles), dtype=bool)
-        kept[list(outcome.reasons)] = False
-        columns = [*self._columns, *(column.tolist() for column in outcome.columns)]
-        if outcome.reasons:
-            columns = [list(compress(column, kept.tolist())) for column in columns]
-        if kept.any():
-            self._sink.add_columns(batch.vertices, outcome, kept, columns)

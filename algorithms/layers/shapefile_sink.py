@@ -17,15 +17,22 @@ from ...formats.shapefile.streams import HEADER, MOST_BYTES, Writer, shape_type
 from ...formats.shapefile.table import TableWriter
 from ...formats.wkb import Vertices
 from ...workflows.transform.operation import Outcome
+from .attributes import TEXT
 from .sinks import FileSink
+
+_SHAPES = (1, 2, 3, 5, 6)  # WKB types: all but multipoints
+_TYPES = (2, 4, 6, TEXT, 14)  # of fields in QGIS: numbers, texts and dates
 
 
 class ShapefileSink(FileSink):
-    """OGR makes the empty files. They get either features or, if it `takes_columns`, those."""
+    """OGR makes the empty files. They get either features or columns."""
 
     def __init__(self, *arguments: Any) -> None:
         super().__init__(*arguments)
-        self.takes_columns = self.driver.is_exact and not self.file.options
+        kind = self.layout.wkb_type
+        is_plain = int(QgsWkbTypes.flatType(kind)) in _SHAPES and not QgsWkbTypes.hasM(kind)
+        if is_plain and self.driver.is_exact and not self.file.options:
+            self.column_types = _TYPES
         self._files = ExitStack()
         self._table: TableWriter | None = None
 

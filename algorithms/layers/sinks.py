@@ -41,6 +41,7 @@ class Sink:
     """Takes features. This base drops them, for an optional output that nobody asked for."""
 
     holds_missing_z = True
+    column_types: tuple[int, ...] = ()  # of the fields that `add_columns` takes, if it has that
 
     def __init__(self, layout: Layout) -> None:
         self.layout = layout
@@ -225,7 +226,7 @@ class FileSink(Sink):
 class GeoPackageSink(FileSink):
     """A GeoPackage. Its rows come as features or, after `open_table`, in SQL or as columns."""
 
-    takes_columns = True
+    column_types = PLAIN_TYPES
 
     def __init__(self, *arguments: Any) -> None:
         super().__init__(*arguments)

@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-from collections import deque
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from itertools import compress, islice, repeat
 from pathlib import Path
 from typing import Any, NamedTuple, Protocol, TypeVar
@@ -12,12 +11,10 @@ import numpy as np
 from qgis.core import (
     QgsFeature,
     QgsFeatureRequest,
-    QgsGeometry,
     QgsProcessingFeatureSource,
     QgsProcessingFeatureSourceDefinition,
     QgsWkbTypes,
 )
-from qgis.PyQt.QtCore import QByteArray
 
 from ...engine.messages import tr
 from ...formats.wkb import Vertices
@@ -25,6 +22,8 @@ from ...workflows.transform.operation import Operation, Outcome
 from ..run.job import Job
 from ..run.sources.whole import WholeSource, broken_input, refilled
 from ..run.storage import source_parts
+from .in_bulk import for_each, geometries_of, set_geometries
+from .provider_sinks import MemorySink
 from .sinks import Sink
 
 # A batch ends at whichever comes first: some 100,000 vertices, or this many features.
@@ -179,8 +178,7 @@ class FeatureStream:
         def blobs_of(features: list[QgsFeature]) -> list[bytes]:
             if adds_z:
                 return [wkb_of(feature, adds_z) for feature in features]
-            geometries = map(QgsFeature.geometry, features)
-            return list(map(QByteArray.data, map(QgsGeometry.asWkb, geometries)))
+            return geometries_of(features)
 
         for features, blobs in batched(self._features(), blobs_of):
             done += len(features)
@@ -193,9 +191,10 @@ class FeatureStream:
             raise broken_input(done, tr("it should have {total}", total=total))
 
     def _features(self) -> Iterator[QgsFeature]:
-        """Points last only for their batch. Other geometries are too large to be kept waiting."""
+        """They last only for their batch, unless large geometries would then wait in memory."""
         source = self._source
-        if QgsWkbTypes.flatType(source.wkbType()) != QgsWkbTypes.Type.Point:
+        is_small = QgsWkbTypes.flatType(source.wkbType()) == QgsWkbTypes.Type.Point
+        if not (is_small or isinstance(self._sink, MemorySink)):  # which holds them anyway
             return all_features(source)
         if isinstance(source, WholeSource):
             return source.getFeatures(QgsFeatureRequest(), _ANY_GEOMETRY, held=BATCH_FEATURES)
@@ -213,23 +212,15 @@ class FeatureStream:
         return [batch.handles[index] for index in indices]
 
     def write(self, batch: Batch, outcome: Outcome) -> None:
-        features, geometry = batch.handles, QgsGeometry()
-        for feature, blob in zip(features, batch.vertices.moved(outcome.x, outcome.y, outcome.z)):
-            if blob:
-                geometry.fromWkb(blob)
-                feature.setGeometry(geometry)
+        features = batch.handles
+        set_geometries(features, batch.vertices.moved(outcome.x, outcome.y, outcome.z))
         width = self._sink.layout.fields.count()
         if outcome.columns:
-            _call(QgsFeature.resizeAttributes, features, repeat(width))
+            for_each(QgsFeature.resizeAttributes, features, repeat(width))
         for index, column in enumerate(outcome.columns, width - len(outcome.columns)):
             known = ~np.isnan(column)
             chosen = compress(features, known.tolist())
-            _call(QgsFeature.setAttribute, chosen, repeat(index), column[known].tolist())
+            for_each(QgsFeature.setAttribute, chosen, repeat(index), column[known].tolist())
         if outcome.reasons:
             features = [f for index, f in enumerate(features) if index not in outcome.reasons]
         self._sink.add(features)
-
-
-def _call(method: Callable[..., Any], *arguments: Iterable[Any]) -> None:
-    """Call a method for each set of arguments, with no loop in Python."""
-    deque(map(method, *arguments), maxlen=0)

@@ -25,17 +25,20 @@ def blank_header(envelope: int) -> bytes:
     return b"GP\0" + bytes([1 | envelope << 1]) + bytes(4 + int(_ENVELOPE_BYTES[envelope]))
 
 
-def is_plain_sql(column: str, wkb_type: int) -> str:
-    """SQL that is true for the values of `column` that `Geometries` takes, if of `wkb_type`."""
+def wkb_sql(column: str, most: int = 2**30) -> str:
+    """SQL for the WKB in `column`, or its start; NULL unless `Geometries` takes its header."""
     wkb_at = (
         f"WHEN x'475000{1 | kind << 1 | empty:02x}' THEN {_ENVELOPE + size + 1}"
         for empty in (0, _EMPTY_FLAG)
         for kind, size in enumerate(_ENVELOPE_BYTES.tolist())
     )
-    return (
-        f"({column} IS NULL OR substr({column}, CASE substr({column}, 1, 4) {' '.join(wkb_at)} END,"
-        f" 5) IS x'{struct.pack('<BI', 1, wkb_type).hex()}')"
-    )
+    return f"substr({column}, CASE substr({column}, 1, 4) {' '.join(wkb_at)} END, {most})"
+
+
+def is_plain_sql(column: str, wkb_type: int) -> str:
+    """SQL that is true for the values of `column` that `Geometries` takes, if of `wkb_type`."""
+    start = struct.pack("<BI", 1, wkb_type)
+    return f"({column} IS NULL OR {wkb_sql(column, len(start))} IS x'{start.hex()}')"
 
 
 def boxes_of(heads: Sequence[bytes]) -> np.ndarray:

@@ -15,7 +15,7 @@ from .. import moving_layers as layers
 from ..layers.record import Record
 from ..moving import FileJob, Mover
 from ..wkb import DamagedGeometry, Vertices
-from .geometry import Geometries
+from .geometry import EMPTY_HEADER, Geometries, blank_header, widen
 from .rtree import RTree, quoted
 
 _BATCH_ROWS, _BATCH_BYTES = 20_000, 4 << 20
@@ -69,8 +69,7 @@ def move_rows(
         database.executemany(update, zip(map(bytearray, blobs), keys))  # quicker to bind than bytes
         if tree:
             tree.add(np.array(keys), boxes)
-        both = np.vstack([extent, boxes])
-        extent[::2], extent[1::2] = np.fmin.reduce(both[:, ::2]), np.fmax.reduce(both[:, 1::2])
+        widen(extent, boxes)
         done += len(keys)
         progress(done)
     if tree:
@@ -151,7 +150,7 @@ def _plain(blob: object) -> bytes:
     ):
         raise DamagedGeometry
     geometry = _geometry(blob[8 + _ENVELOPE_BYTES[blob[3] >> 1 & 7] :])
-    header = b"GP\0\x11" + bytes(4) if geometry.IsEmpty() else b"GP\0\x03" + bytes(36)
+    header = EMPTY_HEADER if geometry.IsEmpty() else blank_header(1)
     return header + bytes(geometry.ExportToIsoWkb(ogr.wkbNDR))
 
 

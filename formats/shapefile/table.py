@@ -162,5 +162,8 @@ def _cells(field: Field, values: Sequence[Any]) -> list[bytes]:
     form = b"%%%d.%df" % (width, field.decimals) if field.decimals else b"%%%dd" % width
     cells = [null if value is None or value != value else form % value for value in values]
     if field.decimals and max(map(len, cells)) > width:  # Decimals give way, but no other digit.
-        cells = [cell[: max(width, cell.find(b"."))] for cell in cells]
+        cells = [
+            cell[:width] if cell.find(b".") <= width else repr(value).encode().rjust(width)
+            for cell, value in zip(cells, values)
+        ]
     return cells

@@ -31,8 +31,9 @@ def best_of(
     for _ in range(rounds):
         for index, contender in enumerate(contenders):
             start = clock()
-            contender()
+            result = contender()
             times[index] = min(times[index], clock() - start)
+            del result  # To free a temporary layer is no part of making it.
     return times
 
 

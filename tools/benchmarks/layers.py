@@ -21,7 +21,8 @@ _GOALS = {  # for points, and for parcels
     ("gpkg", "memory"): ("0.75×, aim 1×", "2×, aim 3×"),
     ("shp", "memory"): ("0.75×, aim 1×", "2×, aim 3×"),
     ("memory", "memory"): ("0.75×, aim 1×", "2×, aim 3×"),
-    ("gpkg", "shp"): ("", ""),  # feature by feature, as every other pair of formats
+    ("gpkg", "shp"): ("", ""),
+    ("memory", "gpkg"): ("", ""),  # feature by feature, as every other pair of formats
 }
 
 

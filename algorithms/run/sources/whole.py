@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from itertools import chain, compress, count, cycle, islice, takewhile, tee
+from collections.abc import Iterable, Iterator
+from itertools import chain, compress, count, cycle, islice, takewhile
 from typing import Any
 
 from qgis.core import (
@@ -41,8 +41,17 @@ def broken_input(done: int, cause: object) -> InputError:
 
 def refilled(features: QgsFeatureIterator, held: int) -> Iterator[QgsFeature]:
     """The features in `held` objects that are filled in turn, which is quicker than new ones."""
-    to_give, to_fill = tee(cycle(QgsFeature() for _ in range(held)))
-    return compress(to_give, takewhile(bool, map(features.nextFeature, to_fill)))
+
+    def parts() -> Iterator[Iterable[QgsFeature]]:
+        pool: list[QgsFeature] = []
+        while len(pool) < held:
+            if not (more := list(islice(features, min(_CHUNK, held - len(pool))))):
+                return
+            pool += more
+            yield more
+        yield compress(cycle(pool), takewhile(bool, map(features.nextFeature, cycle(pool))))
+
+    return chain.from_iterable(parts())
 
 
 class WholeSource(QgsProcessingFeatureSource):

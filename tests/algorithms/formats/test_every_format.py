@@ -40,7 +40,7 @@ MANUAL = Path(__file__).parents[3] / "docs" / "formats.md"
 RULES = {"IsNullable": "NOT NULL", "IsUnique": "UNIQUE", "GetDefault": "DEFAULT"}
 RULES["GetDomainName"] = "domain"
 TIMES = (ogr.OFTDate, ogr.OFTTime, ogr.OFTDateTime)
-SHORT_WAYS = {("gpkg", "gpkg"): "TableStream"}
+SHORT_WAYS = {("gpkg", "gpkg"): "TableStream", ("gpkg", "shp"): "RowStream"}
 SHORT_WAYS["shp", "gpkg"] = SHORT_WAYS["shp", "shp"] = "ShapeStream"
 _MADE = {}  # inputs, by format and case
 
@@ -275,7 +275,7 @@ def test_each_thing_is_kept_or_named_or_refused(source, output, tmp_path, reques
         assert taken >= {"heights", "geocentric", "lines", "polygons", "no geometry", "names"} - (
             {"geocentric"} if source == "gpkg" else set()  # SQL adds no Z.
         )
-        assert "types" in taken or source == "shp"  # whose logical fields go through QGIS
+        assert "types" in taken or "shp" in (source, output)  # Some types go through QGIS.
     if source == "gpkg":
         may_lose, may_refuse = in_manual(output)
         assert lost <= {name.rstrip("†") for name in may_lose}

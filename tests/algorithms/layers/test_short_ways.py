@@ -1,4 +1,4 @@
-"""The short way from a Shapefile gives what the way through QGIS and GDAL gives, to the byte."""
+"""The short ways that read columns give what the way through QGIS gives, to the byte."""
 
 import sqlite3
 import struct
@@ -14,11 +14,13 @@ from qgis.core import (
     QgsVectorLayer,
 )
 
-from jtsk_toolbox.algorithms.layers import features, shape_stream, streams
+from jtsk_toolbox.algorithms.layers import features, streams
+from jtsk_toolbox.algorithms.layers.attributes import plain
+from jtsk_toolbox.algorithms.layers.column_stream import ColumnStream
 from qgis_support import Log, as_layer, column, run
 from support import inland
 
-OUTPUTS = pytest.mark.parametrize("suffix", ["shp", "gpkg"])
+OUTPUTS = pytest.mark.parametrize("suffix", ["shp", "gpkg", "memory"])
 FIELDS = [("name", "C", 8, 0), ("code", "N", 4, 0), ("big", "N", 18, 0), ("area", "N", 12, 3)]
 FIELDS += [("ratio", "F", 19, 11), ("day", "D", 8, 0), ("note", "C", 254, 0), ("fid", "N", 20, 0)]
 CELLS = [
@@ -81,6 +83,10 @@ def shapefile(folder, kind, encoding="UTF-8", *, declared=True, cells=CELLS, del
 
 
 def content(path):
+    if isinstance(path, QgsVectorLayer):
+        rows = [(f.id(), f.geometry().asWkb(), f.attributes()) for f in path.getFeatures()]
+        exact = [[(type(v), plain(v)) for v in row[2] if plain(v) is not None] for row in rows]
+        return rows, exact, path.extent(), list(path.fields())
     if path.suffix == ".shp":
         files = [path.with_suffix(suffix).read_bytes() for suffix in (".shp", ".shx", ".dbf")]
         return files[0], files[1], files[2][4:]  # without the day of writing
@@ -96,7 +102,7 @@ def content(path):
 def both_ways(tmp_path, monkeypatch):
     """Runs on either route and compares. Gives the output, and the values that QGIS had to read."""
     monkeypatch.setattr(streams, "BATCH_FEATURES", 16)
-    stream, taken, fetched = shape_stream.ShapeStream, [], []
+    stream, taken, fetched = ColumnStream, [], []
     write, fetch = stream.write, stream._fetched_values
     monkeypatch.setattr(stream, "write", lambda *a: taken.append(write(*a)))
     monkeypatch.setattr(stream, "_fetched_values", lambda s, k: fetched.extend(k) or fetch(s, k))
@@ -108,16 +114,19 @@ def both_ways(tmp_path, monkeypatch):
         for route in ("short", "general"):
             path, log = tmp_path / route / f"out.{suffix}", Log()
             path.parent.mkdir()
+            path = "memory:" if suffix == "memory" else path
             result = run(
                 algorithm, log, INPUT=source, OUTPUT=path, REJECTED="memory:", **parameters
             )
             rejected = [
                 (f.geometry().asWkt(), f.attributes()) for f in result["REJECTED"].getFeatures()
             ]
+            path = result["OUTPUT"] if suffix == "memory" else path
             results.append((content(path), rejected, log.warnings))
             assert bool(taken) == (is_short and route == "short")
             taken.clear()
             monkeypatch.setattr(features, "plain_shapefile", lambda *_: None)
+            monkeypatch.setattr(features, "plain_table", lambda *_: None)
         for short, general in zip(*results):
             assert short == general
         return path, fetched
@@ -215,3 +224,47 @@ def test_what_is_not_the_plain_file_goes_through_qgis(change, tmp_path, both_way
     count = {"filter": 6, "selection": 2, "edit": 38, "measures": 39}[change]
     QgsProject.instance().removeMapLayer(layer)
     assert as_layer(output).featureCount() == count
+
+
+def geopackage(folder, kind, **columns):
+    """A table with further columns, each given as its type and SQL for some of its values."""
+    path = folder / "in.gpkg"
+    options = "-select name,code,big,area,ratio,day,note" + " -nlt PROMOTE_TO_MULTI" * ("L" in kind)
+    dataset = gdal.VectorTranslate(str(path), str(shapefile(folder, kind)), options=options)
+    dataset.ExecuteSQL('DELETE FROM "in" WHERE fid = 10')
+    for name, (declared, *values) in columns.items():
+        dataset.ExecuteSQL(f'ALTER TABLE "in" ADD COLUMN {name} {declared}')
+        for key, value in enumerate(values, 1):
+            dataset.ExecuteSQL(f'UPDATE "in" SET {name} = {value} WHERE fid = {key}')
+    return path
+
+
+@pytest.mark.parametrize("suffix", ["shp", "memory"])
+@pytest.mark.parametrize("kind", ["POINTZ", "LINE", "POLYGONZ"])
+def test_from_a_geopackage(kind, suffix, tmp_path, both_ways):
+    columns = {"small": ("SMALLINT", -32768), "large": ("INTEGER DEFAULT 7", 2**63 - 1, 1)}
+    columns |= {"free": ("TEXT", "''", "' a '", "x'6162'"), "r": ("REAL", 1e15, 1 / 3, -1e-20)}
+    if suffix == "memory":
+        times = "12:00:00.250Z", "12:00:00+02:00", "00:00:00"
+        columns["instant"] = "DATETIME", *(f"'2024-07-01T{time}'" for time in times)
+        columns["flag"] = "BOOLEAN", 0, 1
+    assert both_ways(geopackage(tmp_path, kind, **columns), suffix)[1] == []
+
+
+@pytest.mark.parametrize(
+    "odd",
+    [
+        ("TEXT", "CAST(x'61e862' AS TEXT)"),
+        ("TEXT", "'a' || char(0) || 'b'"),
+        ("DATE", "'2024/07/01'", "'2024-02-31'"),
+        ("DATETIME", "'2024-07-01 12:00:00'"),
+    ],
+)
+def test_odd_values_of_a_geopackage_come_through_qgis(odd, tmp_path, both_ways):
+    assert both_ways(geopackage(tmp_path, "POINT", odd=odd), "memory")[1]
+
+
+def test_a_number_that_is_too_large_for_its_field_keeps_its_value(tmp_path):
+    source, path = geopackage(tmp_path, "POINT", r=("REAL", -1.5e300)), tmp_path / "out.shp"
+    run("reproject", INPUT=source, TARGET_CRS="EPSG:5514", OUTPUT=path, REJECTED="memory:")
+    assert column(path, "r")[:2] == [-1.5e300, None]
