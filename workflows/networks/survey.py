@@ -111,7 +111,8 @@ def from_tables(sources: Sources, frames: Frames, options: Options, monitor: Mon
             places = {**own, **places}
         first = sights or sources.observations
         turns = orientations(first, options) if first and (is_books_plane or not sights) else {}
-        may_guess = is_books_plane or not frame
+        # Two given points define north: a set that misses them has a wrong name, not its own.
+        may_guess = is_books_plane or (not frame and np.isfinite(points.xyz[:, 0]).sum() < 2)
         new_points.anchor(declared, observations, places, turns, may_guess, monitor)
     measured = Network.of(declared, observations, blocks, axes)
     reducing = frame if mode in (Mode.PLANE, Mode.ELLIPSOID) else None

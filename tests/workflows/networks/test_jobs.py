@@ -7,10 +7,11 @@ import pytest
 
 from jtsk_toolbox.api import InputError, adjust_network
 from jtsk_toolbox.engine.network import adjustment
-from jtsk_toolbox.engine.network.model import CC
+from jtsk_toolbox.engine.network.model import CC, Kind, Observation
 from jtsk_toolbox.tools.simulated_survey import STATIONS, Survey, mixed
 from jtsk_toolbox.workflows.monitor import Monitor
 from jtsk_toolbox.workflows.networks import adjustment as workflow
+from jtsk_toolbox.workflows.networks.book_input import scaled
 
 SIGHT = "from,to,hz,zenith,slope,code"
 KNOWN = "point,x,y,z S,1000,1000,100 O,1200,1000,100"
@@ -87,6 +88,17 @@ def test_a_job_without_control_is_local_and_says_so():
     result, warnings = adjust(None, f"{SIGHT} S,A,100,100,10 A,S,0,100,10 A,P,100,100,5")
     assert place(result, "P") == pytest.approx([5, 10, 0], abs=1e-7)
     assert "zero of the circle" in warnings
+
+
+def test_a_mistyped_backsight_does_not_make_a_north_of_its_own():
+    with pytest.raises(InputError, match="datum defect"):
+        adjust(KNOWN, f"{SIGHT} S,0,30,100,200 S,P,100,100,10")
+
+
+def test_a_jobs_scale_leaves_the_heights():
+    kinds = (Kind.ZENITH, math.degrees(math.atan2(4, 3))), (Kind.SLOPE, 5.0), (Kind.DISTANCE, 4.0)
+    zenith, slope, level = scaled([Observation(k, "S", "P", v, 1, "") for k, v in kinds], 0.75)
+    assert (zenith.value, slope.value, level.value) == pytest.approx((45, 3 * 2**0.5, 3))
 
 
 def test_a_bearing_orients_only_a_set_that_needs_it():
