@@ -107,7 +107,7 @@ class PointForm(QWidget):
         self.copy, self.zoom = QPushButton(tr("Copy all")), QPushButton(tr("Zoom to"))
         self.add = QPushButton(tr("Add to a layer"))
         self.add.setToolTip(tr("To the point layer that is being edited, or to a temporary one."))
-        self.rows: Sequence[tuple[str, str]] = ()
+        self.rows: list[tuple[str, str]] = []
         self._table = QFormLayout()
         self._table.setVerticalSpacing(2)
         self._table.setRowWrapPolicy(QFormLayout.RowWrapPolicy.WrapLongRows)
@@ -140,7 +140,7 @@ class PointForm(QWidget):
         self, rows: Sequence[tuple[str, str]] = (), note: str = "", warnings: Sequence[str] = ()
     ) -> None:
         """Replace all that is shown; without rows there is no point."""
-        self.rows = rows
+        self.rows = list(rows)
         while self._table.rowCount():
             self._table.removeRow(0)
         for label, text in rows:

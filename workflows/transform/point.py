@@ -78,6 +78,8 @@ def read_spot(text: str, plane: Datum = Datum.JTSK, unit: str = "") -> Spot:
     """
     if len(text) > LONGEST_TEXT:
         raise InputError(_several())
+    if named := re.match(r"(JTSK(?:03)?) +Y X", text):  # a row of a sheet
+        plane = Datum(named[1])
     source, abroad = typed_source(tr("Point"), text), None
     for code in (8353 if plane is Datum.JTSK03 else 5514, *_ETRS89_FORMS):
         try:
