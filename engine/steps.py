@@ -31,6 +31,8 @@ class Step(Protocol):
 
     def describe(self, forward: bool) -> str: ...
 
+    def __hash__(self) -> int: ...
+
 
 @dataclass(frozen=True)
 class _Fixed:

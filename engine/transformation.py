@@ -157,8 +157,13 @@ class Transformation:
             parts.append(tr("placed on the quasigeoid by {model}", model=self.shift.name))
         return f"{self.source.name} → {self.target.name}: " + "; ".join(parts)
 
-    def apply(self, x: np.ndarray, y: np.ndarray, z: np.ndarray | None = None) -> Points:
-        """Transform 1-D arrays of floats. `z` is needed if and only if `with_heights` is set."""
+    def apply(
+        self, x: np.ndarray, y: np.ndarray, z: np.ndarray | None = None, *, threads: int = 1
+    ) -> Points:
+        """Transform 1-D arrays of floats. `z` is needed if and only if `with_heights` is set.
+
+        Long arrays are shared among up to `threads`, which changes no bit of the result.
+        """
         if (z is not None) != self.with_heights:
             raise ValueError("z must be given exactly if the transformation has heights")
         count = len(x)
@@ -181,7 +186,7 @@ class Transformation:
             for kind, values in block.heights.items():
                 result.heights[kind][part] = values
 
-        in_blocks(count, fill)
+        in_blocks(count, fill, threads)
         return result
 
     def _apply_block(self, x: np.ndarray, y: np.ndarray, z: np.ndarray | None) -> Points:

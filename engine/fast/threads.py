@@ -5,8 +5,6 @@ The threads live for one call, so there is no pool for a fork, a pickle or QGIS'
 
 from __future__ import annotations
 
-import os
-import sys
 import threading
 from collections.abc import Callable
 from contextlib import suppress
@@ -21,21 +19,9 @@ _MOST_THREADS = 4  # More would only queue.
 _SHARING = threading.Lock()
 
 
-def thread_count() -> int:
-    """How many threads a long array gets, the caller's own included."""
-    for name in ("JTSK_THREADS", "OMP_NUM_THREADS"):  # Dask and joblib set the second for workers.
-        with suppress(KeyError, ValueError):
-            return min(max(int(os.environ[name]), 1), _MOST_THREADS)
-    processes = sys.modules.get("multiprocessing")
-    if processes and processes.parent_process():
-        return 1
-    affinity = getattr(os, "sched_getaffinity", None)
-    return min(len(affinity(0)) if affinity else os.cpu_count() or 1, _MOST_THREADS)
-
-
-def in_blocks(count: int, work: Callable[[slice], None]) -> None:
+def in_blocks(count: int, work: Callable[[slice], None], threads: int) -> None:
     """Call `work` once for each part of range(count), in any order and from any thread."""
-    threads = min(thread_count(), count // _SHARED_BLOCK) if count > _SHARED_BLOCK else 1
+    threads = min(threads, _MOST_THREADS, count // _SHARED_BLOCK)
     if threads > 1 and _SHARING.acquire(blocking=False):
         try:
             _share(_parts(count, _SHARED_BLOCK, threads), work, threads)

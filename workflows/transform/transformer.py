@@ -16,6 +16,7 @@ from ...engine.transformation import Transformation
 from ...formats.crs import Crs, is_north_first, system
 from ...grids import embedded
 from ...grids.installed import InstalledModels, JtskModel
+from ..cores import thread_count
 from ..scripting import Axes, Folders, choice, floats, installed_models, warn
 
 
@@ -106,7 +107,7 @@ class Transformer:
             raise InputError(tr("Geocentric coordinates need all of X, Y and Z."))
         transformation = self._plan(zz is not None)
         axes = Axes(xx, yy, zz)
-        points = transformation.apply(*axes.flat)
+        points = transformation.apply(*axes.flat, threads=thread_count())
         result = [axis for axis in (points.x, points.y, points.z) if axis is not None]
         return axes.shaped(result, points.failed, partial(explain, transformation), errcheck)
 

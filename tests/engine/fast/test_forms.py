@@ -116,7 +116,7 @@ def test_a_chain_keeps_to_the_formulas_and_fails_where_they_do(models, pair):
 
 
 @pytest.mark.parametrize("pair", ROUTES + PROJECTED)
-def test_no_bit_of_a_result_depends_on_the_batch_or_the_threads(models, pair, monkeypatch):
+def test_no_bit_of_a_result_depends_on_the_batch_or_the_threads(models, pair):
     plan = Transformation(
         *map(system, pair), models, with_heights=True, also=[Height.BPV, Height.ELLIPSOIDAL]
     )
@@ -124,7 +124,7 @@ def test_no_bit_of_a_result_depends_on_the_batch_or_the_threads(models, pair, mo
     points[0, :4] = np.nan, np.inf, 1e300, 0
 
     def bits(rows):
-        result = plan.apply(*points[:, rows])
+        result = plan.apply(*points[:, rows], threads=2)
         values = np.array([*result[:3], *result.heights.values()])
         return np.where(result.failed, -1, values.view(np.int64))
 
@@ -137,6 +137,5 @@ def test_no_bit_of_a_result_depends_on_the_batch_or_the_threads(models, pair, mo
             np.testing.assert_array_equal(bits(chosen), whole[:, chosen])
 
     in_small_batches()
-    monkeypatch.setenv("JTSK_THREADS", "2")
     many = np.random.default_rng(1).integers(0, 3000, 130_001)
     np.testing.assert_array_equal(bits(many), whole[:, many])

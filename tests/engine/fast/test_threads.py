@@ -10,7 +10,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from jtsk_toolbox.api import Transformer
-from jtsk_toolbox.engine.fast.threads import in_blocks, thread_count
+from jtsk_toolbox.engine.fast.threads import in_blocks
+from jtsk_toolbox.workflows.cores import thread_count
 from support import inland
 
 pytestmark = pytest.mark.filterwarnings("ignore::jtsk_toolbox.api.JtskWarning")
@@ -29,7 +30,7 @@ def test_each_point_is_taken_once_and_no_thread_stays():
     @given(st.integers(0, 1_000_000))
     def check(count):
         parts, before = [], threading.active_count()
-        in_blocks(count, parts.append)
+        in_blocks(count, parts.append, 3)
         edges = [0, *(edge for p in sorted(parts) for edge in (p.start, p.stop)), count]
         assert edges[::2] == edges[1::2]
         assert threading.active_count() == before
@@ -40,7 +41,7 @@ def test_each_point_is_taken_once_and_no_thread_stays():
 def test_the_threads_work_at_the_same_time():
     meeting = threading.Barrier(3, timeout=20)
     places = set()
-    in_blocks(400_000, lambda part: places.add(meeting.wait()))
+    in_blocks(400_000, lambda part: places.add(meeting.wait()), 3)
     assert places == {0, 1, 2}
 
 
@@ -53,7 +54,7 @@ def test_an_error_in_any_thread_stops_all_and_reaches_the_caller(error):
         raise error
 
     with pytest.raises(error):
-        in_blocks(10_000_000, work)
+        in_blocks(10_000_000, work, 3)
     assert len(begun) <= 3
 
 
@@ -63,7 +64,7 @@ def test_without_new_threads_the_caller_does_all(monkeypatch):
 
     monkeypatch.setattr(threading.Thread, "start", refuse)
     parts = []
-    in_blocks(500_000, parts.append)
+    in_blocks(500_000, parts.append, 3)
     assert sum(part.stop - part.start for part in parts) == 500_000
 
 
@@ -95,7 +96,7 @@ def test_a_process_forked_while_threads_work_gives_the_same_bits():
             with ProcessPoolExecutor(1, multiprocessing.get_context("fork")) as pool:
                 results.append(pool.submit(transformer.transform, *points).result(60))
 
-    in_blocks(400_000, fork_once)
+    in_blocks(400_000, fork_once, 3)
     np.testing.assert_array_equal(results, [transformer.transform(*points)])
 
 

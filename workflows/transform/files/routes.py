@@ -21,6 +21,7 @@ from ....formats.crs_label import Label
 from ....formats.moving import Moved
 from ....formats.ogr_files.sampling import first_features
 from ....grids import embedded
+from ...cores import thread_count
 from ...keys.application import KeyUse, key_operation
 from ...keys.ends import system_of
 from ...monitor import Monitor
@@ -129,7 +130,7 @@ class ByModels:
 
     def apply(self, x: np.ndarray, y: np.ndarray, z: np.ndarray | None, *, is_data: bool) -> Moved:
         plan, given = self._plan(z)
-        points = plan.apply(x, y, given)
+        points = plan.apply(x, y, given, threads=thread_count())
         if is_data:
             self._note(x, y, z, points.failed)
         return Moved(points.x, points.y, z if given is None else points.z, points.failed)
