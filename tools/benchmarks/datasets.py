@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import sqlite3
 import struct
 from collections.abc import Iterator
+from contextlib import closing
 from pathlib import Path
 
 import numpy as np
@@ -22,7 +24,8 @@ def points(folder: Path, count: int) -> Path:
     """PointZ with ellipsoidal heights."""
     heights = np.random.default_rng(1).uniform(150, 1500, count)
     rows = np.column_stack([*places(count), heights])
-    blobs = (struct.pack("<BI", 1, 1001) + row.tobytes() for row in rows)
+    header = struct.pack("<3sBiBI", b"GP", 1, 4258, 1, 1001)
+    blobs = (header + row.tobytes() for row in rows)
     return _write(folder / f"points{count}.gpkg", ogr.wkbPoint25D, blobs)
 
 
@@ -34,9 +37,11 @@ def parcels(folder: Path, count: int) -> Path:
 def _rings(count: int) -> Iterator[bytes]:
     angles = np.append(np.arange(_CORNERS), 0) * (2 * np.pi / _CORNERS)
     outline = np.column_stack([3e-4 * np.cos(angles), 2e-4 * np.sin(angles)])
+    box = np.array([outline.min(axis=0), outline.max(axis=0)]).T
+    start = struct.pack("<3sBi", b"GP", 3, 4258)
     header = struct.pack("<BIII", 1, 3, 1, _CORNERS + 1)
     for centre in np.column_stack(places(count)):
-        yield header + (centre + outline).tobytes()
+        yield start + (centre[:, None] + box).tobytes() + header + (centre + outline).tobytes()
 
 
 def _write(path: Path, kind: int, blobs: Iterator[bytes]) -> Path:
@@ -52,14 +57,11 @@ def _write(path: Path, kind: int, blobs: Iterator[bytes]) -> Path:
         ("area", ogr.OFTReal),
     ):
         layer.CreateField(ogr.FieldDefn(name, field_kind))
-    feature = ogr.Feature(layer.GetLayerDefn())
-    layer.StartTransaction()
-    for index, blob in enumerate(blobs):
-        feature.SetFID(index + 1)
-        feature.SetGeometryDirectly(ogr.CreateGeometryFromWkb(blob))
-        feature.SetFieldString(0, f"{index}/1")
-        feature.SetFieldInteger64(1, index % 14)
-        feature.SetFieldString(2, str(index / 8))
-        layer.CreateFeature(feature)
-    layer.CommitTransaction()
+    layer.SyncToDisk()
+    del layer, dataset
+    rows = ((blob, f"{index}/1", index % 14, index / 8) for index, blob in enumerate(blobs))
+    with closing(sqlite3.connect(path)) as database, database:  # many times as fast as OGR
+        database.executemany(
+            f"INSERT INTO {path.stem} (geom, name, code, area) VALUES (?, ?, ?, ?)", rows
+        )
     return path

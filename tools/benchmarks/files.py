@@ -23,7 +23,7 @@ def _both_formats(package: Path) -> tuple[Path, Path]:
     """As a Shapefile, and as a GeoPackage with the index that its result then needs too."""
     copies = package.with_suffix(".shp"), package.with_name(f"indexed_{package.name}")
     for copy in copies:
-        _ogr2ogr(package, copy)
+        run("jtsk:reproject", package, copy, TARGET_CRS="EPSG:4258")
     return copies
 
 
@@ -34,14 +34,15 @@ def measure(scratch: Path) -> Iterator[Row]:
     for name, make in (("parcels", datasets.parcels), ("PointZ", datasets.points)):
         shapefile, package = _both_formats(make(scratch, 50_000))
         files = shapefile, scratch / "out.shp"
-        ours, peer = best_of(partial(run, _TOOL, *files), partial(_ogr2ogr, *files, *options))
+        contenders = partial(run, _TOOL, *files), partial(_ogr2ogr, *files, *options)
+        ours, peer = best_of(*contenders, rounds=2)
         ratio = f"{peer / ours:.1f}× the speed"
         yield Row(
             f"50,000 {name}, Shapefile", f"{ours:.2f} s", f"ogr2ogr {peer:.2f} s", ratio, "3×"
         )
         files = package, scratch / "out.gpkg"
         ours, peer = best_of(partial(run, _TOOL, *files), partial(run, "jtsk:reproject", *files))
-        ratio = f"{peer / ours:.1f}× the speed"
+        ratio = f"{peer / ours:.2f}× the speed"
         yield Row(
             f"50,000 {name}, GeoPackage", f"{ours:.2f} s", f"reproject {peer:.2f} s", ratio, "1×"
         )

@@ -62,7 +62,7 @@ def measure(scratch: Path, points: int = 100_000, parcels: int = 40_000) -> Iter
             ours, native = best_of(
                 partial(run, "jtsk:reproject", *ends),
                 partial(run, "native:reprojectlayer", *ends, OPERATION=oracle_pipeline()),
-                rounds=2,
+                rounds=2 if output != "memory" else 3,
                 clock=time.process_time,
             )
             yield Row(

@@ -19,19 +19,25 @@ def measure(scratch: Path) -> Iterator[Row]:
         ("points", datasets.points, 2_000_000),
         ("parcels", datasets.parcels, 1_000_000),
     ):
-        work, large = f"{count:,} {name}", make(scratch, count)
-        sources = make(scratch, count // 10), large
-        tenth, whole = best_of(*(partial(run, "jtsk:reproject", s, output) for s in sources))
-        ratio = f"{whole / tenth:.1f}× as long"
-        yield Row(f"{work}: time", f"{whole:.1f} s", f"a tenth {tenth:.2f} s", ratio, "11×")
+        small, large = make(scratch, count // 10), make(scratch, count)
+        runs = (partial(run, "jtsk:reproject", source, output) for source in (small, large))
+        tenth, whole = best_of(*runs, rounds=1, clock=time.process_time)
+        times = f"{whole:.1f} s", f"a tenth {tenth:.2f} s", f"{whole / tenth:.1f}× as long"
+        yield Row(f"{count:,} {name}: CPU time", *times, "11×")
 
-        copy, _ = in_new_process(watched, "native:savefeatures", str(large), str(output))
-        for target in (output, output.with_suffix(".fgb")):
-            peak, silence = in_new_process(watched, "jtsk:reproject", str(large), str(target))
-            to = f"{work} to {target.suffix}"
-            above = f"{peak - copy:+.0f} MB"
-            yield Row(f"{to}: memory", f"{peak:.0f} MB", f"copy {copy:.0f} MB", above, "+200 MB")
-            yield Row(f"{to}: longest wait for a cancel", f"{silence:.2f} s", "", "", "1 s")
+        # A copy's memory is flat, and FlatGeobuf goes feature by feature: a tenth shows both.
+        copy, _ = in_new_process(watched, "native:savefeatures", str(small), str(output))
+        routes = [(count, large, output), (count // 10, small, output.with_suffix(".fgb"))]
+        if name == "parcels":
+            shapefile = large.with_suffix(".shp")
+            run("jtsk:reproject", large, shapefile, TARGET_CRS="EPSG:4258")
+            routes.append((count, shapefile, output.with_suffix(".shp")))
+        for size, source, target in routes:
+            peak, silence = in_new_process(watched, "jtsk:reproject", str(source), str(target))
+            work, above = f"{size:,} {name}, {source.suffix} to {target.suffix}", peak - copy
+            memory = f"{peak:.0f} MB", f"copy {copy:.0f} MB", f"{above:+.0f} MB"
+            yield Row(f"{work}: memory", *memory, "+200 MB")
+            yield Row(f"{work}: longest wait for a cancel", f"{silence:.2f} s", "", "", "1 s")
 
 
 def watched(algorithm: str, source: str, output: str) -> tuple[float, float]:
