@@ -122,7 +122,15 @@ class TableStream:
 
         names, key = sink.layout.fields.names(), quoted(self._table.key)
         copied = names[: len(names) - len(outcome.columns)]
-        computed = {target.geometry: [blob or None for blob in blobs]}
+        taken, bound = dict(zip(copied, map(quoted, copied))), [keys[0], keys[-1]]
+        computed: dict[str, list[Any]] = {}
+        size = len(blobs[0])
+        if size and keys[-1] - keys[0] == len(keys) - 1 and set(map(len, blobs)) == {size}:
+            # As with points: SQLite finds each geometry by itself, which spares it a call.
+            taken[target.geometry] = f"substr(?3, ({key} - ?1) * {size} + 1, {size})"
+            bound.append(b"".join(blobs))
+        else:
+            computed[target.geometry] = [blob or None for blob in blobs]
         # SQLite stores NaN as NULL.
         computed.update(zip(names[len(copied) :], (c.tolist() for c in outcome.columns)))
         if not sink.keeps_fid:
@@ -130,15 +138,15 @@ class TableStream:
         for by_key, values in zip(self._computed, computed.values()):
             by_key.clear()
             by_key.update(zip(keys, values))
-        selected = [*map(quoted, copied), *(f"new_{i}({key})" for i in range(len(computed)))]
+        selected = [*taken.values(), *(f"new_{i}({key})" for i in range(len(computed)))]
         rejected = ", ".join(str(keys[index]) for index in outcome.reasons)
         with sink.sql_failures():
             target.database.execute(
                 f"INSERT INTO main.{quoted(target.name)}"  # nosec B608
-                f" ({', '.join(map(quoted, [*copied, *computed]))})"
+                f" ({', '.join(map(quoted, [*taken, *computed]))})"
                 f" SELECT {', '.join(selected)} FROM source.{quoted(self._table.name)}"
-                f" WHERE {key} BETWEEN ? AND ? AND {key} NOT IN ({rejected})",
-                [keys[0], keys[-1]],
+                f" WHERE {key} BETWEEN ?1 AND ?2 AND {key} NOT IN ({rejected})",
+                bound,
             )
             target.index(new_keys[kept], geometries.boxes[kept])
         sink.count += int(np.count_nonzero(kept))

@@ -35,10 +35,14 @@ def wkb_sql(column: str, most: int = 2**30) -> str:
     return f"substr({column}, CASE substr({column}, 1, 4) {' '.join(wkb_at)} END, {most})"
 
 
-def is_plain_sql(column: str, wkb_type: int) -> str:
+def is_plain_sql(column: str, wkb_type: int, srs_id: int) -> str:
     """SQL that is true for the values of `column` that `Geometries` takes, if of `wkb_type`."""
     start = struct.pack("<BI", 1, wkb_type)
-    return f"({column} IS NULL OR {wkb_sql(column, len(start))} IS x'{start.hex()}')"
+    tests = [f"{column} IS NULL", f"{wkb_sql(column, len(start))} IS x'{start.hex()}'"]
+    if wkb_type % 1000 == 1:  # Nearly all points begin alike, which shows without a function.
+        usual = (struct.pack("<3sBI", b"GP", 1, srs_id & 0xFFFFFFFF) + start).hex()
+        tests.insert(1, f"{column} BETWEEN x'{usual}' AND x'{usual}{'ff' * 8}'")
+    return f"({' OR '.join(tests)})"
 
 
 def boxes_of(heads: Sequence[bytes]) -> np.ndarray:

@@ -130,4 +130,7 @@ def _rounded_outwards(boxes: np.ndarray) -> np.ndarray:
     with np.errstate(over="ignore"):
         rounded = boxes.astype(np.float32)
     is_short = (boxes - rounded) * outwards > 0
-    return np.where(is_short, np.nextafter(rounded, outwards * np.inf), rounded)
+    # The next float away from zero has the next integer's bits. np.nextafter is far slower.
+    is_away = np.signbit(rounded) == (outwards < 0)
+    steps = (is_short & is_away).view(np.int8) - (is_short & ~is_away).view(np.int8)
+    return np.asarray((rounded.view(np.int32) + steps).view(np.float32))

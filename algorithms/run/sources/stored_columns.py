@@ -47,7 +47,11 @@ class StoredColumns:
                 for pattern, test in _MISFITS.items()
                 if re.fullmatch(pattern, kind)
             }
-            odd = f"NOT {is_plain_sql(quoted(geometry), code)}" if geometry else "0"
+            odd = "0"
+            if geometry:
+                query = "SELECT srs_id | 0 FROM gpkg_geometry_columns WHERE table_name = ?"
+                (srs_id,) = database.execute(query, [table]).fetchone() or (0,)
+                odd = f"NOT {is_plain_sql(quoted(geometry), code, srs_id or 0)}"
             if not self._any(database, " OR ".join([odd, *tests.values()])):  # The usual one pass.
                 odd, tests = "", {}
             self.has_odd_geometries = bool(odd) and self._any(database, odd)
