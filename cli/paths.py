@@ -18,10 +18,10 @@ def named(word: str) -> Path:
 
 def expanded(words: Iterable[str]) -> list[Path]:
     """With * and ? matched, as the shells of Windows leave that to us. Brackets are letters."""
-    paths = []
+    paths: list[Path] = []
     for word in words:
         path = named(word)
-        found = [path] if path.exists() else sorted(glob.glob(str(path).replace("[", "[[]")))
+        found = [str(path)] if path.exists() else sorted(glob.glob(str(path).replace("[", "[[]")))
         if not found:
             raise InputError(tr("{path} does not exist. Check the path.", path=word))
         paths += map(Path, found)

@@ -10,6 +10,7 @@ from pathlib import Path
 import numpy as np
 
 from ..engine.errors import InputError
+from ..engine.heights import Height
 from ..engine.messages import listed, tr
 from .archives import copy_stream
 from .layers.record import Record, read_record
@@ -105,6 +106,17 @@ def warn_unlabelled(job: FileJob, mover: Mover) -> None:
             crs=mover.target.name,
         )
     )
+
+
+def warn_of_heights(job: FileJob, mover: Mover) -> None:
+    """Say if heights stay ellipsoidal in S-JTSK, where anybody would take them for Bpv."""
+    if not mover.changes_z and record_of(mover, has_z=True).z_kind is Height.ELLIPSOIDAL:
+        job.warn(
+            tr(
+                "The heights stay {kind}. To convert them, choose the target heights too.",
+                kind=Height.ELLIPSOIDAL.label,
+            )
+        )
 
 
 def record_of(mover: Mover, *, has_z: bool = False) -> Record:

@@ -51,6 +51,7 @@ def transform(job: FileJob) -> None:
                 )
             _write(job, old, layout, rewriter, label, codec)
     job.count(tr("points"), layout.count)
+    layers.warn_of_heights(job, mover)
     if not label and mover.target.system:
         layers.warn_unlabelled(job, mover)
     _tell(job, layout)

@@ -17,6 +17,7 @@ from .layout import DATA_START, RECORD_SIZES, Layout, Record
 
 CODEC = (b"laszip encoded", 22204)
 _MOST_IN_A_CHUNK = 2_000_000  # points, for unpacking chunks side by side
+_LAYERS = {6: 9, 7: 10, 8: 11, 9: 10, 10: 12}  # by point format; each extra byte adds one
 
 
 def libraries() -> tuple[Any, Any]:
@@ -83,6 +84,8 @@ def _has_sound_chunks(file: BinaryIO, layout: Layout, lazrs: Any) -> bool:
         (table,) = struct.unpack("<q", file.read(8))
         if not start < table < end:
             return False
+    if table >= end:
+        raise ValueError(table)
     file.seek(table)
     if struct.unpack("<II", file.read(8))[1] > (end - start) // layout.point_size + 1:
         raise ValueError(table)
@@ -90,7 +93,22 @@ def _has_sound_chunks(file: BinaryIO, layout: Layout, lazrs: Any) -> bool:
     chunks = lazrs.read_chunk_table(file, codec)
     if sum(size for _, size in chunks) > end - start:
         raise ValueError(table)
+    if layout.point_format in _LAYERS:
+        _check_layers(file, layout, start + 8, [size for _, size in chunks])
     return all(points <= _MOST_IN_A_CHUNK for points, _ in chunks)
+
+
+def _check_layers(file: BinaryIO, layout: Layout, place: int, sizes: list[int]) -> None:
+    """A chunk starts with a plain point, a count, and the sizes of its layers."""
+    layers = _LAYERS[layout.point_format] + layout.point_size - RECORD_SIZES[layout.point_format]
+    for size in sizes:
+        file.seek(place + layout.point_size + 4)
+        if (
+            size > layout.point_size
+            and sum(struct.unpack(f"<{layers}I", file.read(4 * layers))) > size
+        ):
+            raise ValueError(place)
+        place += size
 
 
 @contextmanager
