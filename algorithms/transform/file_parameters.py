@@ -14,7 +14,7 @@ from ..keys import parameters as keys
 from ..run import parameters
 from ..run.base import Algorithm
 from ..run.reports import add_protocol
-from .list_parameters import add_input_angles
+from .list_parameters import add_input_angles, columns
 
 
 def add_settings(algorithm: Algorithm) -> None:
@@ -77,6 +77,7 @@ def add_settings(algorithm: Algorithm) -> None:
     add_input_angles(algorithm)
     parameter = algorithm.parameterDefinition("INPUT_ANGLES")
     parameter.setFlags(parameter.flags() | parameter.Flag.FlagAdvanced)
+    add(*columns(), advanced=True)
 
 
 def add_counts(algorithm: Algorithm) -> None:

@@ -76,5 +76,7 @@ def _settings(job: Job) -> Settings:
         job.boolean("KEEP_UNMOVABLE"),
         job.boolean("OVERRIDE_CRS"),
         lists_points=job.outputs.wanted("REPORT"),
-        list_options=Options(unit=INPUT_ANGLES[job.enum("INPUT_ANGLES")]),
+        list_options=Options(
+            columns=job.string("COLUMNS"), unit=INPUT_ANGLES[job.enum("INPUT_ANGLES")]
+        ),
     )

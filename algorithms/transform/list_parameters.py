@@ -45,15 +45,7 @@ def add_overrides(algorithm: Algorithm) -> None:
     """What overrides each thing that is worked out."""
     integer = QgsProcessingParameterNumber.Type.Integer
     for parameter, help_text in (
-        (
-            QgsProcessingParameterString("COLUMNS", tr("Columns"), optional=True),
-            tr(
-                "A word for each column, as in “point Y X H code”. The roles are point, H, and the "
-                "axes Y X, lat lon, X Y Z or E N; write lat and lon three times for degrees, "
-                "minutes and seconds. H_bpv or h_ell also gives the kind of height. Other columns "
-                "are kept as they are."
-            ),
-        ),
+        columns(),
         (
             _separator(),
             tr("What divides the columns. For a workbook, it is that of the new list."),
@@ -121,3 +113,13 @@ def _decimal_mark() -> QgsProcessingParameterEnum:
 
 def _choice(name: str, label: str, options: list[str]) -> QgsProcessingParameterEnum:
     return QgsProcessingParameterEnum(name, label, [tr("automatic"), *options], defaultValue=0)
+
+
+def columns() -> tuple[QgsProcessingParameterString, str]:
+    """COLUMNS and its help."""
+    return QgsProcessingParameterString("COLUMNS", tr("Columns"), optional=True), tr(
+        "A word for each column, as in “point Y X H code”. The roles are point, H, and the "
+        "axes Y X, lat lon, X Y Z or E N; write lat and lon three times for degrees, "
+        "minutes and seconds. H_bpv or h_ell also gives the kind of height. Other columns "
+        "are kept as they are."
+    )

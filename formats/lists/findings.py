@@ -110,8 +110,8 @@ def titles(plan: Plan) -> str:
     return "\n".join(plan.source.lines[index] for index in plan.heading.titles)
 
 
-def doubts(tally: Tally) -> Iterator[str]:
-    """What users should check."""
+def doubts(tally: Tally, *, with_heights: bool = True) -> Iterator[str]:
+    """What users should check. Heights that are only copied raise no doubt."""
     plan = tally.plan
     yield from plan.doubts
     yield from _packing_doubts(tally)
@@ -136,7 +136,7 @@ def doubts(tally: Tally) -> Iterator[str]:
             count=tally.counts["swapped"],
         )
     yield from _name_doubts(tally)
-    if plan.layout.height is not None:
+    if with_heights and plan.layout.height is not None:
         yield from _height_doubts(tally)
 
 

@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 from .dialect import Dialect, columns_of, count_decimals, filled, has_decimals
 from .layout import Layout
+from .retyping import fewest_decimals
 from .sample import Sampled
 
 
@@ -26,6 +27,7 @@ class Habits(NamedTuple):
     has_long_names: bool  # whether, between spaces, names have several words
     has_decimal_heights: bool
     height_decimals: int
+    fewest_decimals: tuple[int, int]  # that a new coordinate and a new height need
     is_spread: bool  # whether coordinates have spaces inside
     is_sexagesimal: bool
     is_aligned: bool  # whether several spaces stand between columns
@@ -54,8 +56,9 @@ def find_habits(
     is_angular = dialect.notation.is_angular
     has_labelled_codes = len(layout.labels) > layout.numeric[-1] + 1
     latitudes = (" ".join(cells[i] for i in layout.place[0] if i < len(cells)) for cells in rows)
+    mark = dialect.decimal or (marks.most_common(1)[0][0] if marks else usual_mark)
     return Habits(
-        decimal=dialect.decimal or (marks.most_common(1)[0][0] if marks else usual_mark),
+        decimal=mark,
         cells=mode(map(len, rows)) if rows else 0,
         most_cells=_most_cells(dialect, layout, rows) if has_header else None,
         places=mode(len(point.places) for point in points) if points else 1,
@@ -67,6 +70,10 @@ def find_habits(
         has_long_names=(layout.name, layout.numeric[0]) == (0, 1) and max(starts, default=0) > 1,
         has_decimal_heights=any(map(has_decimals, heights + coordinates * has_labelled_codes)),
         height_decimals=mode(map(count_decimals, heights)) if heights else 0,
+        fewest_decimals=(
+            fewest_decimals(coordinates, mark, 7 if is_angular else 2),
+            fewest_decimals(heights, mark, 2),
+        ),
         is_spread=any(len(p.line.split()) > len(dialect.closed_up(p.line).split()) for p in points)
         or (not is_angular and any(len(cell.split()) > 1 for cell in coordinates)),
         is_sexagesimal=is_angular

@@ -16,11 +16,11 @@ Change = tuple[str, str]  # a text of the line, and what takes its place
 
 
 def number_changes(
-    cell: str, value: float, mark: str, unit: str = "", decimals: int | None = None
+    cell: str, value: float, mark: str, unit: str = "", decimals: int | None = None, fewest: int = 0
 ) -> list[Change]:
     """For a cell of one number, in a list with the decimal `mark`. The sign is the value's.
 
-    Without `decimals`, the new number has those of the old one.
+    Without `decimals`, the new number has those of the old one, or the `fewest`.
     """
     old = match[0] if (match := _NUMBER.search(cell)) else cell
     digits = old.lstrip("−–+-")
@@ -29,7 +29,7 @@ def number_changes(
     whole, _, fraction = digits.partition(mark)
     if "e" in digits.lower():
         whole, fraction = "", "0" * (9 if value < 90 and unit != "m" else 3)
-    decimals = len(fraction) if decimals is None else decimals
+    decimals = max(len(fraction), fewest) if decimals is None else decimals
     if unit in PACKED:
         shift = 4 if unit == "dd.mmss" else 0
         degrees, minutes, seconds = parts_of(value, 3, max(decimals - shift, 0))
@@ -46,6 +46,17 @@ def number_changes(
     elif sign != "+":
         sign = ""
     return [(old, sign + new.replace(".", mark).replace("_", group))]
+
+
+def fewest_decimals(cells: Sequence[str], mark: str, enough: int) -> int:
+    """The decimals that a column's short numbers stand for. `enough` give a centimetre.
+
+    A spreadsheet drops the zeros at the end, so 420500.1 may be as exact as its neighbours.
+    """
+    numbers = (match[0] for match in map(_NUMBER.search, cells) if match)
+    fractions = [number.partition(mark)[2] for number in numbers if "e" not in number.lower()]
+    has_zeros = any(fraction.endswith("0") for fraction in fractions)
+    return min(max(map(len, fractions), default=0), enough if has_zeros else enough + 2)
 
 
 def angle_changes(cells: Sequence[str], degrees: float) -> list[Change]:

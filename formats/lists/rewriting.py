@@ -58,10 +58,10 @@ def transform(job: FileJob) -> None:
     source, target = mover.source.system, mover.target.system
     if source is None or target is None or source.geocentric != target.geocentric:
         raise _other_layout(mover)
-    found = sources(job.source, job.list_options.encoding, tick=job.progress)
-    plan = plan_list(job.source.name, found, Notation.of(source), job.list_options)
-    if any(map(_GEOMETRY.search, plan.source.sample())):
+    found = list(sources(job.source, job.list_options.encoding, tick=job.progress))
+    if any(_GEOMETRY.search(line) for each in found for line in each.sample()):
         raise InputError(tr("The table holds geometries as WKT. Transform it as a layer."))
+    plan = plan_list(job.source.name, iter(found), Notation.of(source), job.list_options)
     if plan.habits.places > 1:
         job.cannot_move(
             tr("a second set of coordinates in the lines"),
@@ -82,8 +82,17 @@ def transform(job: FileJob) -> None:
         file.writelines(copy.until(None))
     for finding in findings.findings(tally):
         job.info(finding)
-    for doubt in findings.doubts(tally):
+    for doubt in findings.doubts(tally, with_heights=mover.changes_z):
         job.warn(doubt)
+    in_metres = plan.dialect.quirks.unit in ("", "m") and not plan.dialect.notation.is_angular
+    if in_metres and not new.is_angular and (decimals := plan.habits.fewest_decimals[0]) < 2:
+        job.warn(
+            tr(
+                "The list keeps its decimals, so the results are rounded to {step:g} m. For more "
+                "decimals, use jtsk:transformlist.",
+                step=10.0**-decimals,
+            )
+        )
     if plan.dialect.notation.axes != new.axes and plan.heading.header is not None:
         job.warn(tr("The header keeps its labels, though the axes are now others. Correct it."))
 
@@ -184,6 +193,7 @@ class _Copy:
             place = place[::-1]
         is_alike = dialect.notation.is_angular == new.is_angular
         unit, decimals = (dialect.quirks.unit, None) if is_alike else ("", new.decimals)
+        mark, (fewest, fewest_up) = habits.decimal, habits.fewest_decimals
         found = {column: [(cell, cell)] for column, cell in enumerate(cells[: layout.numeric[-1]])}
         for axis, value in zip(place, values):
             old = [cells[column] for column in axis]
@@ -191,10 +201,10 @@ class _Copy:
             if new.is_angular and is_alike and text.parse_number(" ".join(old)) is None:
                 found[axis[0]] = angle_changes(old, value)
             else:
-                found[axis[0]] = number_changes(old[0], value, habits.decimal, unit, decimals)
+                found[axis[0]] = number_changes(old[0], value, mark, unit, decimals, fewest)
         if layout.height is not None and height == height:
-            cell = cells[layout.height]
-            found[layout.height] = number_changes(cell, height, habits.decimal, layout.height_unit)
+            cell, unit = cells[layout.height], layout.height_unit
+            found[layout.height] = number_changes(cell, height, mark, unit, fewest=fewest_up)
         return [change for column in sorted(found) for change in found[column]]
 
 

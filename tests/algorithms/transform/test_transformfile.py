@@ -58,3 +58,12 @@ def test_the_shared_folder_goes_through_whole(tmp_path):
     results = run("transformfolder", INPUT=folder, **given)
     assert {p.name for p in (tmp_path / "out").iterdir()} == {p.name for p in folder.iterdir()}
     assert results["TRANSFORMED_COUNT"] >= 14
+
+
+def test_columns_name_the_heights_of_a_list(tmp_path):
+    """Trnava, where the official service has Bpv 43.194 m under the ellipsoidal height."""
+    (old := tmp_path / "a.txt").write_text("535523.814 1258745.909 7 140.300\n")
+    given = {"SOURCE_CRS": "EPSG:8353", "TARGET_CRS": "EPSG:8353", "TARGET_HEIGHT": 1}
+    results = run("transformfile", INPUT=old, COLUMNS="Y X code H", **given)
+    *_, code, height = Path(results["OUTPUT"]).read_text().split()
+    assert (code, float(height)) == ("7", pytest.approx(183.494, abs=0.01))

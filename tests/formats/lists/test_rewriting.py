@@ -92,3 +92,24 @@ def test_which_files_are_lists():
         "b.csv": "parcela;výmera\n1234/1;535\n",
     }.items():
         assert not recognises(DATA / name, content.encode())
+
+
+def test_zeros_that_a_spreadsheet_dropped_cost_no_precision(rewrite):
+    given = b"1;535523,814;1258745,909;140,301\n2;535523,8;1258746;140\n"
+    padded = b"1;535523,814;1258745,909;140,301\n2;535523,800;1258746,000;140,000\n"
+    written, expected = (
+        rewrite(data, 8353, 5514, target_height="ellipsoidal")[0] for data in (given, padded)
+    )
+    assert written == expected
+    assert written.endswith(b";183,194\n")
+
+
+def test_a_coarse_list_is_told_of_its_rounding_but_not_of_heights_that_stay(rewrite):
+    written, warned = rewrite(b"1 535524 1258746 0.00 3\n", 8353, 5514)
+    assert written == b"1 535523 1258746 0.00 3\n"
+    assert "rounded to 1 m" in warned and "Heights" not in warned
+
+
+def test_a_table_of_wkt_is_named_as_such(rewrite):
+    with pytest.raises(InputError, match="WKT"):
+        rewrite(b'WKT,id\n"POINT (-535523.814 -1258745.909)",1\n', 8353, 5514)
