@@ -161,12 +161,18 @@ class Document:
 
     def set(self, node: Node, attribute: str, value: str | None) -> None:
         """Edit an attribute of this batch if it is there; None removes it."""
+        for word in self.attribute(node, attribute, with_name=value is None):
+            text = re.sub(r"[^ -~]|[<&\"']", lambda c: f"&#{ord(c[0])};", value or "")
+            self.replace(word, text.encode())
+
+    def attribute(self, node: Node, name: str, with_name: bool = False) -> list[tuple[int, bytes]]:
+        """The place and the bytes of an attribute of this batch, if it is there."""
         tag = self._tag(node)
         for match in _ATTRIBUTE.finditer(tag[0], tag.start(1) - tag.start()):
-            if match[1] == attribute.encode():
-                group = 0 if value is None else match.lastindex or 0
-                text = re.sub(r"[^ -~]|[<&\"']", lambda c: f"&#{ord(c[0])};", value or "")
-                self.replace((node.start + match.start(group), match[group]), text.encode())
+            if match[1] == name.encode():
+                group = 0 if with_name else match.lastindex or 0
+                return [(node.start + match.start(group), match[group])]
+        return []
 
     def _tag(self, node: Node) -> re.Match[bytes]:
         if tag := _TAG.match(self._buffer, node.start - self._base):  # type: ignore[call-overload]

@@ -97,7 +97,7 @@ class _Editor:
         self.job, self.document = job, document
         self._frames: dict[str | None, Frame] = {}
         self._boxes: list[_Box] = []
-        self._usual: str | None = None  # the last srsName, for geometries that have none
+        self._usual: str | None = None  # the last srsName, or the first, for what has none
 
     def frame(self, name: str | None) -> Frame:
         if name not in self._frames:
@@ -105,6 +105,8 @@ class _Editor:
         return self._frames[name]
 
     def edit(self, batch: list[Node]) -> None:
+        names = (node.attributes.get("srsName") for node in batch)
+        self._usual = self._usual or next(filter(None, names), None)
         shapes = [shape for node in batch if (shape := self._shape(node))]
         for frame in dict.fromkeys(shape.frame for shape in shapes):
             self._move([shape for shape in shapes if shape.frame is frame], frame)

@@ -33,7 +33,7 @@ _CIRCLES = {
     "decimal degrees": 360.0,
     "decimal dd.mm.ss": 360.0,
 }
-_HEIGHTS = re.compile(r"elev(?!M(in|ax))")  # attributes; an elevMin and an elevMax only inform
+_HEIGHTS = re.compile(r"elev(?!M(in|ax))|hghth")  # attributes; elevMin and elevMax only inform
 _OLD_NAMES = ("ogcWktCode", "horizontalDatum", "datum", "ellipsoidName", "fileLocation")
 _WORD = re.compile(rb"\S+")
 _NO_HEIGHT = -9000.0  # and below
@@ -65,6 +65,15 @@ def transform(job: FileJob) -> None:
                 ppm=f"{editor.stretch * 1e6:.0f}",
             )
         )
+    if editor.has_leica:
+        job.warn(
+            tr(
+                "In Leica's part of the file (HexagonLandXML) only the grid coordinates have "
+                "moved. Its coordinate system, orientations and other coordinates stay, so attach "
+                "{crs} to the job that imports it.",
+                crs=editor.mover().target.name,
+            )
+        )
     if editor.heights and editor.mover().changes_z:
         job.cannot_move(
             tr("the heights in {elements}", elements=listed(sorted(editor.heights))),
@@ -73,13 +82,23 @@ def transform(job: FileJob) -> None:
 
 
 def _is_whole(node: Node) -> bool:
-    return node.name in _POINTS or node.name in _LISTS or node.name in _ELEMENTS
+    is_ours = node.name in _POINTS or node.name in _LISTS or node.name in _ELEMENTS
+    return (is_ours and not _is_leicas(node)) or _is_grid(node)
+
+
+def _is_leicas(node: Node) -> bool:
+    return any(outer.name == "HexagonLandXML" for outer in node.lineage())
+
+
+def _is_grid(node: Node) -> bool:
+    """Leica repeats each point in attributes."""
+    return node.name == "Grid" and "e" in node.attributes and "n" in node.attributes
 
 
 class _Editor:
     def __init__(self, job: FileJob, document: Document) -> None:
         self.job, self.document = job, document
-        self.has_stations, self.stretch = False, 0.0
+        self.has_stations, self.has_leica, self.stretch = False, False, 0.0
         self.heights: set[str] = set()  # elements whose heights stand apart from any point
         self._declared: str | None = None
         self._oriented: Mover | None = None
@@ -113,7 +132,9 @@ class _Editor:
 
     def _note(self, node: Node) -> None:
         attributes = node.attributes
-        if node.name in ("Metric", "Imperial"):
+        if _is_leicas(node):
+            self.has_leica = True
+        elif node.name in ("Metric", "Imperial"):
             self._unit = attributes.get("directionUnit", "radians")
             if (unit := attributes.get("linearUnit", "meter")) != "meter":
                 raise InputError(
@@ -153,11 +174,13 @@ class _Editor:
             self.document.set(node, name, None)
 
     def _points(self, node: Node) -> list[_Point]:
-        if node.name not in _POINTS and node.name not in _LISTS:
+        if not (node.name in _POINTS or node.name in _LISTS or _is_grid(node)):
             return [point for child in node.children for point in self._points(child)]
         if node.name == "PntList2D" and any(outer.name in _SECTIONS for outer in node.lineage()):
             return []
         words = self.document.words(node, _WORD)
+        if _is_grid(node):
+            words = [word for axis in "ne" for word in self.document.attribute(node, axis)]
         size = _LISTS.get(node.name, len(words))
         if words and (size not in (2, 3) or len(words) % size):
             raise node.unreadable()

@@ -189,3 +189,25 @@ def test_damaged_gml_ends_in_a_result_or_a_clear_error(tmp_path):
     body += f"<g:CircleByCenterPoint><g:pos>{X} {Y}</g:pos>"
     body += "<g:radius>2</g:radius></g:CircleByCenterPoint>"
     assert survives_damage(gml(tmp_path, body), 100, crs_from=None, crs_to=5514)
+
+
+def test_a_box_without_a_name_takes_that_of_the_geometries(tmp_path):
+    """GDAL writes GML 2 so."""
+    corner = f"<g:coord><g:X>{LON}</g:X><g:Y>{LAT}</g:Y></g:coord>"
+    body = f"<g:boundedBy><g:Box>{corner * 2}</g:Box></g:boundedBy>"
+    body += f"<g:Point srsName='EPSG:4258'>{corner}</g:Point>"
+    assert numbers(run(gml(tmp_path, body), None, 8353)[0]) == pytest.approx([X, Y] * 3, abs=0.001)
+
+
+@needs_gdal
+def test_leicas_copies_of_the_points_move_too(tmp_path):
+    system = '<CoordinateSystem name="UTM33"/>'
+    grid = f'<Grid e="{HERE.real}" hghthO="294.0" n="{HERE.imag}"/>'
+    own = f"<HexagonLandXML>{system}<Point><Local>{grid}</Local></Point></HexagonLandXML></LandXML>"
+    source = landxml(tmp_path)
+    source.write_text(source.read_text("utf-8").replace("</LandXML>", own), "utf-8")
+    target, result = run(source, None, 8353)
+    found = ElementTree.parse(target).find(".//{*}Grid").attrib
+    assert complex(float(found["e"]), float(found["n"])) == pytest.approx(by_proj(HERE), abs=0.001)
+    assert found["hghthO"] == "294.0" and system in target.read_text("utf-8")
+    assert "HexagonLandXML" in result.warnings[-1]
