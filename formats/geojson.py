@@ -63,6 +63,10 @@ def _batches(data: mmap.mmap) -> Iterator[_Batch]:
         at = token.end()
         if token[2]:
             key = token[1]
+            if key == b'"place"' and not foreign and data[at : at + 1] == b"{":
+                raise InputError(
+                    tr("The file is JSON-FG, not GeoJSON. Save it as GeoJSON or a GeoPackage.")
+                )
             if foreign or key not in (b'"coordinates"', b'"bbox"', b'"crs"'):
                 continue
             value = _CRS.match(data, token.start()) if key == b'"crs"' else _NUMBERS.match(data, at)

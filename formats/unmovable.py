@@ -36,6 +36,8 @@ def why_unmovable(path: Path, head: bytes) -> tuple[str, str] | None:
         return "DGN v8", tr("Save it as DXF or DGN v7 in the program that made it.")
     if suffix == ".tab" and b"coordsys" in head.lower():  # It places a raster.
         return kind, tr("Save it as a GeoPackage or a GeoTIFF.")
+    if suffix == ".json" and b'"esriGeometry' in head:
+        return "Esri JSON", tr("Save it as a GeoPackage or a GeoTIFF.")
     if suffix in _DRAWINGS:
         return kind, tr("Save it as DXF in the program that made it.")
     if suffix in _CLOUDS:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 import sqlite3
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
@@ -23,6 +24,7 @@ from .new_table import connect
 from .rtree import quoted
 
 _SCRATCH_LAYER = "jtsk_scratch_layer"
+_MADE_OF_NUMBERS = re.compile(r"(Make(Point|Circle)\w*|ST_Point\w*|From(Text|E?WK[TB]))\s*\(", re.I)
 
 
 def transform(job: FileJob) -> None:
@@ -85,14 +87,20 @@ def _plan(job: FileJob, database: sqlite3.Connection) -> list[Table]:
             )
     if "qgis_projects" in kinds:
         job.warn(tr("The QGIS projects in the file still name the old CRS. Set it in them anew."))
-    if "gpkg_geometry_columns" not in kinds:
-        return []
-    tables = []
     query = "SELECT table_name, column_name, srs_id, z FROM gpkg_geometry_columns"
-    for name, column, srs_id, z in database.execute(query).fetchall():
+    registered = database.execute(query).fetchall() if "gpkg_geometry_columns" in kinds else []
+    _name_unregistered(job, database, {f"{row[0]}.{row[1]}".lower() for row in registered})
+    tables = []
+    for name, column, srs_id, z in registered:
         if not (isinstance(name, str) and isinstance(column, str) and name.lower() in kinds):
             raise layers.damaged(tr("the table {name} is missing", name=name))
         is_view = kinds[name.lower()] == "view"
+        if is_view and _is_made_of_numbers(database, name):
+            job.cannot_move(
+                tr("the view {name}", name=name),
+                tr("It makes its geometries from attributes. Save it as a layer of its own."),
+            )
+            continue
         declared, epoch = _declared(database, srs_id)
         sample = Vertices([]) if is_view else sample_of(database, name, column)
         mover = layers.layer_mover(
@@ -105,6 +113,26 @@ def _plan(job: FileJob, database: sqlite3.Connection) -> list[Table]:
             layers.warn_of_fields(job, name, (row[1] for row in columns if row[1] != column))
         tables.append(Table(name, column, is_view, mover, layers.record_of(mover, has_z=bool(z))))
     return tables
+
+
+def _is_made_of_numbers(database: sqlite3.Connection, view: str) -> bool:
+    query = "SELECT sql FROM sqlite_master WHERE type = 'view' AND name = ? COLLATE NOCASE"
+    return any(_MADE_OF_NUMBERS.search(sql) for (sql,) in database.execute(query, [view]))
+
+
+def _name_unregistered(job: FileJob, database: sqlite3.Connection, registered: set[str]) -> None:
+    """SQL can copy geometries to a table or a column that is no layer, and names no CRS."""
+    query = "SELECT name FROM sqlite_master WHERE type = 'table' AND sql LIKE 'CREATE TABLE%'"
+    for (table,) in database.execute(query).fetchall():
+        for _, column, *_ in database.execute(f"PRAGMA table_info({quoted(table)})").fetchall():
+            starts = f"SELECT substr({quoted(column)}, 1, 3) AS start FROM {quoted(table)}"  # nosec B608
+            probe = f"SELECT 1 FROM ({starts} LIMIT 1000) WHERE start = x'475000'"  # nosec B608
+            name = f"{table}.{column}"
+            if name.lower() not in registered and database.execute(probe).fetchall():
+                job.cannot_move(
+                    tr("the geometries in {name}", name=name),
+                    tr("That column is no layer of the file. Save it as one, or remove it."),
+                )
 
 
 def _declared(database: sqlite3.Connection, srs_id: int) -> tuple[str | None, float | None]:

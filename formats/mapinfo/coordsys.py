@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from contextlib import suppress
 from typing import Any
 
@@ -27,6 +28,20 @@ def reference_of(clause: str) -> Any:
         if "nonearth" not in clause.lower() and reference.ImportFromMICoordSys(clause) == 0:
             return reference
     return None
+
+
+def crs_of(reference: Any) -> str | None:
+    """What a file declares. MapInfo's Křovák tells neither the realisation nor the axes."""
+    if reference is not None and reference.GetAttrValue("PROJECTION") == "Krovak":
+        return None
+    return declared_by(reference)[0]
+
+
+def still_holds(clause: str, mover: Mover) -> bool:
+    """Whether a clause of Křovák's projection describes the results as well."""
+    old, new = mover.source.system, mover.target.system
+    is_alike = old and new and old.is_krovak and old.form == new.form
+    return bool(is_alike and re.match(r"\s*earth\s+projection\s+32\b", clause, re.IGNORECASE))
 
 
 def clause_for(job: FileJob, mover: Mover) -> str:

@@ -14,9 +14,8 @@ import numpy as np
 from ...engine.errors import InputError
 from ...engine.messages import tr
 from .. import moving_layers as layers
-from ..crs_label import declared_by
 from ..moving import FileJob, Format, Mover
-from .coordsys import bounds_around, clause_for, reference_of
+from .coordsys import bounds_around, clause_for, crs_of, reference_of, still_holds
 
 _TOKEN = re.compile(r'"(?:[^"\\\n]|\\.)*"|\((?:"[^"\n]*"|[^)"\n])*\)|[^\s,("]+')
 _OBJECT = re.compile(r"\s*(point|line|pline|region|arc|text|rect|roundrect|ellipse)\b", re.I)
@@ -204,7 +203,10 @@ def _chunks(file: IO[str], number: int) -> Iterator[_Chunk]:
 def _new_header(job: FileJob, mover: Mover, header: str, first: _Chunk) -> str:
     old = _COORDSYS.search(header)
     is_local = bool(old and "nonearth" in old[1].lower())
-    clause = "" if is_local and not mover.target.in_degrees else clause_for(job, mover)
+    if old and still_holds(old[1], mover):
+        clause = re.split(r"(?i)\s*bounds", old[1])[0].strip()
+    else:
+        clause = "" if is_local and not mover.target.in_degrees else clause_for(job, mover)
     bounds = "({},{}) ({},{})".format(*bounds_around(mover, first.x, first.y))
     line = f"""CoordSys {clause or 'NonEarth Units "m"'} Bounds {bounds}"""
     if old:
@@ -220,7 +222,7 @@ def _transform(job: FileJob) -> None:
         if re.search(r"(?im)^\s*transform\s+[-\d.]", header):
             raise InputError(tr("The file has a Transform clause. Export it anew without one."))
         clause = _COORDSYS.search(header)
-        declared = declared_by(reference_of(clause[1]))[0] if clause else None
+        declared = crs_of(reference_of(clause[1])) if clause else None
         columns = header[header.lower().rfind("\ncolumns") :]
         layers.warn_of_fields(
             job, job.source.stem, re.findall(r"(?m)^\s*(\w+)\s+[a-zA-Z]", columns)

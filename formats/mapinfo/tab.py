@@ -12,7 +12,7 @@ import numpy as np
 from ...engine.messages import tr
 from ..moving import FileJob, Mover
 from ..ogr_files import copying
-from .coordsys import bounds_around, clause_for, reference_of
+from .coordsys import bounds_around, clause_for, crs_of, reference_of
 
 _ANGLE = re.compile(r"(?<=,a:)-?[\d.]+")
 _ENCODINGS = {b"windowslatin2": "CP1250", b"windowslatin1": "CP1252", b"codepage852": "CP852"}
@@ -25,7 +25,7 @@ def transform(job: FileJob) -> None:
     options = [f"ENCODING={_ENCODINGS[charset[1]]}"] if charset and charset[1] in _ENCODINGS else []
     with copying.datasets(job, "MapInfo File", job.source, job.target, options) as (source, target):
         old = source.GetLayer(0)
-        mover = copying.mover_for(job, old)
+        mover = copying.mover_for(job, old, is_labelled=bool(crs_of(old.GetSpatialRef())))
         x0, x1, y0, y1 = old.GetExtent()
         bounds = bounds_around(mover, np.array([x0, x0, x1, x1]), np.array([y0, y1, y0, y1]))
         options.append(f"BOUNDS={','.join(map(str, bounds))}")

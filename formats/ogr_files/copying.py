@@ -69,9 +69,9 @@ def require(is_done: bool) -> None:
         raise RuntimeError("")
 
 
-def mover_for(job: FileJob, layer: Any) -> Mover:
-    """The mover from a layer's CRS."""
-    declared, epoch = declared_by(layer.GetSpatialRef())
+def mover_for(job: FileJob, layer: Any, *, is_labelled: bool = True) -> Mover:
+    """The mover from a layer's CRS, unless that is no label to go by."""
+    declared, epoch = declared_by(layer.GetSpatialRef() if is_labelled else None)
     sample = vertices_of(list(islice(iter(layer.GetNextFeature, None), 50)))
     layer.ResetReading()
     return layers.layer_mover(job, declared, sample.x, sample.y, epoch=epoch, table=layer.GetName())

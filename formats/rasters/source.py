@@ -34,6 +34,14 @@ def open_raster(path: Path | str, name: str = "") -> Raster:
     if dataset is None or not dataset.RasterCount:
         raise unreadable(name, tr("it is not a raster file"))
     geotransform = dataset.GetGeoTransform(can_return_null=True)
+    if not geotransform and dataset.GetGCPCount():
+        raise InputError(
+            tr(
+                "The raster {name} is placed only by control points. Rectify it first, with "
+                "GDAL's Warp or the Georeferencer.",
+                name=name,
+            )
+        )
     if not geotransform or not Pixels(geotransform, 1, 1).size > 0:
         raise InputError(
             tr(

@@ -36,6 +36,7 @@ class Settings(NamedTuple):
     resampling: str = "near"  # as GDAL names it
     pixel_size: float | None = None  # in the target's units; None keeps the size on the ground
     voids: Sequence[tuple[float, float]] = ()  # ranges of NoData that the file does not declare
+    must_be_whole: bool = False  # data outside the models stop the run, and do not only warn
 
 
 class GeoTiff(NamedTuple):
@@ -163,14 +164,16 @@ class _Run:
             return
         filled = self._bands.filled(SAMPLES)
         if (lost := filled & footprint.failed).any():
-            self._monitor.warn(
-                tr(
-                    "About {percent:.2g} % of the raster's data cannot be transformed and may be "
-                    "missing from the result. {reason}",
-                    percent=min(99, 100 * lost.sum() / filled.sum()),
-                    reason=footprint.why(lost),
-                )
+            problem = tr(
+                "About {percent:.2g} % of the raster's data cannot be transformed and may be "
+                "missing from the result. {reason}",
+                percent=min(99, 100 * lost.sum() / filled.sum()),
+                reason=footprint.why(lost),
             )
+            if self._settings.must_be_whole:
+                advice = tr("To go on without that part, switch on KEEP_UNMOVABLE.")
+                raise InputError(f"{problem} {advice}")
+            self._monitor.warn(problem)
 
     def write(self, output: GeoTiff, scratch: Path) -> None:
         bands, resampling = self._bands, self._settings.resampling

@@ -20,7 +20,7 @@ from ....formats.rasters.files import is_picture
 from ....formats.rasters.source import Raster, open_raster
 from ....formats.staging import cannot_write
 from ....grids.gdal_calls import gdal_failures
-from ..rasters import GeoTiff, reproject_raster
+from ..rasters import GeoTiff, Settings, reproject_raster
 from .job import Job
 from .routes import chosen_request
 
@@ -38,6 +38,17 @@ class _Fit(NamedTuple):
 
 def transform(job: Job, files: dict[str, Path]) -> None:
     """Write `job.target`, or a GeoTIFF that takes its place. `files` are the sidecars."""
+    asked = job.target
+    mover = _move(job, files)
+    if mover and job.target == asked:  # CAD programs read these, and not the image's own tags.
+        if ".wld" in files:
+            _write_world_file(job, mover, gdal.Open(str(asked)).GetGeoTransform(), files[".wld"])
+        if ".prj" in files and not layers.successor(job, files[".prj"]).exists():
+            layers.write_prj(job, mover, files[".prj"])
+
+
+def _move(job: Job, files: dict[str, Path]) -> Mover | None:
+    """The mover, if the sidecars still have to follow the new image."""
     raster = open_raster(job.source)
     dataset = raster.dataset
     declared, epoch = declared_by(dataset.GetSpatialRef())
@@ -51,9 +62,11 @@ def transform(job: Job, files: dict[str, Path]) -> None:
         if fit.error < _TOLERANCE and (is_picture(dataset) or not mover.changes_z):
             mover.move(*places)
             if by_world_file and is_same_format:
-                return _renew_world_file(job, mover, fit, files)
+                _renew_world_file(job, mover, fit, files)
+                return None
             if dataset.GetDriver().ShortName == "GTiff":
-                return _renew_tags(job, mover, fit)
+                _renew_tags(job, mover, fit)
+                return mover
         if job.settings.key:
             raise InputError(
                 tr(
@@ -112,14 +125,18 @@ def _tell_kept(job: Job, fit: _Fit) -> None:
     )
 
 
-def _renew_world_file(job: Job, mover: Mover, fit: _Fit, files: dict[str, Path]) -> None:
-    layers.copy_file(job, job.source, job.target)
-    x, a, b, y, d, e = fit.geotransform
-    newline = "\r\n" if b"\r\n" in files[".wld"].read_bytes() else "\n"
+def _write_world_file(job: Job, mover: Mover, geotransform: list[float], old: Path) -> None:
+    x, a, b, y, d, e = geotransform
+    newline = "\r\n" if b"\r\n" in old.read_bytes() else "\n"
     digits = 16 if mover.target.in_degrees else 10
     terms = (a, d, b, e, x + (a + b) / 2, y + (d + e) / 2)  # of the first pixel's centre
     text = "".join(f"{term:.{digits}f}{newline}" for term in terms)
-    layers.successor(job, files[".wld"]).write_bytes(text.encode())
+    layers.successor(job, old).write_bytes(text.encode())
+
+
+def _renew_world_file(job: Job, mover: Mover, fit: _Fit, files: dict[str, Path]) -> None:
+    layers.copy_file(job, job.source, job.target)
+    _write_world_file(job, mover, fit.geotransform, files[".wld"])
     for suffix in filter(files.__contains__, (".ovr", ".msk", ".hdr", ".rrd")):
         layers.copy_file(job, files[suffix], layers.successor(job, files[suffix]))
     if ".prj" in files:
@@ -147,7 +164,7 @@ def _renew_tags(job: Job, mover: Mover, fit: _Fit) -> None:
     _tell_kept(job, fit)
 
 
-def _resample(job: Job, raster: Raster, declared: str | None, epoch: float | None) -> None:
+def _resample(job: Job, raster: Raster, declared: str | None, epoch: float | None) -> Mover:
     mover = job.mover(declared, epoch=epoch)
     request = chosen_request(job.source_crs(declared, epoch), job.settings, job)
     driver, asked = raster.dataset.GetDriver(), job.target
@@ -156,7 +173,8 @@ def _resample(job: Job, raster: Raster, declared: str | None, epoch: float | Non
         job.target = asked.with_name(f"{asked.name if is_taken else asked.stem}.tif")
     with tempfile.TemporaryDirectory() as scratch:
         output = GeoTiff(job.target, mover.target.wkt("WKT2_2019"))
-        plan = reproject_raster(raster, request, output, Path(scratch), job)
+        settings = Settings(must_be_whole=not job.settings.keep_unmovable)
+        plan = reproject_raster(raster, request, output, Path(scratch), job, settings)
     job.forget_movers()
     job.result.steps.append(plan.describe())
     if job.target != asked and driver.ShortName in _REWRITTEN:
@@ -168,6 +186,7 @@ def _resample(job: Job, raster: Raster, declared: str | None, epoch: float | Non
                 name=job.target.name,
             )
         )
+    return mover
 
 
 def _rewrite(job: Job, driver: gdal.Driver, path: Path) -> None:

@@ -140,3 +140,23 @@ def test_layers_may_be_in_several_systems(tmp_path):
     assert vertices(new, "in5514")[0, :2] == pytest.approx([X, Y], abs=1e-6)
     assert vertices(new, "in8353")[0, :2] == pytest.approx([-420500.03, -1245799.75], abs=0.005)
     assert any("different CRSs" in text for text in transform(old, new, 8353).warnings)
+
+
+@pytest.mark.parametrize(
+    ("statements", "named"),
+    [
+        (["CREATE TABLE old AS SELECT * FROM mixed"], "geometries in old.geom"),
+        (["ALTER TABLE bare ADD label POINT", "UPDATE bare SET label = geom"], "in bare.label"),
+        (
+            ["DROP VIEW seen", "CREATE VIEW seen AS SELECT fid, MakePoint(1, 2) geom FROM notes"],
+            "the view seen",
+        ),
+    ],
+)
+def test_geometries_outside_the_layers_are_named(package, statements, named):
+    query(package, *statements)
+    with pytest.raises(InputError, match=named):
+        transform(package, new := package.with_name("b.gpkg"))
+    assert named in transform(package, new, keep_unmovable=True).files[0].unmoved[0]
+    label = query(new, "SELECT srs_id FROM gpkg_geometry_columns WHERE table_name = 'seen'")
+    assert label == [(8353 if "view" in named else 25834,)]

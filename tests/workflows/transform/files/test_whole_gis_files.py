@@ -247,3 +247,65 @@ def test_a_cell_and_a_text_in_space_turn_as_a_text_in_the_plane_does(tmp_path):
     *_, text, cell = (each.start + each.layout.turn for each in elements.elements(data, 3))
     w, z, a, b = (elements.get(data, at) for at in (text, text + 12, cell, cell + 4))
     assert np.degrees([-2 * np.arctan2(z, w), np.arctan2(-b, a)]) == pytest.approx(TURN, abs=1e-3)
+
+
+def test_mapinfos_krovak_needs_the_source_crs_and_is_kept(tmp_path):
+    (folder := tmp_path / "in").mkdir()
+    for name in ("a.mif", "b.tab"):
+        write(folder / name, "MapInfo File", ["POINT (1 2)"], code=5514)
+        with pytest.raises(CrsError, match="does not say which CRS"):
+            transform(folder / name, tmp_path / name)
+    transform(folder, tmp_path / "tm34", 8353)
+    for name in ("a.mif", "b.tab"):
+        assert_moved(folder / name, tmp_path / "tm34" / name)
+    transform(folder / "a.mif", tmp_path / "c.mif", 8353, 5514)
+    clause = re.search("CoordSys.*", (folder / "a.mif").read_text())[0]
+    assert f"{clause} Bounds" in (tmp_path / "c.mif").read_text()
+
+
+@pytest.mark.parametrize(
+    ("content", "named"),
+    [
+        ({"type": "Feature", "place": {"type": "Point", "coordinates": [X, Y]}}, "JSON-FG"),
+        ({"geometryType": "esriGeometryPoint", "features": [{"geometry": {"x": X}}]}, "Esri JSON"),
+    ],
+)
+def test_other_kinds_of_json_are_not_passed_off_as_moved(tmp_path, content, named):
+    (folder := tmp_path / "in").mkdir()
+    (folder / "a.json").write_text(json.dumps(content))
+    with pytest.raises(InputError, match=named):
+        transform(folder, tmp_path / "out", 8353)
+
+
+def test_a_text_node_moves_and_turns(tmp_path):
+    """The offsets are those at which GDAL's DGNProcessElement reads one."""
+    old, new = design(tmp_path / "a.dgn", False), tmp_path / "b.dgn"
+    node = bytearray(struct.pack("<BBH", 1, 7, 33) + bytes(66))
+    for at, value in {50: 10**6, 54: 10**6, 58: 30 * 360_000, 62: X * 1000, 66: Y * 1000}.items():
+        elements.put(node, at, value)
+    old.write_bytes(old.read_bytes()[:-2] + node + b"\xff\xff")
+    transform(old, new, 8353)
+    data = bytearray(new.read_bytes())
+    *_, text, _, node = (each.start for each in elements.elements(data, 2))
+    *sizes, turn, x, y = (elements.get(data, node + at) for at in range(50, 70, 4))
+    assert sizes == pytest.approx([np.hypot(*EAST) * 10**6] * 2, abs=1)
+    assert turn / 360_000 == pytest.approx(30 + TURN, abs=1e-4)
+    assert [x, y] == [elements.get(data, text + at) for at in (50, 54)]  # as GDAL's text there
+
+
+@pytest.mark.parametrize(
+    ("old_text", "new_text", "said"),
+    [
+        (b"<HasM>false</HasM>", b"<Subtype a='bcd'/>", r"lacks them: a \(Subtype\)"),
+        (b"DEFeatureClassInfo", b"DETopologyAAAAAAAA", r"lacks them: a \(DETopology"),
+        (b"DEFeatureClassInfo", b"DERasterDatasetAAA", "old system: the raster"),
+        (b"esriFTSimple", b"esriFTAnnota", "old system: the texts and symbols of a"),
+    ],
+)
+def test_what_a_geodatabase_loses_is_named(tmp_path, old_text, new_text, said):
+    """GDAL writes none of these, so their names are put into its catalogue."""
+    old = write(tmp_path / "a.gdb", "OpenFileGDB", LINES)
+    catalogue = old / "a00000004.gdbtable"
+    catalogue.write_bytes(catalogue.read_bytes().replace(old_text, new_text))
+    result = transform(old, tmp_path / "b.gdb", keep_unmovable=True)
+    assert re.search(said, "\n".join(result.warnings))

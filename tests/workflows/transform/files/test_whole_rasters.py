@@ -61,3 +61,31 @@ def test_a_photograph_is_copied(tmp_path):
     result = transform(folder, tmp_path / "out", 8353)
     fates = {file.name: file.fate.value for file in result.files}
     assert fates == {"orto.jpg": "transformed", "scan.tif": "copied"}
+
+
+def test_a_geotiff_keeps_its_world_file_and_prj(tmp_path):
+    old, new = image(tmp_path / "a.tif", "GTiff", code=8353), tmp_path / "b.tif"
+    old.with_suffix(".tfw").write_text(f"1\n0\n0\n-1\n{X + 0.5}\n{Y - 0.5}\n")
+    old.with_suffix(".prj").write_text(reference(8353).ExportToWkt())
+    transform(old, new)
+    by_world_file = gdal.OpenEx(str(new), open_options=["GEOREF_SOURCES=WORLDFILE"])
+    assert by_world_file.GetGeoTransform() == pytest.approx(gdal.Open(str(new)).GetGeoTransform())
+    assert "UTM_Zone_34N" in new.with_suffix(".prj").read_text()
+
+
+def test_pixels_outside_the_models_stop_the_run_unless_let_through(tmp_path):
+    old, new = image(tmp_path / "a.tif", "GTiff", 6000, 8353), tmp_path / "b.tif"
+    with pytest.raises(InputError, match=r"% of the raster's data.*KEEP_UNMOVABLE"):
+        transform(old, new, crs_to=5514)
+    assert not new.exists()
+    result = transform(old, new, crs_to=5514, keep_unmovable=True)
+    assert result.files[0].fate.value == "transformed" and "missing" in result.warnings[-1]
+
+
+def test_control_points_are_not_called_no_georeferencing(tmp_path):
+    dataset = gdal.GetDriverByName("GTiff").Create(str(tmp_path / "a.tif"), 9, 9)
+    places = ((0, 0), (9, 0), (0, 9))
+    dataset.SetGCPs([gdal.GCP(X + a, Y - b, 0, a, b) for a, b in places], reference(8353))
+    del dataset
+    with pytest.raises(InputError, match="only by control points"):
+        transform(tmp_path / "a.tif", tmp_path / "b.tif")
