@@ -55,7 +55,10 @@ class ShapefileSink(FileSink):
         self._shapes.write(as_records(vertices, axes, kept, self._shape, self.count))
         if self._shp.tell() > MOST_BYTES:
             self.file.fail(tr("it would be larger than 4 GB"))
-        self._changed.update(dict(zip(self.layout.fields.names(), self._table.write(columns))))
+        # GDAL leaves out the fields for which a row has no room.
+        names = compress(self.layout.fields.names(), self.file.names)
+        cut = self._table.write(list(compress(columns, self.file.names)))
+        self._changed.update(dict(zip(names, cut)))
         blobs = vertices.moved(outcome.x, outcome.y, outcome.z) if self.count < SAMPLES else []
         samples = islice(zip(compress(blobs, kept), zip(*columns)), SAMPLES)
         self.file.note(list(samples), len(columns[0]))

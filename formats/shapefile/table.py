@@ -19,6 +19,7 @@ from ..layers.spool import Spool
 _SIZES = struct.Struct("<4xIHH")  # rows, bytes of the header, bytes a row
 _ENTRY, _WIDTH = 32, 16  # a field's bytes in the header, and where among them its width is
 _BLANK, _DELETED, _END = ord(" "), ord("*"), b"\x1a"
+_BYTES_AT_ONCE = 4 << 20
 _IN_NUMBERS = b" *+-.0123456789Ee\0"
 
 
@@ -130,7 +131,9 @@ class TableWriter:
             cut.append(len(long))
         self._widths = [max(width, block.shape[1]) for width, block in zip(self._widths, blocks)]
         self._count += len(blocks[0])
-        self._spool.add(blocks)
+        step = _BYTES_AT_ONCE // sum(self._widths)
+        for first in range(0, len(blocks[0]), step):
+            self._spool.add([block[first : first + step] for block in blocks])
         return cut
 
     def finish(self, tick: Callable[[], None]) -> None:

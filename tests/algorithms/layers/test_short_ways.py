@@ -268,3 +268,21 @@ def test_a_number_that_is_too_large_for_its_field_keeps_its_value(tmp_path):
     source, path = geopackage(tmp_path, "POINT", r=("REAL", -1.5e300)), tmp_path / "out.shp"
     run("reproject", INPUT=source, TARGET_CRS="EPSG:5514", OUTPUT=path, REJECTED="memory:")
     assert column(path, "r")[:2] == [-1.5e300, None]
+
+
+@OUTPUTS
+def test_heights_from_a_field_become_z(suffix, tmp_path, both_ways):
+    source = shapefile(tmp_path, "LINE")
+    path, _ = both_ways(source, suffix, TARGET_CRS="EPSG:4936", HEIGHT_FIELD="area")
+    assert as_layer(path).featureCount() > 10
+
+
+def test_fields_beyond_the_room_of_a_row_are_named(tmp_path):
+    source, path, log = geopackage(tmp_path, "POINT"), tmp_path / "out.shp", Log()
+    with closing(sqlite3.connect(source)) as database:
+        for number in range(260):
+            database.execute(f"ALTER TABLE 'in' ADD t{number} TEXT DEFAULT 'text'")
+        database.execute("ALTER TABLE 'in' ADD last MEDIUMINT DEFAULT 7")
+    run("reproject", log, INPUT=source, TARGET_CRS="EPSG:5514", OUTPUT=path, REJECTED="memory:")
+    assert log.warned("t259")
+    assert set(column(path, "last")) == {7}
