@@ -58,7 +58,8 @@ def _read(path: Path) -> tuple[Grid, str, str]:
     if has_gdal():
         return _read_by_gdal(path)
     try:
-        found = plain_reading.read(path, MAX_NODES)
+        with np.errstate(all="ignore"):  # Damage may leave any bits.
+            found = plain_reading.read(path, MAX_NODES)
     except (OSError, ValueError) as error:
         raise _unreadable(path, str(error)) from None
     if not (found[0].dx > 0 and found[0].dy > 0) or min(found[0].values.shape[1:]) < 2:

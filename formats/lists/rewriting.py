@@ -13,6 +13,7 @@ from ...engine.errors import InputError
 from ...engine.messages import tr
 from .. import text
 from ..moving import FileJob, Format, Mover
+from ..moving_layers import warn_of_heights
 from ..tables.source import sources
 from . import findings
 from .detection import Plan, plan_list
@@ -81,7 +82,9 @@ def transform(job: FileJob) -> None:
             file.writelines(copy.through(batch, new))
         file.writelines(copy.until(None))
     for finding in findings.findings(tally):
-        job.info(finding)
+        job.info(finding.removeprefix(f"{job.source.name}: "))
+    if plan.layout.height is not None:
+        warn_of_heights(job, mover)
     for doubt in findings.doubts(tally, with_heights=mover.changes_z):
         job.warn(doubt)
     in_metres = plan.dialect.quirks.unit in ("", "m") and not plan.dialect.notation.is_angular

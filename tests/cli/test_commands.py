@@ -98,6 +98,14 @@ def test_a_list_through_the_standard_streams_keeps_its_bytes(jtsk):
     assert re.sub(rb"\d", b"0", out) == re.sub(rb"\d", b"0", LIST)
 
 
+def test_heights_that_stay_ellipsoidal_in_jtsk_are_warned_of(jtsk):
+    line, typed = "transform - --from 4258 --to 8353 -q", f"1 {GNSS}".encode()
+    assert "heights stay ellipsoidal" in jtsk(line, typed)[2]
+    _, out, err = jtsk(f"{line} --to-height bpv", typed)
+    assert "heights stay" not in err
+    assert numbers(out)[2] == pytest.approx(TRNAVA["H_bpv"], abs=0.0011)
+
+
 def test_packed_angles_can_be_stated(jtsk):
     typed = b"1 48.223091233 17.352703559\n"
     out = jtsk("transform - --from 4258 --to 8353 --angles DD.MMSS", typed)[1]
