@@ -63,6 +63,8 @@ def cluster():
         how = {"user": user, "cwd": folder, "stdout": subprocess.DEVNULL}
         options = ["-U", "tester", "-A", "trust", "-E", "UTF8", "--locale=C", "--no-sync"]
         subprocess.run([programs() / "initdb", *data, *options], check=True, **how)
+        rules = Path(folder, "data", "pg_hba.conf")  # The role `asked` needs its password.
+        rules.write_text(f"host all asked 127.0.0.1/32 scram-sha-256\n{rules.read_text()}")
         options = ["-h", "127.0.0.1", "-p", str(port), "-k", "", "-F", "-c", "timezone=UTC"]
         # Not through pg_ctl: as our child, it ends with a test run that is interrupted.
         command = [programs() / "postgres", *data, *options, "-c", "jit=off"]

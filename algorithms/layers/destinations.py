@@ -25,7 +25,7 @@ from ..run.job import Job
 from ..run.outputs import Style
 from ..run.places import Place, place_of, postgis_table
 from .attributes import Layout, Rules, rules_of
-from .provider_sinks import AppendingSink, MemorySink, PostgisSink, SpooledSink
+from .provider_sinks import AppendingSink, MemorySink, PostgisSink, SpooledSink, TemporaryFileSink
 from .shapefile_sink import ShapefileSink
 from .sinks import FileSink, GeoPackageSink, Sink, TableSink
 
@@ -74,6 +74,9 @@ def _open(job: Job, name: str, destination: str, layout: Layout) -> Sink:
     value = job.parameters.get(name)
     definition = value if isinstance(value, QgsProcessingOutputLayerDefinition) else None
     if destination.startswith("memory:"):
+        kinds = set(map(QgsWkbTypes.flatType, job.input_types or ()))
+        if layout.is_mixed and kinds and QgsWkbTypes.Type.GeometryCollection not in kinds:
+            return TemporaryFileSink(layout, job, name)
         return MemorySink(layout, job, name)
     provider, source = _split(destination)
     if definition is not None and definition.useRemapping():
@@ -81,8 +84,15 @@ def _open(job: Job, name: str, destination: str, layout: Layout) -> Sink:
         return AppendingSink(layout, job, name, layer, definition.remappingDefinition())
     uri = QgsDataSourceUri(source)
     if provider == "postgres":
-        job.outputs.claim_table(postgis_table(uri))
-        return PostgisSink(layout, job, uri)
+        job.outputs.claim_table(table := postgis_table(uri))
+        return PostgisSink(layout, job, uri, table)
+    file, _, chosen = source.partition("|layername=")
+    if chosen and provider in ("", "ogr"):  # as a layer's source names a table
+        provider = "ogr"
+        uri.setDatabase(file)
+        uri.setDataSource("", chosen, "")
+        if Path(file).suffix.lower() != ".gpkg":
+            raise InputError(tr("Only a GeoPackage takes |layername=. Leave that out."))
     if provider in ("ogr", "spatialite") and uri.database() and uri.table():
         place = Place(Path(uri.database()), uri.table())
         is_geopackage = provider == "ogr" and place.path.suffix.lower() == ".gpkg"

@@ -77,6 +77,7 @@ def transform_features(
         wkb_type,
         source_crs,
         title=tr("{layer} (rejected)", layer=source.sourceName()),
+        z_kind=operation.given_z_kind,
     )
 
     flat_types = set(map(QgsWkbTypes.flatType, geometry_types(job, source)))

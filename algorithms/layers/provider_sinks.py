@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from itertools import compress
+from pathlib import Path
+from tempfile import mkdtemp
 from typing import Any
 
 import numpy as np
@@ -13,6 +15,7 @@ from qgis.core import (
     QgsExpressionContext,
     QgsExpressionContextScope,
     QgsFeature,
+    QgsFeatureRequest,
     QgsFeatureSink,
     QgsFields,
     QgsGeometry,
@@ -30,12 +33,13 @@ from ...formats.layers.spool import Spool
 from ...formats.wkb import Vertices
 from ...workflows.transform.operation import Outcome
 from ..run.inputs import Inputs
-from ..run.places import postgis_table, temporary_folder
+from ..run.job import Job
+from ..run.places import Place, temporary_folder
 from .attributes import MAP, PLAIN_TYPES, Layout, as_json, rows_of
 from .fields import make_field
 from .in_bulk import for_each, set_geometries
 from .recorded import PROPERTY, recorded
-from .sinks import Sink
+from .sinks import GeoPackageSink, Sink
 
 _AT_ONCE = 100  # features, which are filled again and again
 
@@ -105,6 +109,28 @@ class MemorySink(Sink):
         context.temporaryLayerStore().removeMapLayer(self._id)
 
 
+class TemporaryFileSink(GeoPackageSink):
+    """A temporary layer of points beside lines and the like, which none in memory holds."""
+
+    def __init__(self, layout: Layout, job: Job, name: str) -> None:
+        path = Path(mkdtemp(dir=temporary_folder(job.context)), f"{name}.gpkg")
+        super().__init__(layout, job.monitor, job.outputs.stage(Place(path)), str(path), {})
+        self._context = job.context
+        job.monitor.warn(
+            tr(
+                "The result mixes kinds of geometry, and the map draws only one. To see all, add "
+                "{path} to the project.",
+                path=path,
+            )
+        )
+
+    def commit(self) -> str:
+        options = QgsVectorLayer.LayerOptions(self._context.transformContext())
+        layer = QgsVectorLayer(super().commit(), self.file.table, "ogr", options)
+        self._context.temporaryLayerStore().addMapLayer(layer)
+        return str(layer.id())
+
+
 class SpooledSink(Sink):
     """A table of a database that QGIS writes. Features wait on disk until all are there."""
 
@@ -149,7 +175,7 @@ def _storable(value: Any) -> Any:
 
 
 class AppendingSink(SpooledSink):
-    """A layer that exists. A GeoPackage or PostGIS gets all the features or none."""
+    """A layer that exists. It gets all the features or none."""
 
     def __init__(
         self,
@@ -208,6 +234,7 @@ class AppendingSink(SpooledSink):
             transaction = QgsTransaction.create([layer])
         if transaction is not None and not transaction.begin()[0]:
             transaction = None
+        last = max(_ids(layer), default=-1) if transaction is None else -1
         try:
             for features in self._batches():
                 remapped = [part for feature in features for part in sink.remapFeature(feature)]
@@ -215,10 +242,13 @@ class AppendingSink(SpooledSink):
                     raise _refusal(tr("its geometry is of another type"))
                 if not provider.addFeatures(remapped, QgsFeatureSink.Flag.FastInsert)[0]:
                     raise _refusal(" ".join(provider.errors()))
-                if transaction is not None:
-                    self._inputs.monitor.progress()
+                self._inputs.monitor.progress()
             if transaction is not None and not (ending := transaction.commit())[0]:
                 raise _refusal(ending[1])
+        except Exception:
+            if transaction is None:
+                self._take_back(last)
+            raise
         finally:
             if transaction is not None:
                 transaction.rollback()  # of nothing, after a commit
@@ -226,17 +256,37 @@ class AppendingSink(SpooledSink):
         context.temporaryLayerStore().addMapLayer(layer)
         return str(layer.id())
 
+    def _take_back(self, last: int) -> None:
+        """Delete the features after the id `last`."""
+        added = [key for key in _ids(self._layer) if key > last]
+        if added and not self._layer.dataProvider().deleteFeatures(added):
+            self._inputs.monitor.warn(
+                tr(
+                    "The last {count} features of {layer} are from this run, and its format cannot "
+                    "delete them.",
+                    count=len(added),
+                    layer=self._layer.name(),
+                )
+            )
+
+
+def _ids(layer: QgsVectorLayer) -> Iterator[int]:
+    request = QgsFeatureRequest().setNoAttributes().setFlags(QgsFeatureRequest.Flag.NoGeometry)
+    return map(QgsFeature.id, layer.dataProvider().getFeatures(request))
+
 
 class PostgisSink(Sink):
     """A table of PostGIS."""
 
-    def __init__(self, layout: Layout, inputs: Inputs, uri: QgsDataSourceUri) -> None:
+    def __init__(
+        self, layout: Layout, inputs: Inputs, uri: QgsDataSourceUri, table: postgis.Table
+    ) -> None:
         super().__init__(layout)
         self._inputs, self._uri = inputs, uri
         key = uri.keyColumn().strip('"') or layout.rules.key
         names = {"FID": key, "GEOMETRY_NAME": uri.geometryColumn()}
         self._table = postgis.NewTable(
-            postgis_table(uri),
+            table,
             layout.schema(key if key == layout.rules.key else ""),
             {option: name for option, name in names.items() if name},
             inputs.monitor.progress,

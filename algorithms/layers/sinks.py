@@ -83,6 +83,16 @@ def _unless(placeholder: str, value: Any) -> Any:
     return None if is_unset or (isinstance(value, str) and value == placeholder) else value
 
 
+def _with_z(feature: QgsFeature) -> QgsFeature:
+    """Newer QGIS would give a flat feature NaN, which a Shapefile refuses."""
+    geometry = feature.geometry()
+    if not (geometry.isNull() or QgsWkbTypes.hasZ(geometry.wkbType())):
+        geometry.get().addZValue(0)
+        feature = QgsFeature(feature)
+        feature.setGeometry(geometry)
+    return feature
+
+
 class FileSink(Sink):
     """A file of its own, in the format of its suffix.
 
@@ -156,6 +166,8 @@ class FileSink(Sink):
         if self._writer is None:
             self.file.write(rows_of(features))
             return
+        if self.driver.name == SHAPEFILE and QgsWkbTypes.hasZ(self.layout.wkb_type):
+            features = list(map(_with_z, features))
         with gdal_failures() as failures:
             is_written = self._writer.addFeatures(features, QgsFeatureSink.Flag.FastInsert)
         if not is_written:

@@ -51,7 +51,8 @@ def at_epoch(
 ) -> QgsCoordinateReferenceSystem:
     """A copy of the CRS with this epoch, or with none."""
     dated = QgsCoordinateReferenceSystem(crs)
-    dated.setCoordinateEpoch(epoch or math.nan)
+    if dated.isValid():  # PROJ would complain on stderr.
+        dated.setCoordinateEpoch(epoch or math.nan)
     return dated
 
 

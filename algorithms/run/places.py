@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 from osgeo import gdal
 from qgis.core import (
+    QgsCredentials,
     QgsDataSourceUri,
     QgsMapLayer,
     QgsProcessingContext,
@@ -21,6 +22,8 @@ from ...formats.staging import family
 from ...grids.gdal_calls import gdal_failures
 from .inputs import Inputs
 from .storage import file_of, is_view, table_of
+
+_PASSWORD_TRIES = 3
 
 
 class Place(NamedTuple):
@@ -87,9 +90,26 @@ def _behind(path: Path, seen: set[Path]) -> Iterator[Path]:
 
 
 def postgis_table(uri: QgsDataSourceUri) -> Table:
-    """The table, with any stored credentials."""
-
-    return Table(uri.connectionInfo(True), uri.schema(), uri.table())
+    """The table, with its stored credentials, or else with those that QGIS knows or asks for."""
+    uri, realm, keeper = QgsDataSourceUri(uri), uri.connectionInfo(False), QgsCredentials.instance()
+    table = Table(uri.connectionInfo(True), uri.schema(), uri.table())
+    if not table.lacks_password():
+        return table
+    keeper.lock()
+    try:
+        for _ in range(_PASSWORD_TRIES):
+            is_given, user, password = keeper.get(realm, uri.username(), uri.password(), "")
+            if not is_given:
+                break
+            uri.setUsername(user)
+            uri.setPassword(password)
+            table = table._replace(connection=uri.connectionInfo(True))
+            if not table.lacks_password():
+                keeper.put(realm, user, password)
+                break
+    finally:
+        keeper.unlock()
+    return table
 
 
 def reads_table(inputs: Inputs, table: Table) -> bool:

@@ -42,6 +42,13 @@ class Table(NamedTuple):
         driver = ogr.GetDriverByName(POSTGIS)
         return driver and driver.Open(f"PG:{self.connection}", 1)
 
+    def lacks_password(self) -> bool:
+        """Whether the server refuses the connection for its password."""
+        with gdal_failures() as failures:
+            if self.open() is not None:
+                return False
+        return any("password" in failure for failure in failures)
+
     def identity(self) -> tuple[str, ...] | None:
         """The same for one table under all names of its server; None if there is no table."""
         with gdal_failures():
@@ -111,12 +118,30 @@ class NewTable(NewLayer):
             warnings = self._compare(layer)
             layer.ResetReading()
         staged = place._replace(name=self.table).sql
+        self._copy_grants(dataset, staged)
         self._run(f"DROP TABLE IF EXISTS {place.sql}")  # not what depends on it
         self._run(f"ALTER TABLE {staged} RENAME TO {quoted(place.name)}")
         if text := self.schema.record.text():
             self._run(f"COMMENT ON TABLE {place.sql} IS {_text(text)}")
         self._rename_parts(dataset)
         return warnings
+
+    def _copy_grants(self, dataset: gdal.Dataset, staged: str) -> None:
+        """Whoever may use the older table may use the new one, and its sequence to insert."""
+        key = _text(self.options["FID"])
+        with self._calling(is_strict=True):
+            grants = _select(
+                dataset,
+                "SELECT privilege_type AS a, CASE grantee WHEN 0 THEN 'PUBLIC'"  # nosec B608
+                " ELSE grantee::regrole::text END"
+                " || CASE WHEN is_grantable THEN ' WITH GRANT OPTION' ELSE '' END AS b,"
+                f" pg_get_serial_sequence({_text(staged)}, {key}) AS c FROM pg_class,"
+                f" aclexplode(relacl) WHERE oid = to_regclass({_text(self.place.sql)})",
+            )
+        for privilege, role, sequence in grants:
+            self._run(f"GRANT {privilege} ON {staged} TO {role}")
+            if privilege == "INSERT" and sequence:
+                self._run(f"GRANT USAGE ON SEQUENCE {sequence} TO {role}")
 
     def _rename_parts(self, dataset: gdal.Dataset) -> None:
         """Name the indexes and the sequence after the table, where such names are free."""
@@ -151,6 +176,14 @@ class NewTable(NewLayer):
             if self._dataset is not None:  # GDAL would commit as it closes.
                 self._dataset.RollbackTransaction()
         super().discard()
+
+
+def columns_query(table: Table) -> str:
+    """A query for the names and types of its columns."""
+    return (
+        "SELECT attname::text, format_type(atttypid, NULL) FROM pg_attribute"  # nosec B608
+        f" WHERE attrelid = to_regclass({_text(table.sql)}) AND attnum > 0 AND NOT attisdropped"
+    )
 
 
 def _text(value: str) -> str:

@@ -35,6 +35,7 @@ class Operation:
     moves = True  # whether x and y change
     adds_z = False  # whether geometries without Z must get one
     z_kind: Height | None = None  # what Z is afterwards, for the output to record
+    given_z_kind: Height | None = None  # what it was, if not what its CRS suggests
 
     def apply(self, vertices: Vertices, values: list[Any] | None) -> Outcome:
         """Transform one batch."""

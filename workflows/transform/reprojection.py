@@ -128,6 +128,9 @@ class Reprojection(Operation):
         self._sets_z = moves if geocentric else bool(transformation.target_height)
         if not (self.adds_z or (geocentric and not moves)):
             self.z_kind = transformation.target_height or z_kind
+        # A mere default is not recorded: the rejected features' CRS may well be wrong.
+        if z_kind != transformation.source.default_height and not geocentric:
+            self.given_z_kind = z_kind
 
         kinds = [Height.BPV]
         if (asked := transformation.target_height) and asked is not Height.BPV and not self.adds_z:
@@ -162,6 +165,7 @@ class Reprojection(Operation):
                 kind=transformation.source_height.label,
             )
         )
+        system = transformation.target if self.moves else transformation.source
         if transformation.target_height:
             monitor.info(
                 tr(
@@ -169,13 +173,13 @@ class Reprojection(Operation):
                     kind=transformation.target_height.label,
                 )
             )
-        elif origin == "Z" and transformation.source_height != transformation.target.default_height:
+        elif origin == "Z" and transformation.source_height != system.default_height:
             monitor.info(
                 tr(
                     "Z stays {kind}, which {crs} does not declare. The output records it for this "
                     "plugin, but other programs will not know.",
                     kind=transformation.source_height.label,
-                    crs=transformation.target.name,
+                    crs=system.name,
                 )
             )
 

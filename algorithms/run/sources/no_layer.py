@@ -33,9 +33,14 @@ _BY_SUFFIX = {
 
 
 def why_no_layer(value: Any, wants_raster: bool) -> str:
-    """Why QGIS could not load a parameter's `value`; empty unless that names a file."""
+    """Why QGIS could not load a parameter's `value`; empty unless that is a file or a table."""
     if not isinstance(value, str):
         return ""
+    if value.startswith("postgres://") and not wants_raster:
+        return tr(
+            "QGIS cannot open this table of PostGIS. Check its name and the connection. If it "
+            "mixes kinds of geometry or CRSs, choose one of each, as in: type=Point srid=5514."
+        )
     path = Path(value.partition("|")[0])
     try:
         with path.open("rb") as file:

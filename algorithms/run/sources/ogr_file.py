@@ -2,17 +2,20 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+import re
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
 
 from osgeo import gdal
 from qgis.core import QgsProviderRegistry, QgsVectorLayer
 
+from ....formats.text import MEGABYTE
 from ....grids.gdal_calls import gdal_failures
 
 # So that we see a geometry that GDAL passes over, and the bytes of texts.
 _OPTIONS = {"GeoJSON": ["NATIVE_DATA=YES"], "ESRI Shapefile": ["ENCODING="]}
+_OVERLAP = 200  # bytes, so that a match may span two blocks
 _MOST_PASSES = 5  # through a file that also has random access
 
 
@@ -63,6 +66,36 @@ class OgrFile:
         with gdal_failures():
             self.table.SetAttributeFilter(self._filter)
         return bool(failures) or found is not None
+
+    def first_feature(self) -> Any:
+        """The first OGR feature, or None."""
+        feature = None
+        with gdal_failures():
+            self.table.ResetReading()
+            feature = self.table.GetNextFeature()
+            self.table.ResetReading()
+        return feature
+
+    def blocks(self) -> Iterator[bytes]:
+        """The file's bytes."""
+        file = None
+        with gdal_failures():
+            file = gdal.VSIFOpenL(self.name, "rb")
+        try:
+            while file is not None and (block := gdal.VSIFReadL(1, MEGABYTE, file)):
+                yield bytes(block)
+        finally:
+            if file is not None:
+                gdal.VSIFCloseL(file)
+
+    def has_text(self, pattern: re.Pattern[bytes], tick: Callable[[], None]) -> bool:
+        """Whether a short pattern occurs in the file."""
+        text = b""
+        for block in self.blocks():
+            tick()
+            if pattern.search(text := text[-_OVERLAP:] + block):
+                return True
+        return False
 
     def __del__(self) -> None:
         if self.is_query and self.table is not None:

@@ -14,11 +14,12 @@ from osgeo import ogr
 from qgis.core import Qgis, QgsGeometry, QgsVectorLayer
 from qgis.PyQt.QtCore import QByteArray, QDate, QDateTime, Qt, QTime
 
-from ....engine.messages import listed, tr
+from ....engine.messages import tr
 from ....formats.geopackage.rtree import quoted
 from ....grids.gdal_calls import gdal_failures
 from ....workflows.monitor import Monitor
 from ..field_types import make_field
+from . import geojson
 from .code_pages import code_page, code_page_of
 from .ogr_file import OgrFile
 from .repair import Repair, Unreadable
@@ -52,17 +53,21 @@ class OgrRepair(Repair):
             self._find_code_page(layer.dataProvider().encoding())
             if not _KEEPS_ZONES:
                 self._find_moments()
+            if file.driver == "GeoJSON":
+                self._find_lost_geojson()
         self.has_values = bool(self._readers or self._stored_readers)
-        if definition.GetGeomFieldCount() > 1:
-            others = map(definition.GetGeomFieldDefn, range(1, definition.GetGeomFieldCount()))
-            monitor.warn(
-                tr(
-                    "QGIS reads only the first geometry of each feature of {file}, so these are "
-                    "left out: {names}. Transform whole file (jtsk:transformfile) takes the file.",
-                    file=file.path.name,
-                    names=listed(other.GetName() for other in others),
-                )
-            )
+
+    def _find_lost_geojson(self) -> None:
+        file, tick = self._file, self._monitor.progress
+        for index in geojson.rounded_columns(file, tick):
+            self._readers[index], place = geojson.written_text, index + self._offset
+            self.fields[place] = make_field(self._given.at(place).name(), str)
+        if kind := geojson.lost_id_type(file, tick):
+            self._readers[len(self._columns)] = lambda feature, _: geojson.written_id(feature, kind)
+            self.fields[self._given.count()] = make_field("id", kind)
+        first = file.first_feature()
+        if first and geojson.has_fourth_ordinate(first):  # GDAL 3.8 then declares no Z.
+            self._has_odd_geometries = True
 
     def _find_mixed_json(self) -> None:
         """GDAL calls a property JSON that has both 12 and "12/1". QGIS then expects objects."""
@@ -201,7 +206,7 @@ class OgrRepair(Repair):
     def _unread_text(self, feature: Any) -> str:
         """What a text format has in the place of a geometry that GDAL passed over in silence."""
         if self._file.driver == "GeoJSON":
-            written = json.loads(feature.GetNativeData() or "{}").get("geometry")
+            written = geojson.members(feature).get("geometry")
             return json.dumps(written) if written and written.get("coordinates") != [] else ""
         if self._file.driver != "CSV":
             return ""

@@ -12,6 +12,7 @@ from .delimited import DelimitedRepair
 from .ogr_file import OgrFile
 from .ogr_repair import OgrRepair
 from .repair import Repair
+from .unread import unread_of_file, unread_of_table
 from .whole import WholeSource
 
 
@@ -31,6 +32,8 @@ def whole_source(
         return WholeSource(source, context, layer, repair)
     if layer.providerType() == "memory":
         return source
+    for warning in unread_of_table(layer) if layer.providerType() == "postgres" else ():
+        monitor.warn(warning)
     if layer.providerType() != "ogr" or (file := OgrFile(layer)).table is None:
         return WholeSource(source, context, layer, Repair())
     project = context.project()
@@ -46,4 +49,6 @@ def whole_source(
                 others=listed(others),
             )
         )
+    for warning in unread_of_file(file, monitor):
+        monitor.warn(warning)
     return WholeSource(source, context, layer, OgrRepair(layer, file, monitor))

@@ -22,13 +22,15 @@ from qgis.core import (
     QgsVectorLayerUtils,
 )
 
+from jtsk_toolbox.algorithms.layers import provider_sinks, streams
 from jtsk_toolbox.algorithms.run.inputs import Inputs
 from jtsk_toolbox.algorithms.run.outputs import Outputs
+from jtsk_toolbox.engine.heights import Height
 from jtsk_toolbox.formats.geopackage import new_table
 from jtsk_toolbox.formats.layers.record import read_record
 from jtsk_toolbox.formats.staging import cannot_write
 from jtsk_toolbox.workflows.monitor import Cancelled, Monitor
-from qgis_support import Log, as_layer, column, coordinates, points_layer, run, save
+from qgis_support import Log, as_layer, column, coordinates, make_layer, points_layer, run, save
 from support import inland
 
 
@@ -208,3 +210,49 @@ def test_a_temporary_file_goes_to_the_contexts_folder(tmp_path):
     algorithm = QgsApplication.processingRegistry().algorithmById("jtsk:transformlist")
     inputs = Inputs(algorithm, {"OUTPUT_LIST": "TEMPORARY_OUTPUT"}, context, Monitor())
     assert Outputs(inputs).destination("OUTPUT_LIST").startswith(str(tmp_path))
+
+
+@pytest.mark.parametrize(
+    ("suffix", "fault"),
+    [("shp", "type"), ("shp", "cancel"), ("geojson", "cancel"), ("tab", "cancel")],
+)
+def test_appending_without_transactions_is_taken_back(tmp_path, monkeypatch, suffix, fault):
+    monkeypatch.setattr(streams, "BATCH_FEATURES", 1)
+    old = make_layer("Polygon", 4258, ["POLYGON((19 48.7,19.1 48.7,19.1 48.8,19 48.7))"])
+    path = save(old, tmp_path / f"old.{suffix}")
+    output = QgsProcessingOutputLayerDefinition(str(path))
+    output.setRemappingDefinition(QgsRemappingSinkDefinition())
+    batches, log = provider_sinks.SpooledSink._batches, Log()
+
+    def breaking(sink):
+        for number, features in enumerate(batches(sink)):
+            if number and fault == "cancel":
+                log.cancel()
+            elif number:
+                features[0].setGeometry(QgsGeometry.fromWkt("POINT(19 48.7)"))
+            yield features
+
+    monkeypatch.setattr(provider_sinks.SpooledSink, "_batches", breaking)
+    new = make_layer("Polygon", 4258, ["POLYGON((19 48.7,19.1 48.7,19.1 48.9,19 48.7))"] * 3)
+    with pytest.raises(QgsProcessingException, match=fault):
+        reproject(new, output, log, TARGET_CRS=as_layer(path).crs())
+    assert coordinates(path)[1].max() == pytest.approx(48.8)
+
+
+def test_a_table_named_as_in_a_layers_source(tmp_path):
+    path = save(points_layer(5514, [-4e5], [-12e5]), tmp_path / "old.gpkg")
+    reproject(points_layer(4258, *inland(2)), f"{path}|layername=new")
+    assert [as_layer(f"{path}|layername={n}").featureCount() for n in ("old", "new")] == [1, 2]
+
+
+@pytest.mark.parametrize(("choice", "kind"), [(0, None), (2, Height.BPV)])
+def test_rejected_features_record_a_kind_of_z_that_is_known(tmp_path, choice, kind):
+    layer, path = points_layer(4258, [2.0], [40.0], [300.0]), tmp_path / "rejected.gpkg"
+    reproject(layer, "TEMPORARY_OUTPUT", SOURCE_HEIGHT=choice, REJECTED=path)
+    assert read_record(path).z_kind == kind
+
+
+def test_heights_that_the_crs_declares_are_not_said_to_be_undeclared():
+    run("addheights", log := Log(), INPUT=points_layer(8360, *inland(1), [300.0]))
+    assert log.said("taken as Bpv")
+    assert not log.said("does not declare")

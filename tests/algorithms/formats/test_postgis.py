@@ -5,6 +5,8 @@ import tracemalloc
 import numpy as np
 import pytest
 from qgis.core import (
+    QgsCredentials,
+    QgsDataSourceUri,
     QgsProcessingException,
     QgsProcessingOutputLayerDefinition,
     QgsProperty,
@@ -121,3 +123,38 @@ def test_a_refusal_names_the_servers_cause(old):
     output = old.destination("old").replace('"public"', '"nowhere"')
     with pytest.raises(QgsProcessingException, match=r"database does not take.*does not exist"):
         reproject(points_layer(4258, *inland(1)), output)
+
+
+def test_a_replaced_table_keeps_its_grants(old):
+    old.sql("CREATE ROLE editor")
+    old.sql("GRANT SELECT, INSERT ON old TO editor")
+    reproject(points_layer(4258, *inland(1), n=[1]), old.destination("old"))
+    old.sql("SET ROLE editor; INSERT INTO old (n) VALUES (2)")
+    may = "SELECT has_table_privilege('editor', 'old', '{}')"
+    assert [old.sql(may.format(what)) for what in ("SELECT", "DELETE")] == [[(True,)], [(False,)]]
+
+
+def test_a_password_that_qgis_was_told_is_used(old):
+    old.sql("CREATE ROLE asked SUPERUSER LOGIN PASSWORD 'a ''b'")
+    output = old.destination("old").replace("tester", "asked")
+    realm = QgsDataSourceUri(output.removeprefix("postgres://")).connectionInfo(False)
+    QgsCredentials.instance().put(realm, "asked", "a 'b")
+    result = reproject(points_layer(4258, *inland(2), n=[1, 2]), output)["OUTPUT"]
+    assert column(result, "n") == [1, 2]
+    assert "password" not in result.source()
+
+
+def test_columns_that_qgis_does_not_give_are_named(old):
+    old.sql("ALTER TABLE old ADD lasted interval, ADD label geometry(Point, 8353)")
+    reproject(old.destination("old"), "TEMPORARY_OUTPUT", log := Log())
+    assert log.warned("left out: lasted (interval).")
+    assert log.warned("old coordinates: label.")
+
+
+def test_a_table_of_several_kinds_is_told_how_to_open(old):
+    old.sql("ALTER TABLE old ALTER geom TYPE geometry")
+    old.sql("INSERT INTO old (geom) VALUES ('SRID=8353;LINESTRING(-4e5 -12e5, -4e5 -12e5)')")
+    with pytest.raises(QgsProcessingException, match="type=Point srid=5514"):
+        reproject(old.destination("old"), "TEMPORARY_OUTPUT")
+    chosen = old.destination("old").replace(" table=", " type=Point srid=8353 table=")
+    assert column(reproject(chosen, "TEMPORARY_OUTPUT")["OUTPUT"], "n") == [25]

@@ -183,8 +183,9 @@ def test_a_drawing_whose_first_entity_is_flat_keeps_the_others_z(tmp_path, first
     assert column(result, "H_bpv")[1] == 250
     assert column(result, "Layer") == ["0", "0"]
     if first.startswith("POINT"):
-        with pytest.raises(QgsProcessingException, match="mixed geometry types"):
-            written(tmp_path / "in.dxf", "TEMPORARY_OUTPUT", SOURCE_CRS="EPSG:4258")
+        result, log = written(tmp_path / "in.dxf", "TEMPORARY_OUTPUT", SOURCE_CRS="EPSG:4258")
+        assert [f.geometry().asWkt()[:4] for f in result.getFeatures()] == ["Poin", "Line"]
+        assert log.warned("mixes kinds of geometry")
 
 
 @pytest.mark.parametrize("name", ["gpkg_out.gpkg", "(1).gpkg"])
