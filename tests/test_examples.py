@@ -43,14 +43,13 @@ def test_the_example_model_chains_our_algorithms_with_native_ones():
 
 
 def test_every_link_in_the_manual_leads_to_a_file_and_every_page_is_in_the_readme():
-    pages = [*ROOT.glob("README*.md"), *ROOT.glob("docs/*.md"), *ROOT.glob("[egi]*/**/*.md")]
-    links = {
-        page: re.findall(r"\]\((?!http)([^)#]+)", page.read_text(encoding="utf-8"))
+    manual = list(ROOT.glob("docs/**/*.md"))
+    pages = [*ROOT.glob("README*.md"), *manual, *ROOT.glob("[egi]*/**/*.md")]
+    links = [
+        (page.name, (page.parent / link).resolve())
         for page in pages
-    }
-    assert [
-        (p.name, link) for p in pages for link in links[p] if not (p.parent / link).exists()
-    ] == []
-    assert {f"docs/{page.name}" for page in ROOT.glob("docs/*.md")} <= set(
-        links[ROOT / "README.md"]
-    )
+        for link in re.findall(r"\]\((?!http)([^)#]+)", page.read_text(encoding="utf-8"))
+    ]
+    assert [(name, file) for name, file in links if not file.exists()] == []
+    listed = {file for name, file in links if name.startswith("README")}
+    assert [page for page in manual if page.resolve() not in listed] == []

@@ -21,6 +21,7 @@ def test_no_modules_import_each_other_in_a_circle():
 
 def test_no_folder_is_crowded():
     files = [*python_files(), *(ROOT / "tests").rglob("*.py"), *(ROOT / "tools").rglob("*.py")]
+    files += (ROOT / "docs").rglob("*.md")
     counts = {
         folder.relative_to(ROOT).as_posix(): sum(path.is_file() for path in folder.iterdir())
         for folder in {file.parent for file in files}
