@@ -10,6 +10,7 @@ from typing import Any
 
 from osgeo import gdal
 
+from ...formats.staging import family
 from . import datasets
 from .harness import Row, best_of, load_plugin, oracle_pipeline
 
@@ -30,8 +31,8 @@ def run(algorithm: str, source: Any, output: Path | None, feedback: Any = None, 
     """An algorithm from a file or a layer to JTSK, in a new file or else a temporary layer."""
     import processing
 
-    for file in output.parent.glob(f"{output.stem}.*") if output else ():
-        file.unlink()
+    for file in family(output) if output else ():
+        file.unlink(missing_ok=True)
     parameters = {
         "INPUT": str(source) if isinstance(source, Path) else source,
         "TARGET_CRS": "EPSG:5514",
