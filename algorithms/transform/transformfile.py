@@ -35,8 +35,9 @@ class TransformFile(Algorithm):
         )
 
     def initAlgorithm(self, config: dict[str, Any] | None = None) -> None:
+        any_file = tr("All files") + " (*)"  # QGIS's own *.* refuses a name without a suffix
         self.add(
-            QgsProcessingParameterFile("INPUT", tr("Input file")),
+            QgsProcessingParameterFile("INPUT", tr("Input file"), fileFilter=any_file),
             tr("Its format is told by its content. For a File Geodatabase, choose any file in it."),
         )
         file_parameters.add_settings(self)

@@ -145,6 +145,7 @@ def vertex(item: Item, polyline: Item) -> None:
     if item.flags(70) & (128 | 64) == 128:
         return
     item.plane = item.new_plane = polyline.plane
+    item.moves.vertices.append((item, polyline))
     (index,) = curves.required(item, 10)
     if item.plane.is_level:
         item.plane_point(index)
@@ -167,6 +168,8 @@ def _dimension(item: Item, _: Survey) -> None:
     item.point(curves.required(item, lead)[0])
     if lead != 10 and 10 in item.codes:
         item.spare_point(item.find(10))
+        if item.xy(10):  # Its axes turn with its origin.
+            item.default([51], 10, lambda: -math.degrees(item.spin) % 360, 0.0)
     elif lead == 10 and 13 in item.codes:
         item.spare_point(item.find(13))
     if kind == 0:

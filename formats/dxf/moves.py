@@ -29,6 +29,7 @@ class Moves:
         self.new: list[Vector] = []
         self.failed: list[bool] = []
         self.owners: list[Item] = []
+        self.vertices: list[tuple[Item, Item]] = []  # each with its polyline, which stays whole
         self.optional: list[int] = []
         self.points: list[tuple[int, int, int, int, bool]] = []  # point, its 3 tags, in the plane
         self.edits: list[tuple[Item, Callable[..., None], tuple[Any, ...]]] = []
@@ -66,6 +67,7 @@ class Moves:
     def clear(self) -> None:
         """Let go of the records, which refer back to this."""
         self.owners.clear()
+        self.vertices.clear()
         self.edits.clear()
 
     def _move(self, old: np.ndarray) -> None:
@@ -86,6 +88,10 @@ class Moves:
                     new[chosen, 2] = np.where(np.isnan(moved.z), old[chosen, 2], moved.z)
         for point in np.flatnonzero(failed & ~is_optional):
             self.owners[point].stays = True
+        for vertex, polyline in self.vertices:
+            polyline.stays |= vertex.stays
+        for vertex, polyline in self.vertices:
+            vertex.stays = polyline.stays
         self.new, self.failed = list(zip(*new.T.tolist())), failed.tolist()
 
 

@@ -197,10 +197,14 @@ def _binary(file: BinaryIO, width: int) -> Iterator[Tags | bytes]:
 
 
 def _whole(codes: list[int], parts: list[bytes]) -> int:
-    """How many tags make whole records. A POLYLINE waits for its first vertex."""
+    """How many tags make whole records. A POLYLINE waits for its vertices, or the first ones."""
     starts = (index for index in range(len(codes) - 1, -1, -1) if not codes[index])
     last, previous = next(starts, 0), next(starts, 0)
-    return previous if last and parts[2 * previous + 1].startswith(b"POLYLINE") else last
+    head = previous
+    while head and parts[2 * head + 1].startswith(b"VERTEX"):
+        head = next(starts, 0)
+    may_wait = last and (head or not previous)  # One that fills the batch goes in parts.
+    return head if may_wait and parts[2 * head + 1].startswith(b"POLYLINE") else last
 
 
 def _more(file: BinaryIO, rest: bytes) -> bytes:

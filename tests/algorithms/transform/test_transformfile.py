@@ -67,3 +67,8 @@ def test_columns_name_the_heights_of_a_list(tmp_path):
     results = run("transformfile", INPUT=old, COLUMNS="Y X code H", **given)
     *_, code, height = Path(results["OUTPUT"]).read_text().split()
     assert (code, float(height)) == ("7", pytest.approx(183.494, abs=0.01))
+
+
+def test_a_geodatabase_is_chosen_by_a_file_without_a_suffix(tmp_path):
+    old = write(tmp_path / "a.gdb", "OpenFileGDB", ["POINT (1 2)"])
+    assert_moved(old, run("transformfile", INPUT=old / "gdb", TARGET_CRS="EPSG:25834")["OUTPUT"])
