@@ -20,6 +20,7 @@ def measure(scratch: Path) -> Iterator[Row]:
         ("parcels", datasets.parcels, 1_000_000),
     ):
         small, large = make(scratch, count // 10), make(scratch, count)
+        run("jtsk:reproject", small, output)  # A first run imports and prepares.
         runs = (partial(run, "jtsk:reproject", source, output) for source in (small, large))
         tenth, whole = best_of(*runs, rounds=1, clock=time.process_time)
         times = f"{whole:.1f} s", f"a tenth {tenth:.2f} s", f"{whole / tenth:.1f}× as long"
