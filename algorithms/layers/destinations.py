@@ -24,8 +24,9 @@ from ...formats.staging import has_suffix, is_in_memory
 from ..run.job import Job
 from ..run.outputs import Style
 from ..run.places import Place, place_of, postgis_table
+from .appending import AppendingSink
 from .attributes import Layout, Rules, rules_of
-from .provider_sinks import AppendingSink, MemorySink, PostgisSink, SpooledSink, TemporaryFileSink
+from .provider_sinks import MemorySink, PostgisSink, SpooledSink, TemporaryFileSink
 from .shapefile_sink import ShapefileSink
 from .sinks import FileSink, GeoPackageSink, Sink, TableSink
 

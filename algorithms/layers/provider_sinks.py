@@ -1,4 +1,4 @@
-"""Where features go other than to a file: a temporary layer, a database, a layer to append to."""
+"""Where features go other than to a file: a temporary layer, or a database."""
 
 from __future__ import annotations
 
@@ -12,21 +12,14 @@ import numpy as np
 from qgis.core import (
     Qgis,
     QgsDataSourceUri,
-    QgsExpressionContext,
-    QgsExpressionContextScope,
     QgsFeature,
-    QgsFeatureRequest,
     QgsFeatureSink,
     QgsFields,
     QgsGeometry,
-    QgsRemappingProxyFeatureSink,
-    QgsRemappingSinkDefinition,
-    QgsTransaction,
     QgsVectorLayer,
-    QgsWkbTypes,
 )
 
-from ...engine.errors import InputError, OutputError
+from ...engine.errors import OutputError
 from ...engine.messages import tr
 from ...formats.layers import postgis
 from ...formats.layers.spool import Spool
@@ -38,13 +31,14 @@ from ..run.places import Place, temporary_folder
 from .attributes import MAP, PLAIN_TYPES, Layout, as_json, rows_of
 from .fields import make_field
 from .in_bulk import for_each, set_geometries
-from .recorded import PROPERTY, recorded
+from .recorded import PROPERTY
 from .sinks import GeoPackageSink, Sink
 
 _AT_ONCE = 100  # features, which are filled again and again
 
 
-def _refusal(cause: str) -> OutputError:
+def refusal(cause: str) -> OutputError:
+    """The error for a feature that a provider does not take."""
     return OutputError(
         tr(
             "The output layer refuses a feature: {cause}. Write a GeoPackage, which also holds "
@@ -77,7 +71,7 @@ class MemorySink(Sink):
 
     def _write(self, features: Sequence[QgsFeature]) -> None:
         if not self._sink.addFeatures(features, QgsFeatureSink.Flag.FastInsert):
-            raise _refusal(self._sink.lastError())
+            raise refusal(self._sink.lastError())
 
     def add_columns(
         self, vertices: Vertices, outcome: Outcome, kept: np.ndarray, columns: list[list[Any]]
@@ -97,7 +91,7 @@ class MemorySink(Sink):
 
     def commit(self) -> str:
         if not self._sink.flushBuffer():
-            raise _refusal(self._sink.lastError())
+            raise refusal(self._sink.lastError())
         self._sink = None
         return str(self._id)
 
@@ -172,107 +166,6 @@ def _storable(value: Any) -> Any:
     if isinstance(value, dict):
         return {key: _storable(each) for key, each in value.items()}
     return None if type(value).__name__ in ("QVariant", "QgsUnsetAttributeValue") else value
-
-
-class AppendingSink(SpooledSink):
-    """A layer that exists. It gets all the features or none."""
-
-    def __init__(
-        self,
-        layout: Layout,
-        inputs: Inputs,
-        name: str,
-        layer: QgsVectorLayer,
-        mapping: QgsRemappingSinkDefinition,
-    ) -> None:
-        super().__init__(layout, inputs, name)
-        self._layer, self._mapping = layer, QgsRemappingSinkDefinition(mapping)
-        if layer.isSpatial():
-            self._check(layer)
-
-    def _check(self, layer: QgsVectorLayer) -> None:
-        """QGIS would append the coordinates as they are, or move them by its inexact operation."""
-        crs, ours, theirs = self.layout.crs, self.layout.record, recorded(layer)
-        if layer.crs().isValid() and layer.crs().toWkt() != crs.toWkt() and layer.crs() != crs:
-            raise InputError(
-                tr(
-                    "The layer to append to is in {theirs}, but the result is in {ours}. Choose "
-                    "its CRS as the target, or write a new layer.",
-                    theirs=layer.crs().authid() or layer.crs().description(),
-                    ours=crs.authid() or crs.description(),
-                )
-            )
-        theirs = theirs._replace(epoch=theirs.epoch or max(0, layer.crs().coordinateEpoch()))
-        if any(one and other and one != other for one, other in zip(ours, theirs)):
-            raise InputError(
-                tr(
-                    "The layer to append to has another epoch or kind of Z ({theirs}) than the "
-                    "result ({ours}). Choose the same, or write a new layer.",
-                    theirs=", ".join(theirs.items().values()),
-                    ours=", ".join(ours.items().values()),
-                )
-            )
-        for has, loss in ((QgsWkbTypes.hasZ, tr("Z values")), (QgsWkbTypes.hasM, tr("M values"))):
-            if has(self.layout.wkb_type) and not has(layer.wkbType()):
-                message = tr("{file} cannot store {losses}.", file=layer.name(), losses=loss)
-                self._inputs.monitor.warn(message)
-
-    def commit(self) -> str:
-        layer, mapping, context = self._layer, self._mapping, self._inputs.context
-        mapping.setSourceCrs(layer.crs())
-        mapping.setDestinationCrs(layer.crs())
-        mapping.setDestinationWkbType(layer.wkbType())
-        mapping.setDestinationFields(layer.fields())
-        provider = layer.dataProvider()
-        sink = QgsRemappingProxyFeatureSink(mapping, provider)
-        expressions = QgsExpressionContext(context.expressionContext())
-        expressions.appendScope(QgsExpressionContextScope())
-        expressions.setFields(self.layout.fields)
-        sink.setExpressionContext(expressions)
-        transaction = None
-        if QgsTransaction.supportsTransaction(layer):
-            transaction = QgsTransaction.create([layer])
-        if transaction is not None and not transaction.begin()[0]:
-            transaction = None
-        last = max(_ids(layer), default=-1) if transaction is None else -1
-        try:
-            for features in self._batches():
-                remapped = [part for feature in features for part in sink.remapFeature(feature)]
-                if len(remapped) < len(features):
-                    raise _refusal(tr("its geometry is of another type"))
-                if not provider.addFeatures(remapped, QgsFeatureSink.Flag.FastInsert)[0]:
-                    raise _refusal(" ".join(provider.errors()))
-                self._inputs.monitor.progress()
-            if transaction is not None and not (ending := transaction.commit())[0]:
-                raise _refusal(ending[1])
-        except Exception:
-            if transaction is None:
-                self._take_back(last)
-            raise
-        finally:
-            if transaction is not None:
-                transaction.rollback()  # of nothing, after a commit
-            del transaction
-        context.temporaryLayerStore().addMapLayer(layer)
-        return str(layer.id())
-
-    def _take_back(self, last: int) -> None:
-        """Delete the features after the id `last`."""
-        added = [key for key in _ids(self._layer) if key > last]
-        if added and not self._layer.dataProvider().deleteFeatures(added):
-            self._inputs.monitor.warn(
-                tr(
-                    "The last {count} features of {layer} are from this run, and its format cannot "
-                    "delete them.",
-                    count=len(added),
-                    layer=self._layer.name(),
-                )
-            )
-
-
-def _ids(layer: QgsVectorLayer) -> Iterator[int]:
-    request = QgsFeatureRequest().setNoAttributes().setFlags(QgsFeatureRequest.Flag.NoGeometry)
-    return map(QgsFeature.id, layer.dataProvider().getFeatures(request))
 
 
 class PostgisSink(Sink):

@@ -1,4 +1,4 @@
-"""The encoding of a table of any size that QGIS takes for UTF-8."""
+"""The encoding of a table of any size that does not name its own."""
 
 from __future__ import annotations
 
@@ -15,8 +15,8 @@ _FOREIGN_WORD = re.compile(rb"[\x80-\xff]+")
 _SAMPLE_WORDS = 20_000
 
 
-def code_page(name: str) -> str:
-    """The code page of a CSV or DBF file, by GDAL's name for it; empty if it is UTF-8."""
+def code_page(name: str, utf8: str = "") -> str:
+    """The code page of a CSV or DBF file, by GDAL's name for it; `utf8` for that, "" for ASCII."""
     words: list[bytes] = []
     with gdal_failures():
         file = gdal.VSIFOpenL(name, "rb")
@@ -33,7 +33,7 @@ def code_page(name: str) -> str:
                     words += _FOREIGN_WORD.findall(bytes(block))
         finally:
             gdal.VSIFCloseL(file)
-    return code_page_of(words)
+    return code_page_of(words) or (utf8 if words else "")
 
 
 def code_page_of(texts: list[bytes]) -> str:

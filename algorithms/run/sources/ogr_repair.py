@@ -101,14 +101,18 @@ class OgrRepair(Repair):
 
     def _find_code_page(self, assumed: str) -> None:
         file = self._file
-        if assumed not in ("", "UTF-8", "System"):
+        about = file.table.GetMetadata("SHAPEFILE") or {}
+        # This mark means "the system's", and programs set it on anything. GDAL takes it as Latin-1.
+        is_ansi = about.get("LDID_VALUE") == "87" and "CPG_VALUE" not in about
+        utf8 = "UTF-8" if is_ansi and assumed == "ISO-8859-1" else ""
+        if not utf8 and assumed not in ("", "UTF-8", "System"):
             return
         if file.driver == "CSV":
             page = code_page(file.name)
         elif file.driver == "ESRI Shapefile":
             ending = f"{file.table.GetName()}.dbf".lower()
             names = file.dataset.GetFileList() or ()
-            page = next((code_page(name) for name in names if name.lower().endswith(ending)), "")
+            page = next((code_page(n, utf8) for n in names if n.lower().endswith(ending)), "")
         elif file.driver == "MapInfo File":  # whose tables are binary
             page = code_page_of(self._first_texts())
         else:

@@ -20,7 +20,7 @@ class Repair:
         self.left_out: list[QgsFeature] = []  # features that the provider does not give at all
         self.unreadable: dict[int, str] = {}  # why some of those have no geometry
         self.is_plain_table = False  # a GeoPackage's, with only geometries of its declared type
-        self.code_page = ""  # of texts that the provider takes for UTF-8
+        self.code_page = ""  # of texts that the provider decodes wrongly
         self.explained: set[str] = set()  # GDAL's failures that concern only an Unreadable
 
     def rewind(self) -> None:

@@ -22,7 +22,6 @@ from qgis.core import (
     QgsVectorLayerUtils,
 )
 
-from jtsk_toolbox.algorithms.layers import provider_sinks, streams
 from jtsk_toolbox.algorithms.run.inputs import Inputs
 from jtsk_toolbox.algorithms.run.outputs import Outputs
 from jtsk_toolbox.engine.heights import Height
@@ -30,7 +29,7 @@ from jtsk_toolbox.formats.geopackage import new_table
 from jtsk_toolbox.formats.layers.record import read_record
 from jtsk_toolbox.formats.staging import cannot_write
 from jtsk_toolbox.workflows.monitor import Cancelled, Monitor
-from qgis_support import Log, as_layer, column, coordinates, make_layer, points_layer, run, save
+from qgis_support import Log, as_layer, column, coordinates, points_layer, run, save
 from support import inland
 
 
@@ -210,33 +209,6 @@ def test_a_temporary_file_goes_to_the_contexts_folder(tmp_path):
     algorithm = QgsApplication.processingRegistry().algorithmById("jtsk:transformlist")
     inputs = Inputs(algorithm, {"OUTPUT_LIST": "TEMPORARY_OUTPUT"}, context, Monitor())
     assert Outputs(inputs).destination("OUTPUT_LIST").startswith(str(tmp_path))
-
-
-@pytest.mark.parametrize(
-    ("suffix", "fault"),
-    [("shp", "type"), ("shp", "cancel"), ("geojson", "cancel"), ("tab", "cancel")],
-)
-def test_appending_without_transactions_is_taken_back(tmp_path, monkeypatch, suffix, fault):
-    monkeypatch.setattr(streams, "BATCH_FEATURES", 1)
-    old = make_layer("Polygon", 4258, ["POLYGON((19 48.7,19.1 48.7,19.1 48.8,19 48.7))"])
-    path = save(old, tmp_path / f"old.{suffix}")
-    output = QgsProcessingOutputLayerDefinition(str(path))
-    output.setRemappingDefinition(QgsRemappingSinkDefinition())
-    batches, log = provider_sinks.SpooledSink._batches, Log()
-
-    def breaking(sink):
-        for number, features in enumerate(batches(sink)):
-            if number and fault == "cancel":
-                log.cancel()
-            elif number:
-                features[0].setGeometry(QgsGeometry.fromWkt("POINT(19 48.7)"))
-            yield features
-
-    monkeypatch.setattr(provider_sinks.SpooledSink, "_batches", breaking)
-    new = make_layer("Polygon", 4258, ["POLYGON((19 48.7,19.1 48.7,19.1 48.9,19 48.7))"] * 3)
-    with pytest.raises(QgsProcessingException, match=fault):
-        reproject(new, output, log, TARGET_CRS=as_layer(path).crs())
-    assert coordinates(path)[1].max() == pytest.approx(48.8)
 
 
 def test_a_table_named_as_in_a_layers_source(tmp_path):

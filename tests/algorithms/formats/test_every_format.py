@@ -70,7 +70,8 @@ def read(dataset, table=None):
 
 
 def read_file(path):
-    with gdal_option("GPX_ELE_AS_25D", "YES"), gdal_failures():
+    headers = gdal_option("OGR_XLSX_HEADERS", "FORCE")  # GDAL sees none above texts alone.
+    with gdal_option("GPX_ELE_AS_25D", "YES"), headers, gdal_failures():
         dataset = gdal.OpenEx(str(path), gdal.OF_VECTOR)
         return dataset and read(dataset)
 

@@ -182,13 +182,19 @@ def test_a_mapinfo_file_keeps_its_letters(tmp_path, charset):
     assert column(rejecting(tmp_path / "in.mif")["OUTPUT"], "popis") == ["šachta pri stĺpe"]
 
 
-def test_a_shapefile_that_names_no_code_page_keeps_its_letters(tmp_path):
+@pytest.mark.parametrize("output", ["memory:", "out.gpkg"])
+@pytest.mark.parametrize(("encoding", "mark"), [("CP1250", 0), ("CP1250", 87), ("UTF-8", 87)])
+def test_a_shapefile_that_names_no_code_page_keeps_its_letters(tmp_path, encoding, mark, output):
     source = geojson(tmp_path / "in.geojson", [(POINT, {"popis": "šachta pri stĺpe"})])
     gdal.VectorTranslate(
-        str(tmp_path / "in.shp"), source.as_posix(), options="-lco ENCODING=CP1250"
+        str(tmp_path / "in.shp"), source.as_posix(), options=f"-lco ENCODING={encoding}"
     )
     (tmp_path / "in.cpg").unlink()
-    assert column(to_jtsk(tmp_path / "in.shp")["OUTPUT"], "popis") == ["šachta pri stĺpe"]
+    with (tmp_path / "in.dbf").open("r+b") as table:
+        table.seek(29)  # dBase's language driver
+        table.write(bytes([mark]))
+    result = to_jtsk(tmp_path / "in.shp", OUTPUT=tmp_path / output if "." in output else output)
+    assert column(result["OUTPUT"], "popis") == ["šachta pri stĺpe"]
 
 
 @pytest.mark.parametrize("output", ["memory:", "out.gpkg"])
