@@ -55,6 +55,12 @@ def _damaged(data: mmap.mmap, at: int) -> InputError:
     return layers.damaged(tr("line {number}", number=data[:at].count(b"\n") + 1))
 
 
+def _other_kind(name: str) -> InputError:
+    return InputError(
+        tr("The file is {format}, not GeoJSON. Save it as GeoJSON or a GeoPackage.", format=name)
+    )
+
+
 def _batches(data: mmap.mmap) -> Iterator[_Batch]:
     """Walk the objects. Only those of GeoJSON itself count: properties may have any keys."""
     stack: list[tuple[int, bytes]] = []  # an object's start, and the key that it stands under
@@ -64,9 +70,7 @@ def _batches(data: mmap.mmap) -> Iterator[_Batch]:
         if token[2]:
             key = token[1]
             if key == b'"place"' and not foreign and data[at : at + 1] == b"{":
-                raise InputError(
-                    tr("The file is JSON-FG, not GeoJSON. Save it as GeoJSON or a GeoPackage.")
-                )
+                raise _other_kind("JSON-FG")
             if foreign or key not in (b'"coordinates"', b'"bbox"', b'"crs"'):
                 continue
             value = _CRS.match(data, token.start()) if key == b'"crs"' else _NUMBERS.match(data, at)
@@ -76,6 +80,8 @@ def _batches(data: mmap.mmap) -> Iterator[_Batch]:
                 batch.edits.append(_Edit(key[1:-1], at, value.end(), stack[-1][0], feature))
                 at = value.end()
         elif token[0] == b"{":
+            if not stack and batch.ends:
+                raise _other_kind("GeoJSONSeq")
             foreign += bool(foreign or (stack and key not in _NESTING))
             feature += len(stack) == 1 and not foreign
             stack.append((token.start(), key))

@@ -65,6 +65,11 @@ def read_field_book(
     return book
 
 
+def is_field_book(text: str) -> bool:
+    """Whether a text begins as one of the formats that are written in lines."""
+    return any(mark.search(text[:_HEAD]) for _, mark, _ in _LINE_FORMATS)
+
+
 def _recorded(path: Path, tick: Callable[[float], None], applied_ppm: float | None) -> Recorder:
     text = read_text(path, limit=SIZE_LIMIT)
     head = text.content[:_HEAD]

@@ -13,6 +13,8 @@ from .layout import Layout
 from .retyping import fewest_decimals
 from .sample import Sampled
 
+_CENTIMETRE = {"ddmmss": 3, "cm": 0, "mm": 0}  # the decimals that give one, in unusual units
+
 
 class Habits(NamedTuple):
     """What the usual line of a list looks like. One that differs is read with more care."""
@@ -28,6 +30,7 @@ class Habits(NamedTuple):
     has_decimal_heights: bool
     height_decimals: int
     fewest_decimals: tuple[int, int]  # that a new coordinate and a new height need
+    is_coarse: bool  # whether coordinates have too few decimals for centimetres
     is_spread: bool  # whether coordinates have spaces inside
     is_sexagesimal: bool
     is_aligned: bool  # whether several spaces stand between columns
@@ -57,6 +60,9 @@ def find_habits(
     has_labelled_codes = len(layout.labels) > layout.numeric[-1] + 1
     latitudes = (" ".join(cells[i] for i in layout.place[0] if i < len(cells)) for cells in rows)
     mark = dialect.decimal or (marks.most_common(1)[0][0] if marks else usual_mark)
+    is_sexagesimal = is_angular and any(re.search(r"\d[^\d.,eE+]+\d", text) for text in latitudes)
+    enough = _CENTIMETRE.get(dialect.quirks.unit, 3 if is_sexagesimal else 7 if is_angular else 2)
+    fewest = fewest_decimals(coordinates, mark, enough)
     return Habits(
         decimal=mark,
         cells=mode(map(len, rows)) if rows else 0,
@@ -70,14 +76,11 @@ def find_habits(
         has_long_names=(layout.name, layout.numeric[0]) == (0, 1) and max(starts, default=0) > 1,
         has_decimal_heights=any(map(has_decimals, heights + coordinates * has_labelled_codes)),
         height_decimals=mode(map(count_decimals, heights)) if heights else 0,
-        fewest_decimals=(
-            fewest_decimals(coordinates, mark, 7 if is_angular else 2),
-            fewest_decimals(heights, mark, 2),
-        ),
+        fewest_decimals=(fewest, fewest_decimals(heights, mark, 2)),
+        is_coarse=fewest < enough,
         is_spread=any(len(p.line.split()) > len(dialect.closed_up(p.line).split()) for p in points)
         or (not is_angular and any(len(cell.split()) > 1 for cell in coordinates)),
-        is_sexagesimal=is_angular
-        and any(re.search(r"\d[^\d.,eE+]+\d", text) for text in latitudes),
+        is_sexagesimal=is_sexagesimal,
         is_aligned=any("  " in point.line.strip() for point in points),
     )
 

@@ -53,23 +53,25 @@ def fewest_decimals(cells: Sequence[str], mark: str, enough: int) -> int:
 
     A spreadsheet drops the zeros at the end, so 420500.1 may be as exact as its neighbours.
     """
-    numbers = (match[0] for match in map(_NUMBER.search, cells) if match)
+    numbers = (number for cell in cells for number in _NUMBER.findall(cell))
     fractions = [number.partition(mark)[2] for number in numbers if "e" not in number.lower()]
     has_zeros = any(fraction.endswith("0") for fraction in fractions)
     return min(max(map(len, fractions), default=0), enough if has_zeros else enough + 2)
 
 
-def angle_changes(cells: Sequence[str], degrees: float) -> list[Change]:
+def angle_changes(
+    cells: Sequence[str], degrees: float, mark: str = ".", fewest: int = 0
+) -> list[Change]:
     """For an angle in degrees, minutes and perhaps seconds, in one cell or several."""
     old = [part for cell in cells for part in _PART.findall(cell)]
     fraction = re.search(r"([.,])(\d+)", old[-1])
-    decimals = len(fraction[2]) if fraction else 0
+    decimals = max(len(fraction[2]) if fraction else 0, fewest)
     changes = []
     for index, (text, part) in enumerate(zip(old, parts_of(degrees, len(old), decimals))):
         places = decimals if index == len(old) - 1 else 0
         width = min(len(re.split("[.,]", text)[0]), 3) + bool(places) + places
         new = f"{part:0{width}.{places}f}"
-        changes.append((text, new.replace(".", fraction[1]) if fraction else new))
+        changes.append((text, new.replace(".", fraction[1] if fraction else mark)))
     return changes
 
 

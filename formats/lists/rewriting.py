@@ -12,6 +12,7 @@ import numpy as np
 from ...engine.errors import InputError
 from ...engine.messages import tr
 from .. import text
+from ..fieldbooks.files import is_field_book
 from ..moving import FileJob, Format, Mover
 from ..moving_layers import warn_of_heights
 from ..tables.source import sources
@@ -25,6 +26,7 @@ from .tally import Tally
 
 # Text that has coordinates, but in no list's sense.
 _OTHER_SUFFIXES = {".mid", ".mif", ".prj", ".qpj", ".tab", ".wld", ".json", ".md", ".rtf", ".sql"}
+_OTHER_SUFFIXES |= {".geojson", ".gml"}
 _OTHER_START = re.compile(r"\s*(?:[<{]|ncols\b|%=SNX)", re.IGNORECASE)
 _COORDINATES = re.compile(
     r"\d{3}\D?\d{3}[.,]\d.*\d{3}\D?\d{3}[.,]\d|(?<![\d.,])(?=.*\b[1-5]\d{5}\b).*\b1[1-3]\d{5}\b"
@@ -39,10 +41,12 @@ _LINE = re.compile(r"[^\r\n]*(?:\r\r\n|\r\n|\r|\n)|[^\r\n]+")
 def recognises(path: Path, head: bytes) -> bool:
     """Whether a text has two coordinates in a third of its lines with numbers, at least."""
     try:
-        content = text.decode(head[: len(head) // 4 * 4 or None], path.name, None).content
+        content = text.decode(head, path.name, None).content
     except InputError:  # It may be cut inside a letter.
         content = "" if b"\0" in head else head.decode("latin-1")
     if path.suffix.lower() in _OTHER_SUFFIXES or _OTHER_START.match(content):
+        return False
+    if is_field_book(content) or "LOCAL GEODETIC DATUM:" in content[:1000]:  # as Bernese has it
         return False
     lines = [line[:500] for line in content.splitlines()[:300] if re.search(r"\d{3}", line)]
     found = sum(bool(_COORDINATES.search(line)) and not _is_prose(line) for line in lines)
@@ -87,13 +91,11 @@ def transform(job: FileJob) -> None:
         warn_of_heights(job, mover)
     for doubt in findings.doubts(tally, with_heights=mover.changes_z):
         job.warn(doubt)
-    in_metres = plan.dialect.quirks.unit in ("", "m") and not plan.dialect.notation.is_angular
-    if in_metres and not new.is_angular and (decimals := plan.habits.fewest_decimals[0]) < 2:
+    if plan.habits.is_coarse and plan.dialect.notation.is_angular == new.is_angular:
         job.warn(
             tr(
-                "The list keeps its decimals, so the results are rounded to {step:g} m. For more "
-                "decimals, use jtsk:transformlist.",
-                step=10.0**-decimals,
+                "The list keeps its decimals, which are too few for centimetres, so the results "
+                "are rounded. For more decimals, use jtsk:transformlist."
             )
         )
     if plan.dialect.notation.axes != new.axes and plan.heading.header is not None:
@@ -202,7 +204,7 @@ class _Copy:
             old = [cells[column] for column in axis]
             found.update({column: [] for column in axis})
             if new.is_angular and is_alike and text.parse_number(" ".join(old)) is None:
-                found[axis[0]] = angle_changes(old, value)
+                found[axis[0]] = angle_changes(old, value, mark, fewest)
             else:
                 found[axis[0]] = number_changes(old[0], value, mark, unit, decimals, fewest)
         if layout.height is not None and height == height:

@@ -89,6 +89,9 @@ def test_which_files_are_lists():
         "a.mid": "1,535523.25,1258746.25\n",
         "a.asc": "ncols 2\nxllcorner -535523.25\n",
         "a.txt": "Meranie sa začalo na bode 535523.25, 1258746.25 ráno.\n",
+        "a.rw5": "JB,NMa\nSP,PN1,N 1258746.25,E 535523.25,EL200.0,--x\n",
+        "a.sdr": "00NMSDR33 V04-04.02\n08KI               11258746.250     535523.250\n",
+        "a.crd": "LOCAL GEODETIC DATUM: IGS20\n1 MOPI 4053738.20 1260571.38 4744940.66\n",
         "b.csv": "parcela;výmera\n1234/1;535\n",
     }.items():
         assert not recognises(DATA / name, content.encode())
@@ -107,7 +110,16 @@ def test_zeros_that_a_spreadsheet_dropped_cost_no_precision(rewrite):
 def test_a_coarse_list_is_told_of_its_rounding_but_not_of_heights_that_stay(rewrite):
     written, warned = rewrite(b"1 535524 1258746 0.00 3\n", 8353, 5514)
     assert written == b"1 535523 1258746 0.00 3\n"
-    assert "rounded to 1 m" in warned and "Heights" not in warned
+    assert "are rounded" in warned and "Heights" not in warned
+    assert "are rounded" in rewrite(b"1 48.3752 17.5908\n", 4258, 9000, epoch=2024.5)[1]
+
+
+def test_seconds_get_the_decimals_of_their_neighbours(rewrite):
+    lines = "1;48°22'30,912\";17°35'27,036\"\n2;48°22'31{0}\";17°35'27{0}\"\n"
+    short, padded = (
+        rewrite(lines.format(zeros).encode(), 4258, 9000, epoch=2024.5) for zeros in ("", ",000")
+    )
+    assert short == padded and not short[1]
 
 
 def test_a_table_of_wkt_is_named_as_such(rewrite):

@@ -38,6 +38,14 @@ class _Fit(NamedTuple):
 
 def transform(job: Job, files: dict[str, Path]) -> None:
     """Write `job.target`, or a GeoTIFF that takes its place. `files` are the sidecars."""
+    if ".wld" in files and not _is_placed(job.source):
+        raise InputError(
+            tr(
+                "The world file {name} cannot be read. It must be six numbers, one a line, saved "
+                "as plain text without a byte-order mark.",
+                name=files[".wld"].name,
+            )
+        )
     asked = job.target
     mover = _move(job, files)
     if mover and job.target == asked:  # CAD programs read these, and not the image's own tags.
@@ -75,6 +83,14 @@ def _move(job: Job, files: dict[str, Path]) -> Mover | None:
                 )
             )
     return _resample(job, raster, declared, epoch)
+
+
+def _is_placed(path: Path) -> bool:
+    """True also for an image that cannot be opened, which has a message of its own."""
+    with gdal_failures():
+        dataset = gdal.OpenEx(str(path), gdal.OF_RASTER)
+        return dataset is None or bool(dataset.GetGeoTransform(can_return_null=True))
+    return True
 
 
 def _places_itself(path: Path, dataset: gdal.Dataset) -> bool:

@@ -277,6 +277,13 @@ def test_other_kinds_of_json_are_not_passed_off_as_moved(tmp_path, content, name
         transform(folder, tmp_path / "out", 8353)
 
 
+def test_a_sequence_of_geojson_is_refused(tmp_path):
+    """Only its first feature could name the new CRS."""
+    (tmp_path / "a.json").write_text('{"type": "Point", "coordinates": [19.1, 48.6]}\n' * 2)
+    with pytest.raises(InputError, match="GeoJSONSeq"):
+        transform(tmp_path / "a.json", tmp_path / "b.json")
+
+
 def test_a_text_node_moves_and_turns(tmp_path):
     """The offsets are those at which GDAL's DGNProcessElement reads one."""
     old, new = design(tmp_path / "a.dgn", False), tmp_path / "b.dgn"

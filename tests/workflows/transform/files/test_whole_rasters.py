@@ -89,3 +89,10 @@ def test_control_points_are_not_called_no_georeferencing(tmp_path):
     del dataset
     with pytest.raises(InputError, match="only by control points"):
         transform(tmp_path / "a.tif", tmp_path / "b.tif")
+
+
+def test_a_world_file_that_gdal_cannot_read_is_named(tmp_path):
+    world = image(tmp_path / "a.jpg", "JPEG").with_suffix(".wld")
+    world.write_text(world.read_text(), "utf-16")
+    with pytest.raises(InputError, match=r"world file a\.wld cannot be read"):
+        transform(tmp_path / "a.jpg", tmp_path / "b.jpg", 8353)
