@@ -153,7 +153,7 @@ class EstimateKey(TableAlgorithm):
         settings = deferred.KeySettings(
             model,
             job.boolean("FIX_SCALE"),
-            inputs.metres(job, "MAX_RESIDUAL"),
+            job.optional_number("MAX_RESIDUAL"),
             job.boolean("USE_HEIGHTS"),
         )
         result = deferred.estimate_key(

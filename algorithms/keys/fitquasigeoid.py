@@ -94,7 +94,9 @@ class FitQuasigeoid(TableAlgorithm):
         crs.warn_of_epoch(job, layer_crs)
         points = deferred.LevelledPoints(table, crs.recognise(layer_crs), *fields)
         settings = deferred.QuasigeoidSettings(
-            Correction(job.enum("METHOD")), inputs.metres(job, "STEP"), inputs.metres(job, "MARGIN")
+            Correction(job.enum("METHOD")),
+            job.optional_number("STEP"),
+            job.optional_number("MARGIN"),
         )
         result = deferred.local_quasigeoid(points, settings, crs.installed_models(job), job.monitor)
         if path := job.outputs.file("OUTPUT"):

@@ -22,11 +22,6 @@ from ..run.job import Job
 from .list_layer import put_list, read_list
 
 
-def metres(job: Job, name: str) -> float | None:
-    """The value of an optional length; None if it is not set."""
-    return job.number(name) if job.is_set(name) else None
-
-
 def point_table(job: Job, name: str) -> LayerTable:
     """The points of a parameter."""
     return LayerTable(job, name, 100_000)
@@ -96,7 +91,7 @@ def key_use(
         with_z,
         crs.chosen_height(job, "SOURCE_HEIGHT"),
         (shown or likely_kind(z_clues(source, job.layer("INPUT")))) if with_z else None,
-        metres(job, "MAX_DISTANCE"),
+        job.optional_number("MAX_DISTANCE"),
         job.boolean("SIGMAS"),
     )
     return use, source_crs, target_crs

@@ -69,7 +69,7 @@ class ResidualGrid(Algorithm):
         table, models = inputs.point_table(job, "INPUT"), deferred.crs.installed_models(job)
         layer_crs = inputs.crs_text(table.source.sourceCrs(), key)
         settings = deferred.GridSettings(
-            inputs.metres(job, "STEP"), inputs.metres(job, "MARGIN"), job.boolean("EXACT")
+            job.optional_number("STEP"), job.optional_number("MARGIN"), job.boolean("EXACT")
         )
         result = deferred.residual_grid(key, table, layer_crs, settings, models, job.monitor)
         if path := job.outputs.file("OUTPUT"):

@@ -79,6 +79,6 @@ class LoadFieldBook(Algorithm):
     def execute(self, job: Job) -> dict[str, Any]:
         from .book_layers import write_book
 
-        ppm = job.number("APPLIED_PPM") if job.is_set("APPLIED_PPM") else None
+        ppm = job.optional_number("APPLIED_PPM")
         write_book(job, cast(Path, job.path("INPUT")), ppm)
         return {}

@@ -94,8 +94,12 @@ class Inputs:
         return bool(self.algorithm.parameterAsBoolean(self.parameters, name, self.context))
 
     def number(self, name: str) -> float:
-        """A number; ask `is_set` first if it is optional and has no default."""
+        """A number that is required or has a default."""
         return float(self.algorithm.parameterAsDouble(self.parameters, name, self.context))
+
+    def optional_number(self, name: str) -> float | None:
+        """A number, or None if it is not set."""
+        return self.number(name) if self.is_set(name) else None
 
     def path(self, name: str) -> Path | None:
         """An input file, or None if it is not set."""

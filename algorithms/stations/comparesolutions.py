@@ -80,7 +80,7 @@ class CompareSolutions(Algorithm):
             deferred.coordinate_file(job, "FIRST", "FIRST_VELOCITIES"),
             deferred.coordinate_file(job, "SECOND", "SECOND_VELOCITIES"),
             job.monitor,
-            deferred.optional_number(job, "EPOCH"),
+            job.optional_number("EPOCH"),
             job.number("MAX_POSITION"),
             job.number("MAX_VELOCITY"),
         )

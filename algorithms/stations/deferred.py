@@ -11,7 +11,7 @@ from ...workflows.stations.frames import move_table
 from ...workflows.stations.new_stations import new_stations
 from ..layers.table import LayerTable
 from ..run.crs import installed_models
-from .inputs import campaign, coordinate_file, frame_change, optional_number, station_system
+from .inputs import campaign, coordinate_file, frame_change, station_system
 from .outputs import (
     write_combined,
     write_differences,
@@ -36,7 +36,6 @@ __all__ = [
     "move_table",
     "new_stations",
     "new_stations_report",
-    "optional_number",
     "station_system",
     "write_catalogue",
     "write_combined",

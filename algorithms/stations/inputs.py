@@ -52,11 +52,6 @@ def datum_size(job: Job) -> int | None:
     return list(datum_labels())[job.enum("CONSTRAINTS")]
 
 
-def optional_number(job: Job, name: str) -> float | None:
-    """A number that has no default."""
-    return job.number(name) if job.is_set(name) else None
-
-
 def station_system(table: LayerTable) -> System:
     """As `crs.recognise`, but any frame on GRS80 or WGS 84 will do, since none is changed."""
     layer_crs = table.source.sourceCrs()
@@ -79,11 +74,11 @@ def station_system(table: LayerTable) -> System:
 def frame_change(job: Job, table: LayerTable) -> Change:
     """The source and target frames and epochs. A table without epochs may have one in its CRS."""
     source, target = required_frame(job, "SOURCE_FRAME"), required_frame(job, "TARGET_FRAME")
-    epoch, own = optional_number(job, "SOURCE_EPOCH"), table.source.sourceCrs()
+    epoch, own = job.optional_number("SOURCE_EPOCH"), table.source.sourceCrs()
     if own.coordinateEpoch() > 0 and table.find("epoch") is None:
         name = own.authid() or own.description()
         epoch = agreed_epoch(name, own.coordinateEpoch(), epoch, job.monitor)
-    return Change(source, target, epoch, optional_number(job, "TARGET_EPOCH"))
+    return Change(source, target, epoch, job.optional_number("TARGET_EPOCH"))
 
 
 def campaign(job: Job) -> Campaign:

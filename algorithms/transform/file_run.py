@@ -12,7 +12,7 @@ from ...workflows.keys.loading import load_key
 from ...workflows.transform.files.protocol import files_report
 from ...workflows.transform.files.run import transform_path
 from ...workflows.transform.files.settings import Fate, Result, Settings
-from ..keys.inputs import crs_text, metres
+from ..keys.inputs import crs_text
 from ..run import crs
 from ..run.job import Job
 from .list_parameters import INPUT_ANGLES
@@ -68,11 +68,11 @@ def _settings(job: Job) -> Settings:
         text("SOURCE_CRS"),
         crs.chosen_height(job, "SOURCE_HEIGHT"),
         crs.chosen_height(job, "TARGET_HEIGHT"),
-        job.number("EPOCH") if job.is_set("EPOCH") else None,
+        job.optional_number("EPOCH"),
         key,
         job.boolean("INVERSE"),
         job.path("RESIDUAL_GRID"),
-        metres(job, "MAX_DISTANCE"),
+        job.optional_number("MAX_DISTANCE"),
         job.boolean("KEEP_UNMOVABLE"),
         job.boolean("OVERRIDE_CRS"),
         lists_points=job.outputs.wanted("REPORT"),
