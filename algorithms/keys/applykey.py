@@ -14,7 +14,7 @@ from qgis.core import (
 from ...engine.messages import tr
 from ..layers.table_algorithm import TableAlgorithm
 from ..run.base import Group
-from ..run.parameters import add_rejected, add_source_crs
+from ..run.parameters import add_rejected, add_source_crs, height_kind
 from ..run.reports import add_protocol
 from . import parameters
 
@@ -46,10 +46,7 @@ class ApplyKey(TableAlgorithm):
             tr("Points, lines or polygons, or a coordinate list in the key's own CRS."),
         )
         parameters.add_key(self, tr("A file from Estimate key, or a key in GKÚ's XML."))
-        self.add(
-            QgsProcessingParameterBoolean("INVERSE", tr("Inverse"), False),
-            tr("Go from the key's target system back to its source, by the exact reverse."),
-        )
+        parameters.add_inverse(self)
         parameters.add_residual_grid(self)
         self.add(
             QgsProcessingParameterBoolean("SIGMAS", tr("Add the key's sigmas as fields"), False),
@@ -66,21 +63,14 @@ class ApplyKey(TableAlgorithm):
             advanced=True,
         )
         self.add(
-            parameters.height_kind("SOURCE_HEIGHT", tr("Source heights")),
+            height_kind("SOURCE_HEIGHT", tr("Source heights")),
             tr(
                 "What Z is, for a key with heights. Automatic means what the CRS declares or a "
                 "field H_bpv shows, else the kind that the key was made with."
             ),
             advanced=True,
         )
-        self.add(
-            parameters.metres("MAX_DISTANCE", tr("Largest distance from the key's area [m]")),
-            tr(
-                "Features farther outside the area of the identical points are rejected. By "
-                "default that area's diagonal, and at least 500 m."
-            ),
-            advanced=True,
-        )
+        parameters.add_max_distance(self)
         self.add(
             QgsProcessingParameterFeatureSink("OUTPUT", tr("Transformed")),
             tr("The features in the other system, in their order and with all their attributes."),

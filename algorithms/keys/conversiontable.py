@@ -6,7 +6,6 @@ from typing import TYPE_CHECKING, Any
 
 from qgis.core import (
     QgsProcessingOutputNumber,
-    QgsProcessingParameterEnum,
     QgsProcessingParameterExtent,
     QgsProcessingParameterFileDestination,
     QgsProcessingParameterNumber,
@@ -14,7 +13,7 @@ from qgis.core import (
 
 from ...engine.messages import tr
 from ..run.base import Algorithm, Group
-from ..run.parameters import add_jtsk_model
+from ..run.parameters import add_jtsk_model, choice
 from . import parameters
 
 if TYPE_CHECKING:
@@ -53,7 +52,7 @@ class ConversionTable(Algorithm):
         )
         orders = ["Y X dY dX", "X Y dX dY"]
         self.add(
-            QgsProcessingParameterEnum("COLUMNS", tr("Order of columns"), orders, defaultValue=0),
+            choice("COLUMNS", tr("Order of columns"), orders),
             tr("As the receiver's software expects them."),
         )
         parameters.add_key(

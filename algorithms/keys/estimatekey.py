@@ -9,7 +9,6 @@ from qgis.core import (
     QgsProcessingOutputString,
     QgsProcessingParameterBoolean,
     QgsProcessingParameterCrs,
-    QgsProcessingParameterEnum,
     QgsProcessingParameterField,
     QgsProcessingParameterFileDestination,
 )
@@ -18,7 +17,7 @@ from ...engine.keys.models import KeyModel
 from ...engine.messages import tr
 from ..layers.table_algorithm import TableAlgorithm
 from ..run.base import Group
-from ..run.parameters import number
+from ..run.parameters import choice, height_kind, number
 from ..run.reports import add_report
 from . import parameters
 
@@ -63,7 +62,7 @@ class EstimateKey(TableAlgorithm):
             tr("The field by which the points are paired. A list's names are found without it."),
         )
         self.add(
-            QgsProcessingParameterEnum("MODEL", tr("Model"), [m.label for m in KeyModel], False, 0),
+            choice("MODEL", tr("Model"), [m.label for m in KeyModel]),
             tr(
                 "7 parameters need 3 points off one line, 4 parameters and the plane similarity "
                 "2, and translations 1. Give more, so that they check each other."
@@ -122,7 +121,7 @@ class EstimateKey(TableAlgorithm):
                 advanced=True,
             )
             self.add(
-                parameters.height_kind(f"{side}_HEIGHT", heights),
+                height_kind(f"{side}_HEIGHT", heights),
                 tr(
                     "What the layer's heights are. Automatic means what a field's name or the "
                     "CRS declares, else ellipsoidal for ETRS89 and Bpv for S-JTSK."

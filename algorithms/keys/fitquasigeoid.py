@@ -7,7 +7,6 @@ from typing import TYPE_CHECKING, Any
 from qgis.core import (
     QgsProcessingOutputNumber,
     QgsProcessingOutputString,
-    QgsProcessingParameterEnum,
     QgsProcessingParameterFileDestination,
 )
 
@@ -15,7 +14,7 @@ from ...engine.keys.models import Correction
 from ...engine.messages import tr
 from ..layers.table_algorithm import TableAlgorithm
 from ..run.base import Group
-from ..run.parameters import add_quasigeoid, add_source_crs
+from ..run.parameters import add_quasigeoid, add_source_crs, choice
 from ..run.reports import add_report
 from . import parameters
 
@@ -62,7 +61,7 @@ class FitQuasigeoid(TableAlgorithm):
         )
         methods = [correction.label for correction in Correction]
         self.add(
-            QgsProcessingParameterEnum("METHOD", tr("Method"), methods, defaultValue=0),
+            choice("METHOD", tr("Method"), methods),
             tr(
                 "An offset needs 2 points and suits a site. A plane needs 4 around the area. "
                 "Kriging needs 6, and pays from some 20 on."

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from qgis.core import (
     QgsProcessing,
-    QgsProcessingParameterEnum,
+    QgsProcessingParameterBoolean,
     QgsProcessingParameterFeatureSink,
     QgsProcessingParameterFeatureSource,
     QgsProcessingParameterField,
@@ -12,7 +12,6 @@ from qgis.core import (
     QgsProcessingParameterNumber,
 )
 
-from ...engine.heights import Height
 from ...engine.messages import tr
 from ..run.base import Algorithm
 
@@ -31,12 +30,6 @@ def layer_or_list(name: str, label: str) -> QgsProcessingParameterFeatureSource:
 def field(name: str, label: str, layer: str) -> QgsProcessingParameterField:
     """An optional field of the parameter `layer`."""
     return QgsProcessingParameterField(name, label, parentLayerParameterName=layer, optional=True)
-
-
-def height_kind(name: str, label: str) -> QgsProcessingParameterEnum:
-    """What `crs.chosen_height` reads."""
-    kinds = [tr("automatic"), *(kind.label for kind in Height)]
-    return QgsProcessingParameterEnum(name, label, kinds, defaultValue=0)
 
 
 def metres(name: str, label: str) -> QgsProcessingParameterNumber:
@@ -92,4 +85,24 @@ def add_residuals(algorithm: Algorithm, help_text: str) -> None:
     algorithm.add(
         QgsProcessingParameterFeatureSink("RESIDUALS", tr("Residuals"), kind, optional=True),
         help_text,
+    )
+
+
+def add_inverse(algorithm: Algorithm) -> None:
+    """INVERSE."""
+    algorithm.add(
+        QgsProcessingParameterBoolean("INVERSE", tr("Inverse"), False),
+        tr("Go from the key's target system back to its source, by the exact reverse."),
+    )
+
+
+def add_max_distance(algorithm: Algorithm) -> None:
+    """MAX_DISTANCE."""
+    algorithm.add(
+        metres("MAX_DISTANCE", tr("Largest distance from the key's area [m]")),
+        tr(
+            "Features farther outside the area of the identical points are rejected. By "
+            "default that area's diagonal, and at least 500 m."
+        ),
+        advanced=True,
     )

@@ -19,10 +19,10 @@ from ...engine.network.axes import AXES
 from ...workflows.networks.options import NUMBERS, Control, Mode, Options
 from ..layers.table_algorithm import TableAlgorithm
 from ..run.base import Group
-from ..run.parameters import number
+from ..run.parameters import choice, number
 from ..run.reports import add_report
 from . import parameters
-from .parameters import choice, table
+from .parameters import table
 
 if TYPE_CHECKING:
     from ..run.job import Job

@@ -4,26 +4,19 @@ from __future__ import annotations
 
 from qgis.core import (
     QgsProcessing,
-    QgsProcessingParameterDefinition,
-    QgsProcessingParameterEnum,
     QgsProcessingParameterFeatureSource,
 )
 
 from ...engine.messages import tr
 from ..keys.parameters import add_key
-from ..run import parameters
 from ..run.base import Algorithm
+from ..run.parameters import add_jtsk_model, choice
 
 
 def table(name: str, label: str, *, optional: bool = False) -> QgsProcessingParameterFeatureSource:
     """A layer, or a table without geometry."""
     types = [QgsProcessing.SourceType.TypeVector]
     return QgsProcessingParameterFeatureSource(name, label, types, optional=optional)
-
-
-def choice(name: str, label: str, options: list[str]) -> QgsProcessingParameterEnum:
-    """One of some options, by default the first."""
-    return QgsProcessingParameterEnum(name, label, options, defaultValue=0)
 
 
 def add_frame(algorithm: Algorithm) -> None:
@@ -41,9 +34,8 @@ def add_frame(algorithm: Algorithm) -> None:
         tr("A key between ETRS89 and S-JTSK, to be used in place of the national one."),
         optional=True,
     )
-    key = algorithm.parameterDefinition("KEY")
-    key.setFlags(key.flags() | QgsProcessingParameterDefinition.Flag.FlagAdvanced)
-    parameters.add_jtsk_model(algorithm)
+    algorithm.make_advanced("KEY")
+    add_jtsk_model(algorithm)
 
 
 def add_covariances(algorithm: Algorithm) -> None:

@@ -99,8 +99,6 @@ class Algorithm(QgsProcessingAlgorithm):
         """Add a parameter with its help."""
         parameter.setHelp(help_text)
         flags = QgsProcessingParameterDefinition.Flag
-        if advanced:
-            parameter.setFlags(parameter.flags() | flags.FlagAdvanced)
         # The modeler calls a step invalid that leaves out a required setting, even with a default.
         if (
             parameter.type() in ("enum", "number", "boolean")
@@ -112,6 +110,13 @@ class Algorithm(QgsProcessingAlgorithm):
         if parameter.type() == "sink":
             parameter.setSupportsAppend(True)
         self.addParameter(parameter)
+        if advanced:
+            self.make_advanced(parameter.name())
+
+    def make_advanced(self, *names: str) -> None:
+        """Put parameters that have been added under the dialog's Advanced."""
+        for parameter in map(self.parameterDefinition, names):
+            parameter.setFlags(parameter.flags() | parameter.Flag.FlagAdvanced)
 
     def checkParameterValues(
         self, parameters: dict[str, Any], context: QgsProcessingContext

@@ -29,6 +29,16 @@ def number(
     return parameter
 
 
+def choice(name: str, label: str, options: list[str]) -> QgsProcessingParameterEnum:
+    """One of some options, by default the first."""
+    return QgsProcessingParameterEnum(name, label, options, defaultValue=0)
+
+
+def height_kind(name: str, label: str) -> QgsProcessingParameterEnum:
+    """What `crs.chosen_height` reads."""
+    return choice(name, label, [tr("automatic"), *(kind.label for kind in Height)])
+
+
 def add_input(algorithm: Algorithm) -> None:
     """INPUT: a layer of any geometry."""
     types = [QgsProcessing.SourceType.TypeVectorAnyGeometry]
@@ -70,16 +80,15 @@ def add_height_field(algorithm: Algorithm) -> None:
 
 def add_height_kinds(algorithm: Algorithm) -> None:
     """SOURCE_HEIGHT and TARGET_HEIGHT."""
-    options = [tr("automatic"), *(kind.label for kind in Height)]
     algorithm.add(
-        _choice("SOURCE_HEIGHT", tr("Source heights"), options),
+        height_kind("SOURCE_HEIGHT", tr("Source heights")),
         tr(
             "What the input's heights are. Automatic means what its CRS declares or its data "
             "show, as by a field H_bpv; else ellipsoidal for ETRS89 and Bpv for S-JTSK."
         ),
     )
     algorithm.add(
-        _choice("TARGET_HEIGHT", tr("Target heights"), options),
+        height_kind("TARGET_HEIGHT", tr("Target heights")),
         tr(
             "What the heights are converted to. Ellipsoidal heights are those of ETRS89; "
             "EVRF2007 needs the official grids."
@@ -115,7 +124,7 @@ def add_jtsk_model(algorithm: Algorithm) -> None:
     """JTSK_MODEL."""
     options = [tr("best installed"), tr("official grid"), tr("1 km table")]
     algorithm.add(
-        _choice("JTSK_MODEL", tr("JTSK03 ↔ JTSK model"), options),
+        choice("JTSK_MODEL", tr("JTSK03 ↔ JTSK model"), options),
         tr(
             "The official grid agrees with the official service to 1 mm. The embedded 1 km table, "
             "which GNSS receivers use, is up to 14 mm off it."
@@ -149,7 +158,3 @@ def add_rejected(algorithm: Algorithm) -> None:
             "such feature stops the run."
         ),
     )
-
-
-def _choice(name: str, label: str, options: list[str]) -> QgsProcessingParameterEnum:
-    return QgsProcessingParameterEnum(name, label, options, defaultValue=0)

@@ -14,7 +14,7 @@ from ...engine.frame_names import FRAMES
 from ...engine.messages import tr
 from ...engine.solutions.datum_names import datum_labels
 from ..run.base import Algorithm
-from ..run.parameters import number
+from ..run.parameters import choice, number
 
 
 def frame(
@@ -97,12 +97,7 @@ def add_reference(algorithm: Algorithm, *, optional: bool = False) -> None:
 def add_constraints(algorithm: Algorithm) -> None:
     """CONSTRAINTS, the size of the datum."""
     algorithm.add(
-        QgsProcessingParameterEnum(
-            "CONSTRAINTS",
-            tr("Minimum constraints on"),
-            list(datum_labels().values()),
-            defaultValue=0,
-        ),
+        choice("CONSTRAINTS", tr("Minimum constraints on"), list(datum_labels().values())),
         tr(
             "What the reference stations decide. Automatic means the translations, as in the EPN, "
             "and also rotations and scale if the solutions leave them open."

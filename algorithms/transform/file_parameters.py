@@ -49,21 +49,9 @@ def add_settings(algorithm: Algorithm) -> None:
         tr("A key of your own, to be used in place of the national models."),
         optional=True,
     )
-    add(
-        QgsProcessingParameterBoolean("INVERSE", tr("Inverse"), False),
-        tr("Go from the key's target system back to its source, by the exact reverse."),
-    )
+    keys.add_inverse(algorithm)
     keys.add_residual_grid(algorithm)
-    add(
-        keys.metres("MAX_DISTANCE", tr("Largest distance from the key's area [m]")),
-        tr(
-            "Features farther outside the area of the identical points are rejected. By "
-            "default that area's diagonal, and at least 500 m."
-        ),
-    )
-    for name in ("KEY", "INVERSE", "RESIDUAL_GRID", "MAX_DISTANCE"):
-        parameter = algorithm.parameterDefinition(name)
-        parameter.setFlags(parameter.flags() | parameter.Flag.FlagAdvanced)
+    keys.add_max_distance(algorithm)
     add(
         QgsProcessingParameterBoolean(
             "OVERRIDE_CRS", tr("The source CRS holds for all files in a folder or ZIP"), False
@@ -75,8 +63,7 @@ def add_settings(algorithm: Algorithm) -> None:
     parameters.add_quasigeoid(algorithm)
     parameters.add_epoch(algorithm)
     add_input_angles(algorithm)
-    parameter = algorithm.parameterDefinition("INPUT_ANGLES")
-    parameter.setFlags(parameter.flags() | parameter.Flag.FlagAdvanced)
+    algorithm.make_advanced("KEY", "INVERSE", "RESIDUAL_GRID", "INPUT_ANGLES")
     add(*columns(), advanced=True)
 
 

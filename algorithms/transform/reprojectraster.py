@@ -6,7 +6,6 @@ from typing import TYPE_CHECKING, Any
 
 from qgis.core import (
     QgsProcessingOutputString,
-    QgsProcessingParameterEnum,
     QgsProcessingParameterNumber,
     QgsProcessingParameterRasterDestination,
     QgsProcessingParameterRasterLayer,
@@ -16,6 +15,7 @@ from qgis.core import (
 from ...engine.messages import tr
 from ..run import parameters
 from ..run.base import Algorithm, Group
+from ..run.parameters import choice
 
 if TYPE_CHECKING:
     from ..run.job import Job
@@ -62,9 +62,7 @@ class ReprojectRaster(Algorithm):
         parameters.add_target_crs(self)
         parameters.add_source_crs(self)
         self.add(
-            QgsProcessingParameterEnum(
-                "RESAMPLING", tr("Resampling"), list(_resamplings().values()), defaultValue=0
-            ),
+            choice("RESAMPLING", tr("Resampling"), list(_resamplings().values())),
             tr(
                 "Nearest neighbour keeps the values and moves each by up to half a pixel. Choose "
                 "bilinear for a DEM and cubic for an orthophoto."
