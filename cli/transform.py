@@ -7,8 +7,7 @@ import shutil
 import sys
 import tempfile
 from argparse import Namespace
-from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import AbstractContextManager, ExitStack
 from functools import partial
 from pathlib import Path
 
@@ -17,7 +16,7 @@ from ..engine.heights import Height
 from ..engine.messages import tr
 from ..formats import text
 from ..formats.lists.layout import Options
-from ..formats.staging import StagedFile
+from ..formats.staging import whole_file
 from ..workflows.keys.loading import load_key
 from ..workflows.monitor import Monitor
 from ..workflows.scripting import installed_models
@@ -94,23 +93,14 @@ def _print(path: Path) -> None:
         shutil.copyfileobj(file, sys.stdout.buffer)
 
 
-@contextmanager
-def _staged(path: Path, others: list[Path]) -> Iterator[Path]:
+def _staged(path: Path, others: list[Path]) -> AbstractContextManager[Path]:
     """Where to write a file that appears when the block ends well."""
     real = path.resolve()
     if any(other.resolve() in (real, *real.parents) for other in others):
         raise InputError(
             tr("{path} would overwrite or lie in an input or output. Name another.", path=path)
         )
-    staged = StagedFile(path)
-    try:
-        yield staged.path
-        staged.commit()
-    except BaseException:
-        staged.undo()
-        raise
-    finally:
-        staged.clean_up()
+    return whole_file(path)
 
 
 def _list_options(options: Namespace) -> Options:

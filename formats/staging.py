@@ -6,9 +6,11 @@ import errno
 import os
 import re
 import shutil
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
-from ..engine.errors import OutputError
+from ..engine.errors import InputError, OutputError
 from ..engine.messages import tr
 
 # What belongs to a file and would corrupt or mislabel its successor.
@@ -26,6 +28,17 @@ _FULL = re.compile("disk is full|no space|free disk|too large|quota|I/O error|wr
 def is_disk_fault(cause: str) -> bool:
     """Whether a library's message says that a disk is full or failing."""
     return bool(_FULL.search(cause))
+
+
+def cannot_read(path: object, error: OSError) -> InputError:
+    """The error for an input that the system will not give."""
+    return InputError(
+        tr(
+            "{path} cannot be read: {cause}. Check the path and its permissions.",
+            path=path,
+            cause=error.strerror,
+        )
+    )
 
 
 def cannot_write(path: Path | str, cause: object) -> OutputError:
@@ -124,6 +137,20 @@ class StagedFile:
     def clean_up(self) -> None:
         """Remove the hidden folder."""
         shutil.rmtree(self._folder, ignore_errors=True)
+
+
+@contextmanager
+def whole_file(target: Path) -> Iterator[Path]:
+    """Where to write a file that appears when the block ends well."""
+    staged = StagedFile(target)
+    try:
+        yield staged.path
+        staged.commit()
+    except BaseException:
+        staged.undo()
+        raise
+    finally:
+        staged.clean_up()
 
 
 def _is_dataset(path: Path) -> bool:

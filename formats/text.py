@@ -17,6 +17,7 @@ from typing import NamedTuple
 
 from ..engine.errors import InputError
 from ..engine.messages import tr
+from .staging import cannot_read
 
 MEGABYTE = 2**20
 SIZE_LIMIT = 256 * MEGABYTE
@@ -95,13 +96,7 @@ def opened(path: Path) -> Iterator[io.BufferedIOBase]:
             tr("{file} is a damaged or cut-off gzip file. Get it again.", file=path.name)
         ) from None
     except OSError as error:
-        raise InputError(
-            tr(
-                "{path} cannot be read: {cause}. Check the path and its permissions.",
-                path=path,
-                cause=error.strerror,
-            )
-        ) from None
+        raise cannot_read(path, error) from None
 
 
 def _check_size(path: Path, size: int, limit: int) -> None:

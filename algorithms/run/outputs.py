@@ -21,7 +21,14 @@ from ...engine.errors import InputError
 from ...engine.messages import tr
 from ...formats.geopackage.committing import commit_tables
 from ...formats.layers.postgis import Table
-from ...formats.staging import StagedFile, StagedInMemory, cannot_write, has_suffix, is_in_memory
+from ...formats.staging import (
+    StagedFile,
+    StagedInMemory,
+    cannot_read,
+    cannot_write,
+    has_suffix,
+    is_in_memory,
+)
 from ...reports.blocks import Letterhead
 from . import letterhead
 from .inputs import Inputs
@@ -152,13 +159,13 @@ class Outputs:
     def claim_table(self, table: Table) -> None:
         """Refuse a table of PostGIS that an input or another output has."""
         if reads_table(self._inputs, table):
-            raise _also_an_input(table.sql)
+            raise also_an_input(table.sql)
         self.claim(Place(Path(str(hash(table.connection))), table.sql), table.sql)
 
     def claim(self, place: Place, label: str = "") -> None:
         """Refuse a place that an input or another output has."""
         if any(place.overlaps(other) for other in input_places(self._inputs)):
-            raise _also_an_input(place.path)
+            raise also_an_input(place.path)
         if any(place.overlaps(other) for other in self._places):
             raise InputError(
                 tr(
@@ -208,13 +215,7 @@ class Outputs:
         for staged in self._files:
             if error.filename is None or Path(error.filename).parent == staged.path.parent:
                 return cannot_write(staged.target, error)
-        return InputError(
-            tr(
-                "{path} cannot be read: {cause}. Check the path and its permissions.",
-                path=error.filename,
-                cause=error.strerror,
-            )
-        )
+        return cannot_read(error.filename, error)
 
     def _commit(self) -> None:
         for sink in self._sinks.values():
@@ -261,7 +262,8 @@ class Outputs:
             details.setPostProcessor(_Styler(style))
 
 
-def _also_an_input(path: object) -> InputError:
+def also_an_input(path: object) -> InputError:
+    """The error for an output that would replace an input."""
     return InputError(
         tr(
             "The output {path} is also an input, and writing it would destroy that. "

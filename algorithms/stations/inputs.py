@@ -18,6 +18,7 @@ from ...workflows.stations.frames import Change
 from ...workflows.transform.epochs import agreed_epoch
 from ..layers.table import LayerTable
 from ..run import crs
+from ..run.outputs import also_an_input
 
 if TYPE_CHECKING:
     from ..run.job import Job
@@ -95,11 +96,5 @@ def sinex_output(job: Job, solutions: Iterable[str | Path]) -> Path | None:
     path = job.outputs.file("SINEX")
     target = Path(job.outputs.results["SINEX"]) if path else None
     if target and target.exists() and any(map(target.samefile, solutions)):
-        raise InputError(
-            tr(
-                "The output {path} is also an input, and writing it would destroy that. "
-                "Choose another file or table.",
-                path=target,
-            )
-        )
+        raise also_an_input(target)
     return path

@@ -14,7 +14,7 @@ from ...engine.keys.key import Key
 from ...engine.keys.models import KeyModel
 from ...engine.messages import tr
 from ...formats.keys import files
-from ...formats.staging import StagedFile
+from ...formats.staging import whole_file
 from ...formats.tables.table import Table
 from ..monitor import Monitor
 from ..scripting import Axes, Folders, ScriptMonitor, choice, floats, installed_models
@@ -168,15 +168,8 @@ def read_key(path: str | Path, *, monitor: Monitor | None = None) -> Key:
 
 def write_key(path: str | Path, key: Key) -> None:
     """Save a key as JSON, for Apply key or `read_key`."""
-    staged = StagedFile(Path(path))
-    try:
-        files.write_key(staged.path, key)
-        staged.commit()
-    except BaseException:
-        staged.undo()
-        raise
-    finally:
-        staged.clean_up()
+    with whole_file(Path(path)) as staged:
+        files.write_key(staged, key)
 
 
 def _crs_text(crs: int | str | None) -> str:

@@ -9,7 +9,7 @@ from pathlib import Path
 
 from ....engine.errors import InputError
 from ....engine.messages import listed, tr
-from ....formats.staging import StagedFile, cannot_write, family
+from ....formats.staging import StagedFile, cannot_read, cannot_write, family
 from ...monitor import Monitor
 from .job import Run, Span
 from .settings import Fate, Result, Settings
@@ -58,7 +58,7 @@ def transform_path(
         _refuse_overlap(item, [target])
         staged = _StagedFolder(target, item) if source.is_dir() else StagedFile(target)
     except OSError as error:
-        raise _unreadable(error) from error
+        raise cannot_read(error.filename, error) from error
     try:
         run = Run(settings, monitor, workers=workers)
         item = item._replace(name="") if is_folder else item
@@ -77,7 +77,9 @@ def transform_path(
         _commit(staged, result, monitor, before_commit)
     except OSError as error:
         is_input = error.filename and source in (Path(error.filename) / "_").parents
-        raise (_unreadable(error) if is_input else cannot_write(target, error)) from error
+        raise (
+            cannot_read(error.filename, error) if is_input else cannot_write(target, error)
+        ) from error
     finally:
         staged.clean_up()
     return result
@@ -167,16 +169,6 @@ def _refuse_overlap(item: Item, outputs: list[Path]) -> None:
 
 def _is_same(one: Path, other: Path) -> bool:
     return one.exists() and other.exists() and one.samefile(other)
-
-
-def _unreadable(error: OSError) -> InputError:
-    return InputError(
-        tr(
-            "{path} cannot be read: {cause}. Check the path and its permissions.",
-            path=error.filename,
-            cause=error.strerror,
-        )
-    )
 
 
 class _StagedFolder:
