@@ -19,10 +19,9 @@ from ..formats.lists.layout import Options
 from ..formats.staging import whole_file
 from ..workflows.keys.loading import load_key
 from ..workflows.monitor import Monitor
-from ..workflows.scripting import installed_models
+from ..workflows.scripting import crs_text, installed_models
 from ..workflows.transform.files.protocol import files_report
 from ..workflows.transform.files.run import transform_path
-from ..workflows.transform.files.scripts import crs_text
 from ..workflows.transform.files.settings import Result, Settings
 from ..workflows.transform.files.workers import Workers
 from ..workflows.transform.lists import save_list, transform_list

@@ -58,6 +58,14 @@ def installed_models(grid_dirs: Folders, model: JtskModel | str = "best") -> Ins
     return InstalledModels(choice(JtskModel, model), map(Path, folders))
 
 
+def crs_text(crs: int | str | None) -> str:
+    """A code with its authority; empty for None."""
+    text = "" if crs is None else str(crs).strip()
+    if not text.isdigit():
+        return text
+    return f"ESRI:{text}" if len(text) == 6 and text.startswith("102") else f"EPSG:{text}"
+
+
 def floats(values: Any) -> np.ndarray:
     """An array of floats, with NaN for what is masked."""
     array = np.asanyarray(values, dtype=float)

@@ -17,7 +17,7 @@ from ...formats.keys import files
 from ...formats.staging import whole_file
 from ...formats.tables.table import Table
 from ..monitor import Monitor
-from ..scripting import Axes, Folders, ScriptMonitor, choice, floats, installed_models
+from ..scripting import Axes, Folders, ScriptMonitor, choice, crs_text, floats, installed_models
 from . import estimation
 from .application import KeyUse, key_operation
 from .identical_points import Points
@@ -174,9 +174,7 @@ def write_key(path: str | Path, key: Key) -> None:
 
 def _crs_text(crs: int | str | None) -> str:
     """A CRS as a key records it: by its EPSG or ESRI code, or else as it is given."""
-    text = str(crs or "").strip()
-    if text.isdigit():
-        return f"ESRI:{text}" if len(text) == 6 and text.startswith("102") else f"EPSG:{text}"
+    text = crs_text(crs or None)
     return text.upper() if text.upper().startswith(("EPSG:", "ESRI:")) else text
 
 

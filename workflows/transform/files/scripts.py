@@ -12,7 +12,7 @@ from ....formats.lists.layout import Options
 from ....grids.installed import JtskModel
 from ...keys.loading import load_key
 from ...monitor import Monitor
-from ...scripting import Folders, ScriptMonitor, choice, installed_models
+from ...scripting import Folders, ScriptMonitor, choice, crs_text, installed_models
 from .run import transform_path
 from .settings import Result, Settings
 
@@ -69,11 +69,3 @@ def transform_file(
         list_options=Options(unit=angles.lower()),
     )
     return transform_path(Path(source).absolute(), Path(target).absolute(), settings, monitor)
-
-
-def crs_text(crs: int | str | None) -> str:
-    """A code with its authority; empty for None."""
-    text = "" if crs is None else str(crs).strip()
-    if not text.isdigit():
-        return text
-    return f"ESRI:{text}" if len(text) == 6 and text.startswith("102") else f"EPSG:{text}"
