@@ -78,7 +78,7 @@ def read_xml(path: Path, size_limit: int, most_elements: int) -> Element:
         stack.append(element)
 
     def declare(name: str, *_: object) -> None:
-        raise _entity_error(here(), name)
+        raise entity_error(here(), name)
 
     parser.StartElementHandler = start
     parser.EndElementHandler = lambda _: stack.pop()
@@ -87,18 +87,12 @@ def read_xml(path: Path, size_limit: int, most_elements: int) -> Element:
     try:
         parser.Parse(body, True)
     except expat.ExpatError as error:
-        raise InputError(
-            tr(
-                "{where}: this is not well-formed XML ({cause}). Correct it in a text editor.",
-                where=_where(path.name, error.lineno + skipped),
-                cause=expat.ErrorString(error.code),
-            )
-        ) from None
+        raise syntax_error(_where(path.name, error.lineno + skipped), error) from None
     # In a file that names a DTD, expat drops an entity that it does not know without a word.
     for match in _REFERENCE.finditer(content):
         if match[1] not in _PREDEFINED:
             line = content.count("\n", 0, match.start()) + 1
-            raise _entity_error(_where(path.name, line), match[1])
+            raise entity_error(_where(path.name, line), match[1])
     return stack[0].children[0]
 
 
@@ -106,7 +100,19 @@ def _where(file: str, line: int) -> str:
     return tr("{file}, line {line}", file=file, line=line)
 
 
-def _entity_error(where: str, name: str) -> InputError:
+def syntax_error(where: str, error: expat.ExpatError) -> InputError:
+    """The parser's error as one for users."""
+    return InputError(
+        tr(
+            "{where}: this is not well-formed XML ({cause}). Correct it in a text editor.",
+            where=where,
+            cause=expat.ErrorString(error.code),
+        )
+    )
+
+
+def entity_error(where: str, name: str) -> InputError:
+    """The refusal of an entity."""
     return InputError(
         tr(
             "{where}: the XML entity “{name}” is refused, since entities can blow up a file or "

@@ -13,6 +13,7 @@ from xml.parsers import expat
 from ...engine.errors import InputError
 from ...engine.messages import tr
 from ..moving import FileJob
+from ..xml_tree import entity_error, syntax_error
 
 CHUNK = 1 << 18
 LARGEST_ELEMENT = 64 << 20  # bytes of one that is held whole
@@ -188,13 +189,7 @@ class Document:
         try:
             self._parser.Parse(data.translate(_AS_ASCII), is_last)
         except expat.ExpatError as error:
-            raise InputError(
-                tr(
-                    "{where}: this is not well-formed XML ({cause}). Correct it in a text editor.",
-                    where=tr("line {line}", line=error.lineno),
-                    cause=expat.ErrorString(error.code),
-                )
-            ) from None
+            raise syntax_error(tr("line {line}", line=error.lineno), error) from None
         if len(self._buffer) > LARGEST_ELEMENT:
             raise self._too_large()
 
@@ -239,14 +234,7 @@ class Document:
         self._target.write(data.decode().encode(self._encoding) if self._encoding else data)
 
     def _refuse_entity(self, name: str, *_: object) -> None:
-        raise InputError(
-            tr(
-                "{where}: the XML entity “{name}” is refused, since entities can blow up a file or "
-                "read other files. Write out its text.",
-                where=tr("line {line}", line=self._parser.CurrentLineNumber),
-                name=name[:40],
-            )
-        )
+        raise entity_error(tr("line {line}", line=self._parser.CurrentLineNumber), name)
 
     def _too_large(self) -> InputError:
         return InputError(
