@@ -88,10 +88,6 @@ class Mover(Protocol):
         """What the heights are that `move` gives, if that is known."""
 
     @property
-    def is_plane_key(self) -> bool:
-        """Whether a user's plane similarity does the work."""
-
-    @property
     def is_standard(self) -> bool:
         """Whether results have the target CRS's own signs and order, so that it may label them."""
 

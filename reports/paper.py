@@ -12,8 +12,7 @@ from typing import NamedTuple, Union
 from ..engine.messages import tr
 from .blocks import Block, Document, Facts, Picture, Prose, Table
 
-SHEET = 595.28, 841.89
-# The left margin of 20 mm leaves room for binding.
+# On A4, of 595 × 842 points. The left margin of 20 mm leaves room for binding.
 LEFT, RIGHT, TOP, BOTTOM = 57.0, 550.0, 45.0, 788.0
 _WIDTH = RIGHT - LEFT
 _INK, _SOFT, _RULE, _FAINT, _FLAG = "#111111", "#444444", "#888888", "#dddddd", "#a33000"

@@ -8,7 +8,6 @@ from typing import NamedTuple
 
 from ....engine.errors import CrsError, InputError
 from ....engine.heights import Height
-from ....engine.keys.models import KeyModel
 from ....engine.messages import tr
 from ....formats.crs import undated, with_epoch
 from ....formats.moving_layers import read_prj, write_prj
@@ -121,15 +120,13 @@ class Job(Monitor):
         declared = declared or read_prj(self._prj)
         known = declared, epoch, height, layer
         if known not in self._movers:
-            key = self.settings.key
             crs = self.source_crs(declared, epoch)
             self._is_planning = True
             try:
                 route = plan_route(crs, height, layer, self.settings, self)
             finally:
                 self._is_planning = False
-            is_plane_key = key is not None and key.model is KeyModel.PLANE
-            self._movers[known] = PointMover(route, self, self._tally, self._sample, is_plane_key)
+            self._movers[known] = PointMover(route, self, self._tally, self._sample)
         mover = self._movers[known]
         for end in (mover.source, mover.target) if planar else ():
             if end.in_degrees or (end.system and end.system.geocentric):

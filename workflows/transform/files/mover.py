@@ -28,7 +28,6 @@ class PointMover:
     job: FileJob
     tally: Callable[[PointMover, int], None]  # gets the number of points that were moved
     sample: Callable[[PointMover], PointLog | None]  # where a protocol wants the first points
-    is_plane_key: bool
     entrance: Axes = field(default_factory=Axes)
     exit: Axes = field(default_factory=Axes)
 
