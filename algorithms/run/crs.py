@@ -25,6 +25,7 @@ from ...formats.crs import system as system_of
 from ...grids.installed import InstalledModels, JtskModel
 from ...grids.projections import stored_crs
 from ...workflows.transform.epochs import systems_at
+from ...workflows.transform.request import Request
 from .job import Job
 from .storage import file_of, table_of
 
@@ -240,3 +241,9 @@ def installed_models(job: Job | None = None) -> InstalledModels:
     if job and job.algorithm.parameterDefinition("QUASIGEOID"):
         quasigeoid = job.path("QUASIGEOID")
     return InstalledModels(choice, [profile_grid_folder()], quasigeoid)
+
+
+def chosen_request(job: Job, source: System, target: System) -> Request:
+    """The two systems with the job's models and kinds of height."""
+    heights = chosen_height(job, "SOURCE_HEIGHT"), chosen_height(job, "TARGET_HEIGHT")
+    return Request(source, target, installed_models(job), *heights)

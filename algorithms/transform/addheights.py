@@ -71,7 +71,7 @@ class AddHeights(Algorithm):
         own = layer_run.source_crs(job, source)
         system, _ = layer_run.crs.recognise_pair(job, own, own)
         source_crs = target_crs = layer_run.crs.as_used(own, system)
-        request = layer_run.chosen_request(job, system, system)
+        request = layer_run.crs.chosen_request(job, system, system)
         dem, geometries = layer_run.dem_file(job), layer_run.geometries(job, source)
         fields = layer_run.height_fields(job, source, needs_heights=True)
         operation = layer_run.plan_heights(request, geometries, fields, dem, job.monitor)

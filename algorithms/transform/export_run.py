@@ -34,7 +34,7 @@ def run(job: Job) -> dict[str, Any]:
     start, end = crs.recognise_pair(job, own, crs.chosen_crs(job, "TARGET_CRS") or own)
     if not (job.is_set("TARGET_CRS") or end.geocentric):
         end = end._replace(height=None) if job.enum("TARGET_HEIGHT") else end
-    request = layer_run.chosen_request(job, start, end)
+    request = crs.chosen_request(job, start, end)
     geometries, names = layer_run.geometries(job, source), source.fields().names()
     height = layer_run.chosen_field(job, source, "HEIGHT_FIELD")
     if not (height or geometries.has_z):

@@ -21,11 +21,9 @@ from ..layers.z_kind import has_z, z_clues
 from ..run import crs
 from ..run.job import Job
 from .in_place import edit_heights
-from .request import chosen_request
 
 __all__ = [
     "Witness",
-    "chosen_request",
     "crs",
     "edit_heights",
     "plan_heights",

@@ -14,7 +14,6 @@ from ..run import crs
 from ..run.job import Job
 from .list_layers import write_points, write_rejected
 from .list_parameters import ENCODINGS, INPUT_ANGLES, MARKS, NOT_TEXT, SEPARATORS
-from .request import chosen_request
 
 
 def run(job: Job) -> dict[str, Any]:
@@ -26,7 +25,7 @@ def run(job: Job) -> dict[str, Any]:
     target_crs = crs.required_crs(job, "TARGET_CRS")
     source, target = crs.recognise_pair(job, crs.required_crs(job, "SOURCE_CRS"), target_crs)
     list_path = job.outputs.file("OUTPUT_LIST")
-    request = chosen_request(job, source, target)
+    request = crs.chosen_request(job, source, target)
     result = transform_list(
         path,
         request,

@@ -8,14 +8,13 @@ from ...reports.transform.pipeline import pipeline_report
 from ...workflows.transform.pipeline import proj_pipelines
 from ..run import crs
 from ..run.job import Job
-from .request import chosen_request
 
 
 def run(job: Job) -> dict[str, Any]:
     """Write REPORT, and return both strings."""
     ends = crs.required_crs(job, "SOURCE_CRS"), crs.required_crs(job, "TARGET_CRS")
     result = proj_pipelines(
-        chosen_request(job, *crs.recognise_pair(job, *ends)),
+        crs.chosen_request(job, *crs.recognise_pair(job, *ends)),
         [end.toWkt(end.WktVariant.WKT_PREFERRED) for end in ends],
         crs.profile_grid_folder(),
         job.monitor,

@@ -14,7 +14,6 @@ from ...formats.rasters.source import open_raster, unreadable
 from ...workflows.transform.rasters import GeoTiff, Settings, reproject_raster
 from ..run import crs
 from ..run.job import Job
-from .request import chosen_request
 
 
 def run(job: Job, resampling: str) -> dict[str, Any]:
@@ -44,6 +43,6 @@ def run(job: Job, resampling: str) -> dict[str, Any]:
     )
     contexts = [job.context] if hasattr(job.context, "temporaryFolder") else []  # QGIS 3.32
     scratch = Path(QgsProcessingUtils.tempFolder(*contexts))
-    request = chosen_request(job, source, target)
+    request = crs.chosen_request(job, source, target)
     transformation = reproject_raster(raster, request, output, scratch, job.monitor, settings)
     return {"OPERATION": transformation.describe()}

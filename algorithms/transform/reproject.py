@@ -82,7 +82,7 @@ class Reproject(Algorithm):
         source_crs = layer_run.source_crs(job, source)
         target_crs = layer_run.crs.required_crs(job, "TARGET_CRS")
         systems = layer_run.crs.recognise_pair(job, source_crs, target_crs)
-        request = layer_run.chosen_request(job, *systems)
+        request = layer_run.crs.chosen_request(job, *systems)
         operation = layer_run.plan_reprojection(
             request,
             layer_run.geometries(job, source),
