@@ -7,8 +7,10 @@ from pathlib import Path
 
 FOLDER = Path(__file__).parents[1] / "i18n"
 
-_LINES = r'((?:[ \t]*".*"[ \t]*\n)+)'
-_ENTRY = re.compile(rf"^(#,.*fuzzy.*\n(?:#.*\n)*)?msgid{_LINES}msgstr{_LINES}", re.MULTILINE)
+# Each begins with a plain character, which is quick to seek: this runs whenever QGIS starts.
+_BREAK = re.compile(r'"[ \t]*\n[ \t]*"')
+_FUZZY = re.compile(r"\n#,.*fuzzy.*(?:\n#.*)*\nmsgid")
+_ENTRY = re.compile(r'\nmsgid[ \t]*"(.+)"[ \t]*\nmsgstr[ \t]*"(.+)"')
 _ESCAPE = re.compile(r"\\(.)")
 _ESCAPED = {"n": "\n", "t": "\t", "r": "\r"}
 
@@ -23,11 +25,12 @@ def catalogue(code: str) -> dict[str, str]:
 
 def read_po(path: Path) -> dict[str, str]:
     """The entries of a gettext PO file that are translated and not marked as fuzzy."""
-    content = path.read_text(encoding="utf-8-sig", errors="replace") + "\n"
-    pairs = ((_text(a), _text(b)) for fuzzy, a, b in _ENTRY.findall(content) if not fuzzy)
-    return {english: translated for english, translated in pairs if english and translated}
+    content = "\n" + path.read_text(encoding="utf-8-sig", errors="replace")
+    pairs = _ENTRY.findall(_FUZZY.sub("\n#", _BREAK.sub("", content)))
+    return {_text(english): _text(translated) for english, translated in pairs}
 
 
-def _text(lines: str) -> str:
-    text = "".join([line.strip()[1:-1] for line in lines.split("\n")])
+def _text(text: str) -> str:
+    if "\\" not in text:
+        return text
     return _ESCAPE.sub(lambda match: _ESCAPED.get(match[1], match[1]), text)

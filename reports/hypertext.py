@@ -45,7 +45,7 @@ img { width: 100% }
 .letterhead div, .signature div { display: table-cell; overflow-wrap: break-word }
 .letterhead div { border: 1px solid #888; padding: .2em .6em }
 small { display: block; color: #444; font-size: 8pt }
-.signature { margin-top: 4em }
+.signature { margin-top: 4em; break-before: avoid }
 .signature div { vertical-align: bottom; padding-right: 2em }
 .signature small { border-top: 1px solid #111 }
 footer { margin-top: 2em; padding-top: .3em; border-top: 1px solid #888 }

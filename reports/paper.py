@@ -22,6 +22,7 @@ _GROUNDS = {
     "code": ("#f5f5f5", "#f5f5f5"),
 }
 _SHORT = 12  # rows: such a table stays on one page
+_KEPT = 3  # rows that stay with a table's heading, or with the signature
 _PADDING = 0.55  # ems on each side of a cell
 _NARROWEST_TEXT = 9.0  # ems: a column of text wraps beyond this before the type shrinks
 
@@ -69,13 +70,13 @@ _FONTS = {"heading": Font(12, True), "minor": Font(10, True), "code": Font(7.5, 
 
 def lay_out(document: Document, measure: Measure, tick: Callable[[], None]) -> list[list[Mark]]:
     """The marks of each page. `tick` is called for each, and may raise to stop."""
-    sheets = _Sheets(measure, tick)
+    sheets = _Sheets(measure, tick, document)
     sheets.lines(document.title, Font(16, True))
     sheets.letterhead(document.letterhead)
     blocks = document.blocks
     for index, block in enumerate(blocks):
         sheets.block(block, blocks[index + 1 : index + 3])
-    sheets.signature(document.signature)
+    sheets.signature()
     job = document.letterhead[0][1]
     footer = sheets.wrapped(" · ".join(filter(None, (document.footer, job))), _SMALL, _WIDTH - 75)
     for number, page in enumerate(sheets.pages, 1):
@@ -98,9 +99,10 @@ class _Cell(NamedTuple):
 class _Sheets:
     """The pages so far, and how far down the last is filled."""
 
-    def __init__(self, measure: Measure, tick: Callable[[], None]) -> None:
+    def __init__(self, measure: Measure, tick: Callable[[], None], document: Document) -> None:
         self.pages: list[list[Mark]] = [[]]
         self._measure, self._tick, self._y = measure, tick, TOP
+        self._last, self._signature = document.blocks[-1:], document.signature
 
     def wrapped(self, text: str, font: Font, width: float) -> list[str]:
         """The text in lines, broken at spaces, or inside a word that is too long."""
@@ -169,12 +171,21 @@ class _Sheets:
             self.pages[-1] += [Box(x, top, 0.4, self._y - top, _RULE) for x in sides]
         self._y += 12
 
-    def signature(self, pairs: Sequence[tuple[str, str]]) -> None:
+    def _signed(self) -> tuple[float, list[list[str]], float]:
+        """The step from one line to sign on to the next, what stands on them, and their height."""
+        step = (_WIDTH + 20) / len(self._signature)
+        values = [self.wrapped(value, _BODY, step - 20) for _, value in self._signature]
+        return step, values, 33 + _BODY.leading * max(map(len, values))
+
+    def _tail(self, block: Block) -> float:
+        """The room to keep after a part: a signature alone on a page would sign nothing."""
+        return self._signed()[2] + 8 if any(block is last for last in self._last) else 0
+
+    def signature(self) -> None:
         """Lines to write on, with their labels beneath."""
-        step = (_WIDTH + 20) / len(pairs)
-        values = [self.wrapped(value, _BODY, step - 20) for _, value in pairs]
-        self._room(45 + _BODY.leading * max(map(len, values)))
-        self._y += 32
+        pairs, (step, values, height) = self._signature, self._signed()
+        self._room(height)
+        self._y += 22
         places = [LEFT + index * step for index in range(len(pairs))]
         self._row([_Cell(lines, _BODY, x) for lines, x in zip(values, places)])
         self.pages[-1] += [Box(x, self._y, step - 20, 0.4, _INK) for x in places]
@@ -189,6 +200,8 @@ class _Sheets:
             if block.kind == "heading":
                 self.pages[-1].append(Box(LEFT, self._y - 4, _WIDTH, 0.4, _RULE))
         elif isinstance(block, Prose):
+            if self._tail(block):
+                self._room(self._start([block]))
             self.lines(block.text, _FONTS.get(block.kind, _BODY), _GROUNDS.get(block.kind, ()))
         elif isinstance(block, Facts):
             soft, split = _BODY._replace(colour=_SOFT), 0.36 * _WIDTH
@@ -201,7 +214,7 @@ class _Sheets:
             self._y += 5
         elif isinstance(block, Picture):
             self._room(self._start([block]))
-            height = min(_WIDTH * block.aspect, BOTTOM - self._y - 26)
+            height = min(_WIDTH * block.aspect, BOTTOM - self._y - 26 - self._tail(block))
             self.pages[-1].append(Box(LEFT, self._y, height / block.aspect, height, block.png))
             self._y += height + 2
             self.lines(block.caption, _CAPTION)
@@ -212,13 +225,14 @@ class _Sheets:
         """The height that parts need to begin. A picture may shrink a little to fit."""
         block = blocks[0] if blocks else None
         if isinstance(block, Picture):
-            return 0.8 * _WIDTH * block.aspect + 28
+            return 0.8 * _WIDTH * block.aspect + 28 + self._tail(block)
         if isinstance(block, Table):
-            rows = len(block.rows) if len(block.rows) <= _SHORT else 3
-            return 14 * (rows + 2) + 28 * bool(block.caption)
+            rows, tail = len(block.rows), self._tail(block)
+            rows, tail = (rows, tail) if rows <= _SHORT else (_KEPT, 0)
+            return 14 * (rows + 2) + 28 * bool(block.caption) + tail
         if isinstance(block, Prose):
             lines = len(self.wrapped(block.text, _BODY, _WIDTH - 14))
-            return 15 + lines * _BODY.leading + self._start(blocks[1:])
+            return 15 + lines * _BODY.leading + self._start(blocks[1:]) + self._tail(block)
         return 40 if block else 0
 
     def _table(self, table: Table) -> None:
@@ -245,9 +259,12 @@ class _Sheets:
         if table.caption:
             self.lines(table.caption, _CAPTION)
         put(heads, _INK)
-        for texts, is_flagged in zip(table.rows, table.flagged):
+        tail, lefts = self._tail(table), range(len(table.rows), 0, -1)
+        for texts, is_flagged, left in zip(table.rows, table.flagged, lefts):
             row = list(cells(texts, bold._replace(colour=_FLAG) if is_flagged else plain))
             height = max((len(cell.lines) for cell in row), default=0) * plain.leading + 2
+            if tail and left <= _KEPT and left < len(table.rows):
+                height += (left - 1) * (plain.leading + 2) + tail
             if self._room(height):
                 put(heads, _INK)
             if row:

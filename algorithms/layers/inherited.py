@@ -15,6 +15,7 @@ from qgis.PyQt.QtXml import QDomDocument
 
 from ..run.job import Job
 from ..run.outputs import Style
+from ..run.saved_style import with_saved_style
 from .styles import show_decimals
 
 # Not the custom properties, which record the input's epoch and kind of Z.
@@ -29,9 +30,12 @@ def like_input(job: Job, decimals: Mapping[str, int]) -> Style:
     """INPUT's style, labels, aliases and forms, and so many decimals in the new fields."""
     layer, project = job.layer("INPUT"), job.context.project()
     known = "" if layer is None else layer.id()
+    source = layer.source() if layer is not None and layer.providerType() == "ogr" else ""
 
     def style(result: QgsVectorLayer) -> None:
         original = None if project is None else project.mapLayer(known)
+        if original is None and source:
+            original = with_saved_style(source)
         if original is not None and original.geometryType() == result.geometryType():
             _copy(original, result)
         show_decimals(result, decimals)
@@ -44,9 +48,10 @@ def _copy(original: QgsVectorLayer, result: QgsVectorLayer) -> None:
     for name in _CATEGORIES:
         categories |= getattr(QgsMapLayer.StyleCategory, name)
     original.exportNamedStyle(document, QgsReadWriteContext(), categories)
-    # Virtual fields have become stored ones, and would be there twice.
-    root = document.documentElement()
-    root.removeChild(root.firstChildElement("expressionfields"))
+    if original.project():
+        # Virtual fields have become stored ones, and would be there twice.
+        root = document.documentElement()
+        root.removeChild(root.firstChildElement("expressionfields"))
     result.importNamedStyle(document, categories)
     result.setDisplayExpression(original.displayExpression())
     if result.crs() != original.crs():

@@ -2,8 +2,11 @@
 
 from __future__ import annotations
 
+from pathlib import Path
+
 from qgis.core import QgsProcessingFeatureSource
 
+from ...engine.messages import tr
 from ...engine.models import Models
 from ...workflows.transform.field_roles import as_label, named
 from ...workflows.transform.operation import Operation, Outcome
@@ -11,6 +14,8 @@ from ...workflows.transform.protocols import Files, LayerProtocol
 from ..run.job import Job
 from .attributes import plain
 from .streams import Batch, Stream, has_points
+
+_LARGEST_DEM = 10**9  # bytes, which take seconds to read; the state's DEM has far more
 
 
 class Witness:
@@ -35,5 +40,20 @@ class Witness:
     def write(self, title: str, models: Models, files: Files | None = None) -> None:
         """Write REPORT. `files` get a checksum beside the models."""
         if self._protocol:
-            told = title, models, files or {}, self._job.monitor
+            told = title, models, {**(files or {}), **self._dem()}, self._job.monitor
             self._job.outputs.report("REPORT", self._protocol.report, *told)
+
+    def _dem(self) -> Files:
+        job = self._job
+        layer = (
+            job.raster("DEM")
+            if job.algorithm.parameterDefinition("DEM") and job.is_set("DEM")
+            else None
+        )
+        if layer is None:
+            return {}
+        path = Path(layer.source())
+        if path.is_file() and path.suffix.lower() != ".vrt" and path.stat().st_size <= _LARGEST_DEM:
+            return {tr("DEM"): path}
+        job.monitor.info(tr("The DEM has no checksum, since it is not one file of up to 1 GB."))
+        return {}

@@ -14,6 +14,7 @@ from qgis.core import (
     QgsDataSourceUri,
     QgsFeature,
     QgsFeatureSink,
+    QgsField,
     QgsFields,
     QgsGeometry,
     QgsVectorLayer,
@@ -56,7 +57,8 @@ class MemorySink(Sink):
     def __init__(self, layout: Layout, inputs: Inputs, name: str) -> None:
         super().__init__(layout)
         self._inputs, fields, kind = inputs, QgsFields(), layout.wkb_type
-        for index, field in enumerate(layout.fields):
+        for index, field in enumerate(map(QgsField, layout.fields)):
+            field.setAlias("")  # QGIS would drop it with a warning; the layer gets it below.
             is_text = int(field.type()) == MAP and Qgis.QGIS_VERSION_INT < 33400
             fields.append(make_field(field.name(), str) if is_text else field)
             if is_text:
@@ -68,6 +70,8 @@ class MemorySink(Sink):
         if layer is not None and layer.providerType() == "memory":
             layer.setCrs(layout.crs)  # QGIS drops its epoch, and 3.22 takes none for EPSG:4326.
             layer.setCustomProperty(PROPERTY, layout.record.text())
+            for index, field in enumerate(layout.fields):
+                layer.setFieldAlias(index, field.alias())
 
     def _write(self, features: Sequence[QgsFeature]) -> None:
         if not self._sink.addFeatures(features, QgsFeatureSink.Flag.FastInsert):

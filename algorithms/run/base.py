@@ -145,15 +145,17 @@ class Algorithm(QgsProcessingAlgorithm):
         from .job import Job
 
         job = Job(self, parameters, context, feedback or QgsProcessingFeedback())
+        if closing.is_dialog(job.feedback):  # now, so that a run that fails does not lose it
+            letterhead.remember(letterhead.typed(parameters))
         try:
             with job.outputs:
                 results = self.execute(job)
         except JtskError as error:
             raise QgsProcessingException(str(error)) from None
         self._refresh, results = job.outputs.refresher(), {**job.outputs.results, **results}
-        last_words = closing.sentence(self, results, len(job.monitor.warnings))
+        last_words = closing.sentence(self, results, len(job.monitor.warnings), job.outputs.titles)
         if closing.is_dialog(job.feedback):
-            self._last_words, self._typed = last_words, letterhead.typed(parameters)
+            self._last_words = last_words
         else:
             job.monitor.info(last_words)
         return results
@@ -163,6 +165,5 @@ class Algorithm(QgsProcessingAlgorithm):
         if self._refresh is not None:
             self._refresh(context)
         if self._last_words:
-            letterhead.remember(self._typed)
             closing.say_last(feedback, self._last_words)
         return {}

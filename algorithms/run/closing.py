@@ -20,12 +20,17 @@ def is_dialog(feedback: QgsProcessingFeedback) -> bool:
     return bool(feedback.inherits("QgsProcessingAlgorithmDialogFeedback"))
 
 
-def sentence(algorithm: QgsProcessingAlgorithm, results: Mapping[str, Any], warnings: int) -> str:
-    """How the run went, what it wrote, and its counts."""
+def sentence(
+    algorithm: QgsProcessingAlgorithm,
+    results: Mapping[str, Any],
+    warnings: int,
+    titles: Mapping[str, str],
+) -> str:
+    """How the run went, what it wrote, and its counts. `titles` are the legend's, by output."""
     text = tr("The run has finished without warnings")
     if warnings:
         text = tr("The run has finished with warnings ({count}, see above)", count=warnings)
-    if written := ", ".join(dict.fromkeys(_written(algorithm, results))):
+    if written := ", ".join(dict.fromkeys(_written(algorithm, results, titles))):
         text = tr("{finished} and has written {outputs}", finished=text, outputs=written)
     counts = [
         f"{label[:1].lower()}{label[1:]}: {results[output.name()]}"
@@ -36,13 +41,16 @@ def sentence(algorithm: QgsProcessingAlgorithm, results: Mapping[str, Any], warn
     return f"{text} ({', '.join(counts)})." if counts else f"{text}."
 
 
-def _written(algorithm: QgsProcessingAlgorithm, results: Mapping[str, Any]) -> Iterator[str]:
+def _written(
+    algorithm: QgsProcessingAlgorithm, results: Mapping[str, Any], titles: Mapping[str, str]
+) -> Iterator[str]:
     """Files by their names. A database's address is not shown, since it may hold a password."""
     for parameter in algorithm.destinationParameterDefinitions():
         if value := results.get(parameter.name()):
             path = PurePath(str(value).partition("|")[0])
             is_file = parameter.type() != "sink" or (path.suffix and "=" not in str(path))
-            yield path.name if is_file else tr("the layer “{name}”", name=parameter.description())
+            title = titles.get(parameter.name(), parameter.description())
+            yield path.name if is_file else tr("the layer “{name}”", name=title)
 
 
 def say_last(feedback: QgsProcessingFeedback, text: str) -> None:

@@ -33,6 +33,7 @@ from ...reports.blocks import Letterhead
 from . import letterhead
 from .inputs import Inputs
 from .places import Place, input_places, reads_table, refresh_layers, temporary_folder
+from .saved_style import save_style
 
 if TYPE_CHECKING:
     from ...reports.page import Report
@@ -52,6 +53,7 @@ class _Styler(QgsProcessingLayerPostProcessorInterface):
 
     def postProcessLayer(self, layer: QgsMapLayer, context: Any, feedback: Any) -> None:
         self._style(layer)
+        save_style(layer)
         layer.triggerRepaint()
 
 
@@ -81,6 +83,7 @@ class Outputs:
         self._reports: list[Callable[[], None]] = []
         self._temporary: dict[str, str] = {}
         self.results: dict[str, Any] = {}
+        self.titles: dict[str, str] = {}  # of the layers that QGIS will load
 
     def wanted(self, name: str) -> bool:
         """Whether the user asked for an optional output."""
@@ -258,6 +261,7 @@ class Outputs:
         details = inputs.context.layerToLoadOnCompletionDetails(result)
         if title and not value.destinationName:
             details.name = title
+        self.titles[name] = details.name
         if style:
             details.setPostProcessor(_Styler(style))
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from copy import copy
 from typing import NamedTuple
 
 import numpy as np
@@ -70,14 +71,31 @@ class Kriging:
         root = _precision_root(covariance, basis)
         self._weights = root.T @ (root @ values)
         self._trend = np.linalg.pinv(drift) @ (values - basis @ (along_drift @ self._weights))
-        redundancy = len(places) - drift.shape[1]
-        variances = np.maximum((values * self._weights).sum(axis=0), 0) / redundancy
-        self.variogram = Variogram(exponent, ratio, spacing, variances)
+        self.variogram = Variogram(exponent, ratio, spacing, self._variances())
         # Each value less its prediction from all the others, in closed form (Dubrule, 1983).
         diagonal = np.einsum("ij,ij->j", root, root)[:, None]
         diagonal = np.where(diagonal > 1e-12 * diagonal.max(), diagonal, np.nan)
         self.leave_one_out = self._weights / diagonal
-        self.leave_one_out_sigmas = np.sqrt(variances / diagonal)
+        self._precisions = diagonal
+
+    @property
+    def leave_one_out_sigmas(self) -> np.ndarray:
+        """What the variogram expects of `leave_one_out`."""
+        sigmas: np.ndarray = np.sqrt(self.variogram.variances / self._precisions)
+        return sigmas
+
+    def mixed(self, matrix: np.ndarray) -> Kriging:
+        """The surface and the variogram of `values @ matrix`, such as vectors in other axes."""
+        other = copy(self)
+        for name in ("values", "leave_one_out", "_weights", "_trend"):
+            setattr(other, name, getattr(self, name) @ matrix)
+        other.variogram = self.variogram._replace(variances=other._variances())
+        return other
+
+    def _variances(self) -> np.ndarray:
+        redundancy = len(self.places) - self._drift(self._places).shape[1]
+        sums: np.ndarray = np.maximum((self.values * self._weights).sum(axis=0), 0)
+        return sums / redundancy
 
     def predict(self, places: np.ndarray, progress: Progress | None = None) -> np.ndarray:
         """The surface at places (m, 2): shape (m, bands)."""

@@ -29,6 +29,7 @@ class FittedQuasigeoid(NamedTuple):
 
     grid: Grid
     correction: Correction
+    degrees: tuple[np.ndarray, np.ndarray]  # the points' longitudes and latitudes
     places: np.ndarray  # (n, 2): east and north of the middle of the area
     differences: np.ndarray  # h − H − ζ of the model that was fitted
     residuals: np.ndarray  # the same of the result
@@ -83,6 +84,7 @@ def fit_quasigeoid(
     return FittedQuasigeoid(
         grid,
         correction,
+        (lon, lat),
         places,
         differences,
         anomalies - grid.interpolate(lon, lat)[0],

@@ -84,7 +84,7 @@ def findings(tally: Tally) -> Iterator[str]:
 def _roles(tally: Tally) -> list[str]:
     layout, notation = tally.plan.layout, tally.plan.dialect.notation
     roles = {column: layout.label(column) or tr("kept") for column in tally.widths}
-    for name, axis in zip(notation.names, layout.place):
+    for name, axis in zip(notation.labels, layout.place):
         roles.update(dict.fromkeys(axis, name))
     for column, role in ((layout.name, tr("point name")), (layout.height, tr("height"))):
         if column is not None:

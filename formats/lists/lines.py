@@ -127,7 +127,7 @@ def _coordinate_error(cells: list[str], values: list[float], plan: Plan) -> Line
     others = (Dialect(notation, separator) for separator in SEPARATORS)
     if not any(cells[1:]) and any(other.places(other.split(cells[0])) for other in others):
         return LineError(tr("It has another separator than the other lines. Write all alike."))
-    for name, text, value in zip(notation.names, texts, values):
+    for name, text, value in zip(notation.labels, texts, values):
         if not text:
             return LineError(
                 tr("The coordinate {axis} is missing. Fill it in, or remove the line.", axis=name)
@@ -146,7 +146,7 @@ def _coordinate_error(cells: list[str], values: list[float], plan: Plan) -> Line
     return LineError(
         tr(
             "{values} is far outside Slovakia in {crs}. Look for a wrong or missing digit.",
-            values=", ".join(f"{name} = {text[:40]}" for name, text in zip(notation.names, texts)),
+            values=", ".join(f"{name} = {text[:40]}" for name, text in zip(notation.labels, texts)),
             crs=notation.system.name,
         )
     )

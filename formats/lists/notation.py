@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...engine.area import WORK_AREA
+from ...engine.messages import tr
 from ...engine.steps import backwards, follow
 from ...engine.systems import System
 
@@ -55,6 +56,11 @@ class Notation(NamedTuple):
     def names(self) -> list[str]:
         """The names of the axes."""
         return [axis.name for axis in self.axes]
+
+    @property
+    def labels(self) -> list[str]:
+        """The same for messages, in their language."""
+        return [tr("lat"), tr("lon")] if self.is_angular else self.names
 
     @property
     def is_angular(self) -> bool:

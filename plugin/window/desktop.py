@@ -52,6 +52,8 @@ class Desktop(QObject):
 
         self._dress = self._later(dress_open_dialogs, 0)
         Algorithm.before_dialog.append(self._dress.start)
+        # The dialog of a batch asks the algorithm nothing.
+        QgsApplication.instance().focusWindowChanged.connect(self._window_changed)
         self._check = self._later(self._check_map, 300)
         project = QgsProject.instance()
         for signal in (project.layersAdded, project.crsChanged, project.transformContextChanged):
@@ -125,6 +127,9 @@ class Desktop(QObject):
         # In both, since the user may not read the present one.
         text = "Jazyk sa zmení po reštarte QGIS. / The language changes when QGIS is restarted."
         self._iface.messageBar().pushInfo(NAME, text)
+
+    def _window_changed(self, *_: Any) -> None:
+        self._dress.start()
 
     def _map_changed(self, *_: Any) -> None:
         self._check.start()

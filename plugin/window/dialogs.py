@@ -2,14 +2,19 @@
 
 from __future__ import annotations
 
+import time
+from collections.abc import Mapping
+from functools import partial
 from html import escape
 from typing import Any
 
 from qgis.core import QgsCoordinateReferenceSystem, QgsProcessingContext
 from qgis.gui import QgsProcessingAlgorithmDialogBase
+from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtWidgets import (
     QAbstractButton,
     QApplication,
+    QBoxLayout,
     QGroupBox,
     QLabel,
     QLineEdit,
@@ -19,6 +24,7 @@ from qgis.PyQt.QtWidgets import (
     QWidget,
 )
 
+from ...algorithms.run import letterhead
 from ...algorithms.run.base import Algorithm
 from ...engine.messages import tr
 from ...reports.manual.pages import is_translated
@@ -44,9 +50,13 @@ def dress_open_dialogs() -> None:
 def dress(dialog: Any) -> None:
     """Add the systems' buttons and the tables' columns, and fit the form to its window."""
     wrappers = getattr(dialog.mainWidget(), "wrappers", None)
-    if dialog.property("jtsk_dressed") or not isinstance(wrappers, dict):  # A batch has a list.
+    if dialog.property("jtsk_dressed") or wrappers is None:
         return
     dialog.setProperty("jtsk_dressed", True)
+    if not isinstance(wrappers, dict):  # A batch has a list.
+        dialog.loadHTMLResults = dialog.loadHtmlResults = partial(_list_report, dialog.algorithm())
+        _translate(dialog)
+        return
     for wrapper in wrappers.values():
         parameter = wrapper.parameterDefinition()
         if parameter.type() == "crs" and wrapper.wrappedWidget():
@@ -57,10 +67,44 @@ def dress(dialog: Any) -> None:
         ):
             _unmark(wrapper)
     offer_height(wrappers)
+    _show_heading(wrappers)
     _list_columns(dialog)
     _translate(dialog)
     for area in dialog.mainWidget().findChildren(QScrollArea):
         let_shrink(area.widget())
+
+
+def _list_report(algorithm: Any, results: Mapping[str, Any], row: int) -> None:
+    """In place of the batch's own method, which raises a TypeError for any HTML output."""
+    from processing.core.ProcessingResults import resultsList
+
+    if path := results.get("REPORT"):
+        name = f"{algorithm.parameterDefinition('REPORT').description()} [{row}]"
+        resultsList.addResult(algorithm.icon(), name, time.localtime(), path)
+
+
+def _show_heading(wrappers: Mapping[str, Any]) -> None:
+    """Under Advanced, the last job's heading would get into the next one's report unseen."""
+    if "REPORT" not in wrappers:
+        return
+    fields = [wrappers[name] for name in letterhead.labels()]
+    label = QLabel(objectName="JtskHeading", wordWrap=True, textFormat=Qt.TextFormat.PlainText)
+
+    def show() -> None:
+        heading = " · ".join(filter(None, (each.wrappedWidget().text() for each in fields)))
+        label.setText(tr("Its heading, set under Advanced: {heading}", heading=heading or "–"))
+
+    for each in fields:
+        each.widgetValueHasChanged.connect(show)
+    show()
+    _insert(label, wrappers["REPORT"].wrappedWidget(), 1)
+
+
+def _insert(new: QWidget, widget: QWidget, offset: int = 0) -> None:
+    """Above `widget`, or with an offset of 1 below it."""
+    for layout in widget.parentWidget().findChildren(QBoxLayout):
+        if (index := layout.indexOf(widget)) >= 0:
+            layout.insertWidget(index + offset, new)
 
 
 def _unmark(wrapper: Any) -> None:
@@ -80,10 +124,8 @@ def _add_buttons(wrapper: Any) -> None:
     buttons.chosen.connect(lambda code: wrapper.setParameterValue(code, QgsProcessingContext()))
     wrapper.widgetValueHasChanged.connect(show)
     show()
-    for layout in widget.parentWidget().findChildren(type(widget.parentWidget().layout())):
-        if (index := layout.indexOf(widget)) >= 0:
-            layout.insertWidget(index, buttons)
-            buttons.appear_with(widget)
+    _insert(buttons, widget)
+    buttons.appear_with(widget)
 
 
 def _list_columns(dialog: Any) -> None:

@@ -30,6 +30,7 @@ from .widgets import PointForm
 
 _ZOOMED_SCALE = 1000
 _WIDTH = 62  # digits, in which a label and its value stand side by side
+_HEIGHT = 28  # lines, down to the buttons
 
 
 class _Picker(QgsMapTool):
@@ -85,20 +86,20 @@ class PointPanel(QDockWidget):
         form.add.clicked.connect(self._add)
         self._canvas.destinationCrsChanged.connect(self._mark)
         self.visibilityChanged.connect(self._mark)
-        iface.addDockWidget(Qt.DockWidgetArea.RightDockWidgetArea, self)
+        # As a tab: below the toolbox or the results viewer, no coordinate would be in view.
+        iface.addTabifiedDockWidget(Qt.DockWidgetArea.RightDockWidgetArea, self, [], True)
         width = form.fontMetrics().horizontalAdvance("0") * _WIDTH
         iface.mainWindow().resizeDocks([self], [width], Qt.Orientation.Horizontal)
 
     def open(self) -> None:
         """Show the panel, ready for a click or for typing."""
-        self.show()
-        self.raise_()
+        self._come_forward()
         self.form.line.setFocus()
         self._set_picking(True)
 
     def go_to(self, text: str, plane: str) -> None:
         """Show a typed point in the panel and on the map."""
-        self.show()
+        self._come_forward()
         self._clicked = None
         self.form.line.setText(text)
         self.form.plane.setCurrentText(plane)
@@ -127,6 +128,12 @@ class PointPanel(QDockWidget):
     def closeEvent(self, event: Any) -> None:
         self._set_picking(False)
         super().closeEvent(event)
+
+    def _come_forward(self) -> None:
+        self.show()
+        self.raise_()
+        if self.height() < (height := self.form.fontMetrics().height() * _HEIGHT):
+            self._iface.mainWindow().resizeDocks([self], [height], Qt.Orientation.Vertical)
 
     def _set_picking(self, is_on: bool) -> None:
         (self._canvas.setMapTool if is_on else self._canvas.unsetMapTool)(self._picker)

@@ -13,7 +13,7 @@ from qgis.core import (
     QgsProject,
 )
 from qgis.PyQt import sip
-from qgis.PyQt.QtWidgets import QPushButton
+from qgis.PyQt.QtWidgets import QPushButton, QTextEdit
 
 from ...algorithms.transform.map_error import largest_error
 from ...engine.messages import tr
@@ -62,6 +62,8 @@ class TrueMap:
                 button.clicked.connect(lambda _, call=call: call())
                 self._message.layout().addWidget(button)
             self._bar.pushWidget(self._message, Qgis.MessageLevel.Warning, 0)
+            for words in self._message.findChildren(QTextEdit):  # Between docks, one line is cut.
+                words.setMinimumHeight(2 * words.fontMetrics().lineSpacing() + 12)
 
     def forget(self) -> None:
         """Take the message away; it may then come again."""

@@ -13,6 +13,7 @@ from ...engine.keys.kriging import Kriging
 from ...engine.keys.quasigeoid import FittedQuasigeoid
 from ...engine.keys.residual_grid import ResidualGrid
 from ...engine.messages import tr
+from ...engine.steps import EastNorth, Krovak, NationalKey, follow
 from ...engine.systems import Datum
 from ..arrow_map import draw_arrows, in_krovak
 from ..figures import BLUE, RED
@@ -38,13 +39,16 @@ def residual_grid_report(
     ]
     stages = kriging.values, result.misfit, kriging.leave_one_out
     _summary(report, facts, warnings, stages)
-    _variogram(report, kriging, [tr("east"), tr("north")])
-    _pipeline(report, pipeline, tr("The key and the grid, with x and y as in QGIS geometries."))
-    report.heading(tr("Points"))
     surface, shown = key.surfaces[1], [kriging.places, kriging.values, kriging.leave_one_out]
     is_krovak = key.target.datum in (Datum.JTSK, Datum.JTSK03)
     if is_krovak := is_krovak and bool(surface.ellipsoid or (targets < 0).all()):
         shown = in_krovak(surface, targets, *shown[1:])
+        _, *axes = in_krovak(surface, targets[:1], *np.eye(2)[:, None])
+        _variogram(report, kriging.mixed(np.vstack(axes)), ["Y", "X"])
+    else:
+        _variogram(report, kriging, [tr("east"), tr("north")])
+    _pipeline(report, pipeline, tr("The key and the grid, with x and y as in QGIS geometries."))
+    report.heading(tr("Points"))
     places, values, errors = shown
     report.figure(
         lambda figure: draw_arrows(
@@ -89,7 +93,11 @@ def quasigeoid_report(
     report.heading(tr("Points"))
     report.paragraph(tr("The values are h − H − ζ; arrows pointing up are positive."))
     vectors = np.column_stack([np.zeros(len(names)), result.leave_one_out])
-    _points(report, names, result.places, vectors, result.suspect, stages)
+    # JTSK03, which needs no model; no figure shows its metre from JTSK.
+    plane = np.column_stack(follow((NationalKey(), Krovak(), EastNorth()), *result.degrees))
+    is_krovak = bool(np.isfinite(plane).all())
+    places = plane if is_krovak else result.places
+    _points(report, names, places, vectors, result.suspect, stages, is_krovak=is_krovak)
     return report
 
 

@@ -77,7 +77,7 @@ def key_report(
             )
         )
     report.code(pipeline)
-    _covariance(report, key)
+    _covariance(report, key, are_krovak[1])
     return report
 
 
@@ -273,12 +273,15 @@ def _bursa_wolf(report: Report, key: Key) -> None:
         )
 
 
-def _covariance(report: Report, key: Key) -> None:
+def _covariance(report: Report, key: Key, ends_in_krovak: bool) -> None:
     if key.covariance is None:
         return
     report.heading(tr("Covariance matrix"))
-    labels = [_label(name) for name in key.model.parameters]
+    labels, signs = [_label(name) for name in key.model.parameters], np.ones(len(key.covariance))
+    if key.model is KeyModel.PLANE and ends_in_krovak:  # as in the table of the parameters
+        labels[:2], signs[:2] = ("tY [m]", "tX [m]"), -1
+    matrix = key.covariance * np.outer(signs, signs)
     report.table(
         ["", *(Column(label, 0) for label in labels)],
-        ((label, *(f"{v + 0.0:.3e}" for v in row)) for label, row in zip(labels, key.covariance)),
+        ((label, *(f"{v + 0.0:.3e}" for v in row)) for label, row in zip(labels, matrix)),
     )

@@ -62,8 +62,11 @@ def protocol_report(protocol: Protocol) -> Report:
     report = Report(protocol.title)
     report.facts(protocol.facts)
     report.heading(tr("Steps and models"))
-    for text in dict.fromkeys([*protocol.steps, *protocol.notes]):
+    texts = dict.fromkeys([*protocol.steps, *protocol.notes])
+    for text in texts:
         report.paragraph(text)
+    if protocol.points and any("(−Y, −X)" in text for text in texts):
+        report.paragraph(tr("(−Y, −X) are the axes of the map. This protocol has positive Y, X."))
     if protocol.models:
         report.heading(tr("Files of the models, with their SHA-256"), minor=True)
         lines = (f"{name}\n{digest}  {file}" for name, file, digest in protocol.models)

@@ -41,3 +41,16 @@ def test_nothing_is_lost_broken_or_outside_the_margins(seed):
 def test_a_pdf_needs_qgis(tmp_path):
     with pytest.raises(InputError, match=r"\.html"):
         Report("").write(tmp_path / "report.pdf")
+
+
+@pytest.mark.parametrize("before", [0, 33])
+def test_the_signature_is_never_alone_on_a_page(before):
+    for count in range(1, 110):
+        report = Report("Title")
+        report.facts([("fact", "value")] * before)
+        report.heading("Points")
+        report.table(["name"], [["point"]] * count)
+        last = paper.lay_out(report.document(), measure, lambda: None)[-1]
+        texts = [mark.text for mark in last if isinstance(mark, paper.Words)]
+        assert texts.count("point") >= min(count, 3)
+        assert {"name", "Signature"} < set(texts)

@@ -9,6 +9,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
+from osgeo import gdal
 from qgis.core import QgsApplication, QgsProcessingContext, QgsProcessingException, QgsSettings
 
 from jtsk_toolbox.grids.catalogue import SHIFT
@@ -55,6 +56,20 @@ def test_a_layer_in_both_systems_with_its_rejected_points(through, report):
 def test_added_heights(report):
     run("addheights", INPUT=make_layer("PointZ", 4258, [PLACE]), REPORT=report)
     assert rows(report)[1:] == [["(1)", *IN_ETRS89, "140.300"]]
+
+
+@pytest.mark.parametrize("name", ["dem.tif", "dem.vrt"])
+def test_a_dem_in_one_file_has_a_checksum(tmp_path, report, name):
+    dem = gdal.GetDriverByName("GTiff").Create(str(tmp_path / "dem.tif"), 4, 4)
+    dem.SetGeoTransform([17.4, 0.1, 0, 48.6, 0, -0.1])
+    dem.SetProjection("EPSG:4258")
+    dem.GetRasterBand(1).Fill(140)
+    del dem
+    gdal.BuildVRT(str(tmp_path / "dem.vrt"), [str(tmp_path / "dem.tif")]).FlushCache()
+    layer = make_layer("PointZ", 4258, [PLACE])
+    run("addheights", INPUT=layer, DEM=tmp_path / name, SOURCE_HEIGHT=2, REPORT=report)
+    digest = hashlib.sha256((tmp_path / name).read_bytes()).hexdigest()
+    assert (f"{digest}  dem.tif" if name == "dem.tif" else "DEM has no checksum") in text(report)
 
 
 def test_a_list_and_the_length_of_its_table(tmp_path, report):

@@ -10,6 +10,7 @@ from qgis.core import (
     QgsPalLayerSettings,
     QgsProject,
     QgsProperty,
+    QgsVectorLayer,
 )
 from qgis.gui import QgsMapCanvas
 from qgis.PyQt import sip
@@ -74,6 +75,36 @@ def test_the_result_looks_like_its_input(project, tmp_path, output):
     assert result.fields().field("point").alias() == "Číslo bodu"
     assert result.fields().names()[-4:] == ["point", "mark", "twice", "H_bpv"]
     assert [shown(result, name) for name in ("mark", "H_bpv")] == ["medzník", "140.300"]
+
+
+@pytest.mark.parametrize("name", ["a.gpkg", "a.shp", "a.geojson"])
+def test_a_file_keeps_its_look_and_hands_it_on_from_outside_the_project(project, tmp_path, name):
+    import processing
+
+    source = project.addMapLayer(make_layer("PointZ", 4258, [(PLACE, "1")], point=str))
+    source.renderer().symbol().setColor(QColor("#123456"))
+    styles.label(source)
+    first, second = (str(tmp_path / f"{n}{name}") for n in (1, 2))
+    for given, path in ((source, first), (first, second), (first, second)):
+        parameters = {"INPUT": given, "TARGET_CRS": "EPSG:8353", "OUTPUT": path}
+        processing.runAndLoadResults("jtsk:reproject", parameters)
+        project.clear()
+        reopened = QgsVectorLayer(path)
+        assert reopened.renderer().symbol().color().name() == "#123456"
+        assert reopened.labelsEnabled()
+        assert shown(reopened, "H_bpv") == "140.300"
+        assert column(reopened, "H_bpv") != [140.3]
+        del reopened
+
+
+def test_a_script_gets_no_style_in_its_file_and_no_warning_of_aliases(tmp_path):
+    layer = make_layer("PointZ", 4258, [(PLACE, "1")], point=str)
+    layer.setFieldAlias(0, "Číslo bodu")
+    run("reproject", INPUT=layer, TARGET_CRS="EPSG:8353", OUTPUT=tmp_path / "a.gpkg")
+    assert b"layer_styles" not in (tmp_path / "a.gpkg").read_bytes()
+    result = run("reproject", log := Log(), INPUT=layer, TARGET_CRS="EPSG:8353")["OUTPUT"]
+    assert result.attributeAlias(0) == "Číslo bodu"
+    assert not log.warned("Aliases")
 
 
 @pytest.mark.parametrize("crs", [8353, 8352])
@@ -180,9 +211,15 @@ def test_a_dialog_offers_the_field_remembers_the_heading_and_ends_its_log(
         loop.exec()
         log = dialog.findChild(QTextEdit, "txtLog").toPlainText().strip()
         assert "The run has finished with" in log.rpartition("TRANSFORMED_COUNT")[2]
+        assert "(JTSK)”" in log.splitlines()[-1]  # as in the legend
         assert path.read_bytes().startswith(b"%PDF")
         other = create("jtsk:estimatekey")
         assert other.parameterDefinition("REPORT_AREA").defaultValueForGui() == "Trnava"
+        for name, value in (("REPORT", str(path / "no.pdf")), ("REPORT_AREA", "Zvolen")):
+            wrappers[name].setParameterValue(value, dataobjects.createContext())
+        dialog.runAlgorithm()
+        loop.exec()
+        assert letterhead.stored("REPORT_AREA") == "Zvolen"  # though the run has failed
     finally:
         letterhead.remember({"REPORT_AREA": ""})
         sip.delete(dialog)

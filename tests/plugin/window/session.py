@@ -124,6 +124,9 @@ def reproject(dialog):
     for button in reversed(buttons):
         button.click()
         seen["systems"][button.text()] = dialog.createProcessingParameters()["TARGET_CRS"].authid()
+    dialog.setParameters({"REPORT_JOB": "GP <1>"})
+    seen["heading"] = dialog.findChild(QtWidgets.QLabel, "JtskHeading").text()
+    dialog.setParameters({"REPORT_JOB": ""})
     dialog.resize(900, 640)
     picture("dialog", dialog)
     rare = dialog.findChild(QtWidgets.QWidget, "SOURCE_CRS")
@@ -165,6 +168,8 @@ def true_map(menu):
     seen["apart"] = [drawn_apart(gnss, result)]
     canvas.zoomToFullExtent()
     picture("message")
+    words = message.findChild(QtWidgets.QTextEdit)
+    seen["lines"] = words.viewport().height() / words.fontMetrics().lineSpacing()
     message.findChildren(QtWidgets.QPushButton)[0].click()
     seen["apart"].append(drawn_apart(gnss, result))
     seen["exact"] = ours()
@@ -173,6 +178,8 @@ def true_map(menu):
 
 
 def point_panel(menu, gnss):
+    results = window.findChild(QtWidgets.QDockWidget, "ResultsViewer")
+    results.show()  # as after any run with a report
     next(a for a in menu.actions() if a.objectName() == "panel").trigger()
     form = window.findChild(QtWidgets.QDockWidget, "JtskPointPanel").form
     snapping = project.snappingConfig()
@@ -199,6 +206,9 @@ def point_panel(menu, gnss):
     wait(lambda: form.rows and form.rows[0][1] != seen["clicked"][0])
     form.copy.click()
     seen["copied"] = QtWidgets.QApplication.clipboard().text()
+    QTest.qWait(50)
+    seen["in view"] = not form.add.visibleRegion().isEmpty()
+    results.hide()
     picture("panel", over=menu)
     seen["overflow"] = {"panel": form.parent().parent().horizontalScrollBar().maximum()}
     form.zoom.click()
@@ -218,6 +228,24 @@ def locate():
     seen["located"] = results[:2]
     QTest.keyClick(widget.findChild(QtWidgets.QLineEdit), Qt.Key.Key_Return)
     seen["centre"] = [canvas.center().x(), canvas.center().y()]
+
+
+def batch(gnss):
+    from processing.core.ProcessingResults import resultsList
+    from processing.gui.BatchAlgorithmDialog import BatchAlgorithmDialog
+
+    algorithm = core.QgsApplication.processingRegistry().createAlgorithmById("jtsk:reproject")
+    dialog = BatchAlgorithmDialog(algorithm, window)
+    dialog.show()
+    wait(lambda: dialog.activateWindow() or dialog.property("jtsk_dressed"))
+    paths = {"OUTPUT": str(FOLDER / "batch.gpkg"), "REPORT": str(FOLDER / "batch.html")}
+    rows = [{"INPUT": gnss.id(), "TARGET_CRS": "EPSG:8353", **paths}]
+    dialog.mainWidget().batchRowCount = lambda: 1
+    dialog.mainWidget().parametersForRow = lambda *_, **__: (rows[0], True)
+    dialog.runAlgorithm()
+    seen["batch"] = wait(lambda: [Path(each.filename).name for each in resultsList.getResults()])
+    wait(dialog.runButton().isEnabled)
+    dialog.close()
 
 
 def toolbox():
@@ -256,8 +284,9 @@ def session():
     menu = window.findChild(QtWidgets.QMenu, "JtskMenu")
     seen["menu"] = [action.text() for action in menu.actions() if action.text()]
     toolbox()
-    point_panel(menu, true_map(menu))
+    point_panel(menu, gnss := true_map(menu))
     locate()
+    batch(gnss)
     groups = next(action.menu() for action in menu.actions() if action.menu()).actions()
     for action in (action for group in groups for action in group.menu().actions()):
         in_dialog(action, measure)

@@ -104,9 +104,14 @@ def test_the_dialogs(seen):
     assert seen["systems"] == {"JTSK": "EPSG:5514", "JTSK03": "EPSG:8353", "ETRS89": "EPSG:4258"}
     assert seen["rare"] == [False, True, "EPSG:4258"]  # under Advanced, closed and then open
     assert seen["run"] == seen["say"](["Run", "Log"], ["Spustiť", "Záznam"])
+    assert seen["heading"].endswith(": GP <1>")
     assert "s_dX" in seen["help"]
     assert len(seen["overflow"]) > 20
     assert {name: pixels for name, pixels in seen["overflow"].items() if pixels} == {}
+
+
+def test_a_batch_lists_its_reports(seen):
+    assert "batch.html" in seen["batch"]
 
 
 def test_help_opens_a_page_in_the_users_language(seen):
@@ -118,6 +123,7 @@ def test_help_opens_a_page_in_the_users_language(seen):
 
 def test_the_message_bar_says_why_and_one_click_makes_the_map_true(seen):
     assert seen["say"]("approximate", "približn") in seen["message"]
+    assert seen["lines"] >= 2
     assert seen["unasked"] == 0
     before, after = seen["apart"]
     assert before > 0.1
@@ -135,6 +141,7 @@ def test_a_click_snaps_to_a_vertex_and_takes_its_height(seen):
 
 def test_a_pasted_point_is_copied_zoomed_to_and_added(seen):
     assert seen["copied"].startswith("JTSK  Y X\t535523.000 1258746.000\n")
+    assert seen["in view"]
     assert seen["scale"] == pytest.approx(1000)
     y, x = (-value for value in TRNAVA["jtsk"])
     assert seen["added"] == ["0101", y, x, TRNAVA["H_bpv"], TRNAVA["h_ell"]]

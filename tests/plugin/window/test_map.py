@@ -41,6 +41,13 @@ def test_the_error_is_in_metres_on_any_map(on_map):
     assert 0.01 < error(on_map, *layers) < 5
 
 
+def test_a_layer_whose_centre_is_abroad_counts_if_it_reaches_slovakia():
+    prague, trnava = "-743000 -1043000", "{} {}".format(*TRNAVA["jtsk"])
+    assert error("EPSG:4258", layer("LineString?crs=EPSG:5514", f"LineString({prague},{trnava})"))
+    czech = f"MultiPoint({prague},-440000 -1110000,-585000 -1211000)"  # Třinec, Břeclav
+    assert error("EPSG:4258", layer("MultiPoint?crs=EPSG:5514", czech)) == 0
+
+
 @pytest.mark.parametrize(
     ("on_map", "uri", "wkt"),
     [

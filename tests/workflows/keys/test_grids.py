@@ -10,7 +10,9 @@ from jtsk_toolbox.engine.area import Rectangle
 from jtsk_toolbox.engine.errors import InputError
 from jtsk_toolbox.engine.keys.models import Correction, KeyModel
 from jtsk_toolbox.grids.installed import InstalledModels
+from jtsk_toolbox.reports.keys import grids
 from jtsk_toolbox.reports.keys.grids import quasigeoid_report, residual_grid_report
+from jtsk_toolbox.reports.page import Report
 from jtsk_toolbox.workflows.keys.conversion_table import TableSettings, conversion_table
 from jtsk_toolbox.workflows.keys.quasigeoid import (
     LevelledPoints,
@@ -40,13 +42,17 @@ def test_the_grid_takes_up_a_smooth_deformation(tmp_path):
         kriged.fit, result.key, kriged.names, kriged.targets, "", ["<mind>"]
     )
     assert "&lt;mind&gt;" in page(report, tmp_path)
+    assert ">Y</td>" in page(report, tmp_path)
+    assert ">east<" not in page(report, tmp_path)
+    kriging, swap = kriged.fit.kriging, np.array([[0, -1], [1, 0]])
+    assert_allclose(kriging.mixed(swap).variogram.variances, kriging.variogram.variances[::-1])
     other = estimated(points(None, x, y), points(8353, x, y), KeyModel.PLANE).key
     with pytest.raises(InputError, match="not the residuals of this key"):
         residual_grid(other, table, "", *rest)
 
 
-def test_an_offset_of_the_benchmarks_is_found(tmp_path):
-    lon, lat, _, _ = site(6)
+def test_an_offset_of_the_benchmarks_is_found(tmp_path, monkeypatch):
+    lon, lat, x, y = site(6)
     h, log = np.linspace(300, 600, 6), Log()
     bpv = Transformer.from_crs(4937, 4258, target_height="bpv").transform(lon, lat, h)[2] - 0.05
     bpv[2] = np.nan
@@ -55,8 +61,12 @@ def test_an_offset_of_the_benchmarks_is_found(tmp_path):
     assert result.rows == [0, 1, 3, 4, 5]
     assert log.warned("are not used: P2")
     assert_allclose(result.residuals["v_model"], 0.05, atol=1e-6)
+    figures = []
+    monkeypatch.setattr(Report, "figure", lambda _, draw, caption: figures.append(draw))
+    monkeypatch.setattr(grids, "draw_arrows", lambda *given, is_krovak: is_krovak and given[2])
     report = quasigeoid_report(result.fit, result.model, result.names, "", [])
     assert "50.00 ± 0.00" in page(report, tmp_path)
+    assert_allclose(figures[0](None), np.column_stack([x, y])[result.rows], atol=2)
 
 
 def test_the_table_gives_the_official_shift_at_trnava():
