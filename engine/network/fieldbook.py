@@ -27,6 +27,8 @@ class Sight(NamedTuple):
     to_dh: float = 0.0
     code: str = ""
     line: int = 0
+    dh: float = nan  # levelled, from mark to mark; such a sight has no angles
+    length: float = nan  # of the levelling
 
 
 class BookPoint(NamedTuple):

@@ -11,7 +11,7 @@ from ...engine.messages import tr
 from ...engine.network.fieldbook import FieldBook
 from ..text import MEGABYTE, read_text
 from ..xml_tree import read_xml
-from . import gsi, jobxml, m5, rw5, sdr, tdef
+from . import gsi, jobxml, levels, m5, rw5, sdr, tdef
 from .names import name_stations, tell_namesakes_apart
 from .placing import place_in_jtsk
 from .points import settle_points
@@ -24,9 +24,11 @@ _HEAD = 20_000  # characters
 _ENDS_IN_NUMBER = re.compile(r"\d\.\d*\Z|,[A-Z]{2}\d+\Z")
 _LINE_FORMATS = (
     ("Sokkia SDR", sdr.MARK, sdr.read),
+    ("Trimble DiNi M5", levels.M5_MARK, levels.read_m5),
     ("Trimble M5", m5.MARK, m5.read),
     ("Trimble TDEF", tdef.MARK, tdef.read),
     ("Carlson RW5", rw5.MARK, rw5.read),
+    ("Leica GSI", levels.GSI_MARK, levels.read_gsi),
     ("Leica GSI", gsi.MARK, gsi.read),
 )
 

@@ -18,7 +18,7 @@ MARK = re.compile(
 
 _WORD = re.compile(r"(\d\d)([\d.]{4})([+-])(.{16}|.{8})(?: +|$)", re.ASCII)
 _SHORT_WORD = re.compile(r"(\d\d)([\d.]{4})([+-])(.{8})(?: +(?=\d\d[\d.]{4}[+-])| *$)", re.ASCII)
-_METRES = {".": 1e-3, "0": 1e-3, "1": FOOT / 1e3, "6": 1e-4, "7": FOOT / 1e4, "8": 1e-5}
+METRES = {".": 1e-3, "0": 1e-3, "1": FOOT / 1e3, "6": 1e-4, "7": FOOT / 1e4, "8": 1e-5}
 _GONS = {"2": 1e-5, "3": DEGREE / 1e5, "5": MIL / 1e4}
 _ANGLES, _LENGTHS = {21, 22, 25}, {31, 32, 33, *range(81, 89)}
 # Serial numbers, time, the signal, constants that are applied, codes and remarks.
@@ -40,6 +40,7 @@ class Block(NamedTuple):
     line: int
     words: dict[int, Word]
     values: dict[int, float]
+    unit: float = 1.0  # in metres, of the lengths that are typed without one
 
     def text(self, index: int) -> str:
         """Without the padding; dashes are no text."""
@@ -56,11 +57,12 @@ class Block(NamedTuple):
         return self.value(first), self.value(first + 1), self.value(first + 2)
 
     def height(self, index: int) -> float:
-        """An info word as a height, in millimetres unless it has a point; else NaN."""
+        """An info word as a height, in thousandths unless it has a point; else NaN."""
         try:
             height = _value(self.words[index], is_angle=False) if index in self.words else nan
         except Garbled:
             return nan
+        height *= self.unit if index in self.words and self.words[index].flags[3] == "." else 1
         return height if abs(height) < 10 else nan
 
 
@@ -72,6 +74,9 @@ def read(lines: list[str], book: Recorder) -> None:
             is_sight = bool(re.search(r" 2[12]\.", text)) and not re.search(r" 8[45]\.", text)
             with book.reading(stands_alone=is_sight or " 81." in text):
                 blocks.append(_block(text, book))
+    units = {block.words[31].flags[3] for block in blocks if 31 in block.words}
+    if units and units <= {"1", "7"}:
+        blocks = [block._replace(unit=FOOT) for block in blocks]
     _Reader(book, blocks).read()
 
 
@@ -104,7 +109,7 @@ def _value(word: Word, *, is_angle: bool) -> float:
     value = number(word.sign + data)
     if is_angle and unit == "4" and data.isdigit():
         return from_dms(value / 1e5)
-    units = _GONS if is_angle else _METRES
+    units = _GONS if is_angle else METRES
     if unit in units and data.isdigit():
         return value * units[unit]
     if not is_angle and unit in ".0" and "." in data:

@@ -36,7 +36,7 @@ def take_out_scale(book: Recorder, ppms: dict[int, float], horizontals: dict[int
         elif _ATMOSPHERE[0] <= ppm <= _ATMOSPHERE[1] or abs(ppm) > 10_000:
             doubt = tr(
                 "the ppm of word 51 are taken as the atmosphere's, though they are many. If a "
-                "projection's scale is among them, give it to Load field book."
+                "projection's scale is among them, give it as APPLIED_PPM."
             )
             book.warn(doubt, [sight.line])
         else:
@@ -44,7 +44,7 @@ def take_out_scale(book: Recorder, ppms: dict[int, float], horizontals: dict[int
             doubt = tr(
                 "the instrument has applied {ppm} ppm, too much for the atmosphere. All are taken "
                 "out as a projection's scale, lest it be applied twice. If you know the "
-                "projection's part, give it to Load field book.",
+                "projection's part, give it as APPLIED_PPM.",
                 ppm=f"{ppm:+g}",
             )
             book.warn(doubt, [sight.line])

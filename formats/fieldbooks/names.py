@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
+from cmath import phase
+from collections import defaultdict
 from collections.abc import Iterator
 from itertools import count
 from math import isnan
 
 from ...engine.messages import listed, tr
-from ...engine.network.fieldbook import BookPoint
-from .polar import plane
+from ...engine.network.fieldbook import BookPoint, Sight
+from .polar import arm, length, plane
 from .recorder import Origin, Place, Recorder
 
 _SAME_MARK = 0.02  # metres
@@ -69,11 +71,18 @@ def tell_namesakes_apart(book: Recorder) -> None:
     """Rename a target that has its station's name, or that the instrument puts somewhere else."""
     taken, renamed = _all_names(book), {}
     listed_points = {point.name for point, _ in book.coordinates}
+    stations = {sight.station for sight in book.sights}
     places: dict[str, list[tuple[str, complex]]] = {}
+    shots: dict[tuple[int, str], list[Sight]] = defaultdict(list)
     for index, sight in enumerate(book.sights):
         name = sight.target
         is_own = name == sight.station
         if not is_own and (index not in book.results or name in listed_points):
+            if name not in listed_points and name not in stations:
+                name = _within_set(sight, shots[sight.set, name], taken)
+            if name != sight.target:
+                book.sights[index] = sight._replace(target=name)
+                renamed[sight.line] = name
             continue
         place = plane(book.results[index]) if index in book.results else complex(sight.set * 1e9)
         earlier = places.setdefault(name, [])
@@ -97,6 +106,23 @@ def tell_namesakes_apart(book: Recorder) -> None:
             ),
             renamed,
         )
+
+
+def _within_set(sight: Sight, earlier: list[Sight], taken: set[str]) -> str:
+    """The target's name. A blunder spoils one value; another point differs in both."""
+    if not abs(arm(sight)) > 0:
+        return sight.target
+    for other in earlier[-50:]:
+        turn = abs(phase(arm(sight) / arm(other)))
+        if min(turn * length(sight), abs(length(sight) - length(other))) < _ANOTHER_POINT:
+            return other.target
+    name = sight.target
+    if earlier:
+        numbered = (f"{name}_{number}" for number in count(len(earlier) + 1))
+        name = next(other for other in numbered if other not in taken)
+        taken.add(name)
+    earlier.append(sight._replace(target=name))
+    return name
 
 
 def _all_names(book: Recorder) -> set[str]:

@@ -18,7 +18,7 @@ def settle_points(book: Recorder) -> list[BookPoint]:
     occupied: dict[str, float] = {}
     for sight in book.sights:
         occupied.setdefault(sight.station, sight.line)
-        if not isnan(length(sight)):
+        if not isnan(given(length(sight), sight.dh)):
             measured.setdefault(sight.target, sight.line)
     entries = list(book.coordinates)
     for index, place in book.results.items():

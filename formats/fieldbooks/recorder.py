@@ -159,6 +159,7 @@ class Recorder:
         slope, distance = slope or nan, distance or nan
         if zenith == 0 and isnan(slope):
             zenith = nan
+        hz = round(hz, 9)  # An instrument may round a reading up to the full circle.
         if not target or slope < 0 or distance < 0 or abs(hz) > 400 or zenith <= 0 or zenith >= 400:
             raise Garbled(target)
         if not (isnan(slope) or isnan(zenith)):
@@ -207,11 +208,11 @@ class Recorder:
             )
 
     def refuse_levelling(self) -> InputError:
-        """The error for a digital level's file."""
+        """The error for staff readings that make no levelling line."""
         return self.error(
             tr(
-                "these are staff readings of a level, which are not read. Give the height "
-                "differences as a table of from, to and dh."
+                "these are staff readings of a level, which are read only as lines in a file of "
+                "their own. Give the height differences as a table of from, to and dh."
             )
         )
 
