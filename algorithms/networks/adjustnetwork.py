@@ -190,6 +190,7 @@ class AdjustNetwork(TableAlgorithm):
             tr("Where +x and +y point: ne is x north and y east. A layer has x east and y north."),
             advanced=True,
         )
+        parameters.add_applied_ppm(self)
         parameters.add_covariances(self)
         self.add(
             table("VECTOR_COVARIANCES", tr("Covariances between vectors"), optional=True),

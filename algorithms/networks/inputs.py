@@ -12,10 +12,12 @@ from ...engine.network.axes import AXES
 from ...engine.network.model import MAX_OBSERVATIONS
 from ...engine.systems import System
 from ...formats.tables.table import MAX_ROWS
+from ...workflows.networks.control_list import control_list
 from ...workflows.networks.frames import Crs, Frames
 from ...workflows.networks.options import NUMBERS, Control, Mode, Options
 from ...workflows.networks.survey import Sources
 from ..layers.table import LayerTable
+from ..layers.table_file import whole_file
 from ..run.crs import check_label, chosen_crs, installed_models, recognise
 from ..run.job import Job
 
@@ -57,10 +59,12 @@ def frames(job: Job, crs_name: str) -> Frames:
 
 def sources(job: Job) -> Sources:
     """The file or the tables of an adjustment."""
-    points = _filled(job, "POINTS")
+    file = whole_file(job, "POINTS") if job.is_set("POINTS") else None
+    plain = control_list(*file, job.monitor) if file else None
+    points = None if plain else _filled(job, "POINTS")
     return Sources(
         job.path("NETWORK"),
-        points,
+        plain or points,
         _filled(job, "OBSERVATIONS"),
         _filled(job, "BASELINES", MAX_OBSERVATIONS // 3),
         partial(LayerTable, job, "COVARIANCES") if job.is_set("COVARIANCES") else None,

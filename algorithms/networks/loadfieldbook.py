@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, Any, cast
 from qgis.core import QgsProcessing, QgsProcessingParameterFeatureSink, QgsProcessingParameterFile
 
 from ...engine.messages import tr
-from ..run import parameters
 from ..run.base import Algorithm, Group
+from . import parameters
 
 if TYPE_CHECKING:
     from ..run.job import Job
@@ -32,8 +32,8 @@ class LoadFieldBook(Algorithm):
             "Reads an instrument's file into a table of sights that you can inspect, correct and "
             "give to Adjust network, with the file's points and GNSS vectors.\n"
             "It reads Leica GSI-8 and GSI-16, Sokkia SDR33, Trimble M5, JobXML and TDEF, and "
-            "Carlson RW5. The format and the units come from the file; the tables are in gons and "
-            "metres.\n"
+            "Carlson RW5, and the GSI and M5 of digital levels. The format and the units come from "
+            "the file; the tables are in gons and metres.\n"
             "Read the log: it names each line that is garbled, or is not used and could matter."
         )
 
@@ -43,17 +43,7 @@ class LoadFieldBook(Algorithm):
             QgsProcessingParameterFile("INPUT", tr("Field book"), fileFilter=files),
             tr("The file as the instrument or its software exports it, under any name."),
         )
-        scale = parameters.number("APPLIED_PPM", tr("Scale in the distances, ppm"), None, -5000)
-        scale.setMaximum(5000)
-        self.add(
-            scale,
-            tr(
-                "The scale for projection and height that the instrument has put into the "
-                "recorded distances, without the atmosphere's ppm. It is taken out, since the "
-                "adjustment applies its own. Leave it empty to go by the file."
-            ),
-            advanced=True,
-        )
+        parameters.add_applied_ppm(self)
         table, points = (
             QgsProcessing.SourceType.TypeVector,
             QgsProcessing.SourceType.TypeVectorPoint,

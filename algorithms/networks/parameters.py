@@ -8,6 +8,7 @@ from qgis.core import (
 )
 
 from ...engine.messages import tr
+from ...workflows.networks.options import NUMBERS
 from ..keys.parameters import add_key
 from ..run.base import Algorithm
 from ..run.parameters import add_jtsk_model, choice
@@ -45,6 +46,22 @@ def add_covariances(algorithm: Algorithm) -> None:
         tr(
             "A table of from, to, and either c_XX, c_XY … c_ZZ in m², with the axis of “from” "
             "first, or one coefficient in the field correlation."
+        ),
+        advanced=True,
+    )
+
+
+def add_applied_ppm(algorithm: Algorithm) -> None:
+    """APPLIED_PPM, of a field book."""
+    least, most = NUMBERS["applied_ppm"]
+    scale = parameters.number("APPLIED_PPM", tr("Scale in the distances, ppm"), None, least)
+    scale.setMaximum(most)
+    algorithm.add(
+        scale,
+        tr(
+            "The scale for projection and height that the instrument has put into the "
+            "recorded distances, without the atmosphere's ppm. It is taken out, since the "
+            "adjustment applies its own. Leave it empty to go by the file."
         ),
         advanced=True,
     )

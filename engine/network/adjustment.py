@@ -222,8 +222,8 @@ def _solve(network: Network, xyz: np.ndarray, reduce: Reduction, progress: Progr
     raise InputError(
         tr(
             "The adjustment does not converge: these points keep moving: {names}. Check their "
-            "approximate coordinates, the unit and sense of angles, and {observation}, which "
-            "misses by {metres} m.",
+            "approximate coordinates, the unit and sense of angles, whether a station or a target "
+            "has another point's name, and {observation}, which misses by {metres} m.",
             names=network.named(moves >= 0.2 * moves.max()),
             observation=network.describe(int(at_start.argmax())),
             metres=f"{at_start.max():.3f}",

@@ -25,7 +25,7 @@ class Units(NamedTuple):
     def angle(self, degrees: float) -> str:
         """A small angle for a message."""
         name, size = self.fine
-        return f"{degrees / size:.0f} {name}"
+        return f"{degrees / size:.1f} {name}"
 
     def length(self, metres: float) -> str:
         """A small length for a message."""

@@ -45,9 +45,14 @@ def means_of(
         )
     texts = []
     for deviations, difference, most in means.disagreements:
-        first = means.observations[max(deviations, key=lambda row: abs(deviations[row]))]
-        show = units.angle if first.kind in ANGULAR else units.length
-        texts.append(f"{_described(first)}: {show(difference)} > {show(most)}")
+        rows = sorted(deviations, key=lambda row: -abs(deviations[row]))
+        # Of two readings, either may be the wrong one.
+        *others, last = (
+            means.observations[row] for row in (sorted(rows) if len(rows) == 2 else rows[:1])
+        )
+        show = units.angle if last.kind in ANGULAR else units.length
+        named = " ≠ ".join([*(other.where for other in others), _described(last)])
+        texts.append(f"{named}: {show(difference)} > {show(most)}")
     if texts:
         monitor.warn(
             tr(

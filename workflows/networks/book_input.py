@@ -9,16 +9,16 @@ from typing import Any
 
 import numpy as np
 
-from ...engine import krovak
 from ...engine.angles import RADIAN
-from ...engine.ellipsoid import BESSEL, GRS80
+from ...engine.ellipsoid import GRS80
+from ...engine.errors import InputError
 from ...engine.messages import listed, tr
 from ...engine.network.fieldbook import BookPoint, FieldBook
 from ...engine.network.model import SPATIAL, Axes, Kind, Observation
 from ...formats.tables.table import Table
 from ..monitor import Monitor
 from .book_tables import Columns, book_tables
-from .point_table import PointTable, is_in_krovak
+from .point_table import PointTable
 
 _SAME_PLACE = 1.0  # metres, within which a book's point is that of POINTS
 _NO_SIGMAS = 0.01  # metres along each axis, for a vector that has none
@@ -39,15 +39,17 @@ class _BookTable(Table):
         """The headings are our own."""
 
 
-def measurements(book: FieldBook, monitor: Monitor) -> tuple[Table | None, Table | None]:
+def measurements(
+    book: FieldBook, is_alone: bool, monitor: Monitor
+) -> tuple[Table | None, Table | None]:
     """The tables of its sights and of its vectors, where it has any."""
     if book.points and not (book.sights or book.vectors):
-        monitor.warn(
-            tr(
-                "{file} has coordinates alone. Load field book makes a layer of them.",
-                file=book.file,
-            )
+        told = tr(
+            "{file} has coordinates alone. Load field book makes a layer of them.", file=book.file
         )
+        if is_alone:
+            raise InputError(told)
+        monitor.warn(told)
     bare = [vector for vector in book.vectors if np.isnan(vector.covariance).any()]
     if bare:
         names = listed(f"{vector.station} → {vector.target}" for vector in bare)
@@ -68,8 +70,11 @@ def measurements(book: FieldBook, monitor: Monitor) -> tuple[Table | None, Table
 def known_points(book: FieldBook, local_axes: str, monitor: Monitor) -> PointTable | None:
     """The control that a book brings; None if it has none."""
     is_spatial = bool(book.vectors) and any(p.latitude == p.latitude for p in book.points)
+    is_levelled = any(sight.dh == sight.dh for sight in book.sights)
     usable = [
-        p for p in book.points if not math.isnan(p.latitude + p.height if is_spatial else p.east)
+        p
+        for p in book.points
+        if is_levelled or not math.isnan(p.latitude + p.height if is_spatial else p.east)
     ]
     observed = {name for record in (*book.sights, *book.vectors) for name in record[:2]}
     points = [point for point in usable if point.is_known]
@@ -81,23 +86,15 @@ def known_points(book: FieldBook, local_axes: str, monitor: Monitor) -> PointTab
         points += held
     if not points:
         return None
-    is_geocentric = False
     if is_spatial:
         lon, lat, height = np.array([(p.longitude, p.latitude, p.height) for p in points]).T
         xyz = np.column_stack(GRS80.to_geocentric(lon, lat, height))
-        with np.errstate(all="ignore"):
-            place = np.column_stack(krovak.forward(*BESSEL.to_geodetic(*xyz.T)[:2]))
-        is_geocentric = not np.isnan(place).any() and is_in_krovak(place)
-        if not is_geocentric:
-            monitor.warn(tr("The points lie outside S-JTSK, so x, y and z are geocentric."))
     else:
         axes = Axes("sw" if book.is_jtsk else local_axes)
         xyz = np.array([in_axes(point, axes) for point in points])
-        if book.is_jtsk and not np.nan_to_num(xyz[:, 2]).any():
-            xyz[:, 2] = np.nan  # Zeros stand for no heights, and would spoil the reductions.
     names, lines = [point.name for point in points], [point.line for point in points]
     table = _BookTable(book, {"fix": ["yes"] * len(points), "line": lines})
-    return PointTable.without_sigmas(table, names, xyz, is_geocentric)
+    return PointTable.without_sigmas(table, names, xyz, is_spatial)
 
 
 def stations(book: FieldBook) -> list[str]:

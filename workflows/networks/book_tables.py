@@ -53,11 +53,14 @@ def _sights(book: FieldBook) -> Columns:
     numbers = ("hz", "zenith", "slope", "distance", "from_dh", "to_dh")
     turns = {orientation.set: orientation.angle for orientation in book.orientations}
     bearings = [s.hz + turns.get(s.set, np.nan) + 200 * (s.zenith > 200) for s in sights]
+    is_levelled = any(not isnan(sight.dh) for sight in sights)
     return {
         "from": _column(sights, "station", str),
         "to": _column(sights, "target", str),
         "set": _column(sights, "set", int),
         **{field: _column(sights, field) for field in numbers},
+        **{field: _column(sights, field) for field in ("dh", "length") if is_levelled},
+        **({} if book.scale == 1 else {"scale": np.full(len(sights), book.scale)}),
         "code": _column(sights, "code", str),
         "bearing": np.array(bearings, dtype=float).round(9) % 400,
         "line": _column(sights, "line", int),

@@ -11,7 +11,7 @@ from ...formats.tables.table import Table
 from .options import Control
 from .point_table import PointTable
 
-_NO = ("", "0", "no", "false", "n", "nie", "ne", "nepravda")
+_NO = ("", "-", "–", "—", "0", "no", "false", "n", "nie", "ne", "nepravda")
 _YES = ("1", "yes", "true", "fixed", "fix", "áno", "ano", "pravda")  # in all that it has
 _PARTS = {"xy": (True, False), "z": (False, True), "xyz": (True, True)}
 
@@ -65,6 +65,7 @@ def _marked(points: PointTable) -> np.ndarray:
             for text, has in zip(texts, given)
         ]
     )
+    marked[:, 1] &= np.logical_not(points.without_height)
     table.refuse(
         (marked & ~given).any(axis=1) | (np.isin(texts, _YES) & ~given.any(axis=1)),
         tr("the point is fixed in a coordinate that it lacks. Add it."),

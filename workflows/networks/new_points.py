@@ -16,6 +16,7 @@ from ...formats.tables.table import Table, cell_text
 from ..monitor import Monitor
 from ..station_table import STATION_FIELDS
 from .book_input import warn_of_held
+from .sight_table import target_field
 
 _LEADING_ZEROS = re.compile(r"(?<![\d.,])0+(?=\d)")
 _HELD = 0.01 * CC  # the sigma of a bearing that only orients a job
@@ -126,5 +127,7 @@ def further_fields(
 
 def target_codes(table: Table | None) -> dict[str, str]:
     """The first code that each target has in a table of observations."""
-    pairs = list(zip(table.texts("to"), table.texts("code"))) if table else []
+    pairs = (
+        list(zip(table.texts(target_field(table) or "to"), table.texts("code"))) if table else []
+    )
     return {name: code for name, code in reversed(pairs) if code}

@@ -67,6 +67,7 @@ class Options(NamedTuple):
     leave_out: bool = False
     packed: bool = False  # degrees as DDD.MMSS
     new_points: bool = False
+    applied_ppm: float | None = None  # a projection's scale in a field book's distances
     # Without a value, a tolerance follows from the sigmas.
     face_tolerance: float | None = None  # cc or seconds
     orientation_tolerance: float | None = None
@@ -104,6 +105,7 @@ NUMBERS = {
     "confidence": (0.5, 0.9999),
     "refraction": (-5.0, math.inf),
     "mean_height": (-1000.0, math.inf),
+    "applied_ppm": (-5000.0, 5000.0),
     "ellipse_scale": (1e-4, math.inf),
     **{f"{name}_tolerance": (1e-4, math.inf) for name in Tolerances._fields},
 }

@@ -38,6 +38,7 @@ class PointTable(NamedTuple):
     is_geocentric: bool
     is_layer: bool  # whether x is east and y north, as in geometries
     crs: Crs | None  # of x and y, if that is known
+    without_height: np.ndarray | bool = False  # whose height only stood in for none
 
     @classmethod
     def without_sigmas(

@@ -18,6 +18,7 @@ from ...reports.networks.results import AdjustedNetwork
 from ..monitor import Monitor
 from ..scripting import Folders, ScriptMonitor, installed_models
 from . import adjustment
+from .control_list import control_list
 from .frames import Crs, Frames
 from .options import NUMBERS, Control, Mode, Options
 from .survey import Sources
@@ -46,9 +47,12 @@ def adjust_network(
     one of S-JTSK. `options` are the fields of `Options`, with `mode` and `control` by name, such
     as "plane".
     """
+    monitor = monitor or ScriptMonitor()
+    is_file = isinstance(points, (str, Path)) and Path(points).is_file()
+    plain = control_list(Path(str(points)), "", monitor) if is_file else None
     sources = Sources(
         Path(gama) if gama else None,
-        _table(tr("Points"), points),
+        plain or _table(tr("Points"), points),
         _table(tr("Observations"), observations),
         _table(tr("Baselines"), baselines, MAX_OBSERVATIONS // 3),
         None
@@ -64,7 +68,7 @@ def adjust_network(
     frames = Frames(
         installed_models(grid_dirs, model), chosen, on_bessel, Path(key) if key else None
     )
-    return adjustment.adjust_network(sources, frames, _options(options), monitor or ScriptMonitor())
+    return adjustment.adjust_network(sources, frames, _options(options), monitor)
 
 
 def _table(title: str, given: Tabular | None, max_rows: int = MAX_OBSERVATIONS) -> Table | None:

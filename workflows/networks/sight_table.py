@@ -5,8 +5,9 @@ from __future__ import annotations
 import numpy as np
 
 from ...engine.errors import InputError
-from ...engine.messages import tr
+from ...engine.messages import listed, tr
 from ...engine.network.model import CC, MM, SECOND, Kind, Observation
+from ...engine.network.rounds import split_rounds
 from ...formats.tables.quantities import other_reading, quantities
 from ...formats.tables.table import Table
 from ..monitor import Monitor
@@ -15,11 +16,12 @@ from .options import Options
 # The terms of the columns. A direction must be followed by its zenith angle, which tells the face.
 _ANGLES = {"direction": Kind.DIRECTION, "zenith": Kind.ZENITH, "azimuth": Kind.AZIMUTH}
 _LENGTHS = {"slope": Kind.SLOPE, "distance": Kind.DISTANCE}
+_KINDS = {**_ANGLES, **_LENGTHS, "dh": Kind.DH}
 
 
 def has_sights(table: Table) -> bool:
     """Whether a table has a row a sight, and not a row an observation."""
-    return not table.meaning("value") and bool(table.meaning(*_ANGLES, *_LENGTHS))
+    return not table.meaning("value") and bool(table.meaning(*_KINDS))
 
 
 def angle_field(table: Table) -> str | None:
@@ -27,40 +29,55 @@ def angle_field(table: Table) -> str | None:
     return table.find(*_ANGLES) if has_sights(table) else table.require("value")
 
 
+def stations_of(table: Table) -> list[str]:
+    """A station that is written once holds for the rows under it."""
+    stations = table.texts(table.require("from"))
+    if all(stations) or not stations[0]:
+        return table.names("from")
+    last = ""
+    return [last := name or last for name in stations]
+
+
+def target_field(table: Table) -> str | None:
+    """Beside a station, a field such as "bod" is the target."""
+    others = [field for field in table.meaning("point") if field not in table.meaning("from")]
+    return table.find("to") or (others[0] if len(others) == 1 else None)
+
+
 def read_sights(table: Table, options: Options, monitor: Monitor) -> list[Observation]:
     """Every reading, in metres and degrees, with the default sigmas."""
-    stations, targets = table.names("from"), table.names("to")
-    is_angular, unit = np.ones(len(table), dtype=bool), options.angle_unit
-    values = {term: quantities(table, table.find(term), is_angular, unit) for term in _ANGLES}
-    if (field := angle_field(table)) and (doubt := other_reading(table, field, is_angular, unit)):
-        monitor.warn(f"{doubt} " + tr("If that is meant, choose DDD.MMSS as the unit of angles."))
-    for term in _LENGTHS:  # Instruments write a zero for a distance that was not measured.
-        values[term] = np.where((lengths := table.numbers(term)) == 0, np.nan, lengths)
-    # A horizontal distance beside a slope distance was computed from it: it is no second reading.
-    has_zenith, has_level = (~np.isnan(values[term]) for term in ("zenith", "distance"))
-    values["distance"][has_zenith & ~np.isnan(values["slope"])] = np.nan
-    values["slope"][has_level & ~has_zenith] = np.nan
-
+    stations, targets = stations_of(table), table.names(target_field(table) or "to")
+    values = _values(table, options, monitor)
+    sections = _sections(table, values, monitor)
     fine = SECOND if options.in_degrees else CC
     sigmas = {
         term: (options.distance_sigma + options.distance_ppm * values[term] / 1000) * MM
         for term in _LENGTHS
     }
+    sigmas["dh"] = options.levelling_sigma * np.sqrt(np.nan_to_num(sections / 1000, nan=1.0)) * MM
     for term in _ANGLES:
         sigma = options.zenith_sigma if term == "zenith" else options.direction_sigma
         sigmas[term] = np.full(len(table), sigma * fine)
-    lifts = np.nan_to_num([table.numbers("from_dh"), table.numbers("to_dh")]).T.tolist()
-    sets = number_sets(stations, table.texts("set"), is_angular)
-    table.tell(monitor, "bearing", "line")
+    lifts = _lifts(table, stations, ~np.isnan(values["zenith"] + values["slope"]), monitor)
+    sets, starts = split_rounds(_sets(table, stations), targets, values["direction"].tolist())
+    if starts:
+        monitor.warn(
+            tr(
+                "The circle was shifted, so a new set begins at: {rows}.",
+                rows=listed(map(table.where, starts), "; "),
+            )
+        )
+    table.tell(monitor, "bearing", "line", "scale")
     columns = [
-        (kind, values[term].tolist(), sigmas[term].tolist())
-        for term, kind in {**_ANGLES, **_LENGTHS}.items()
+        (kind, values[term].tolist(), sigmas[term].tolist()) for term, kind in _KINDS.items()
     ]
     readings = []
-    for row, ends in enumerate(zip(stations, targets)):
-        where, (instrument, pole) = table.where(row), lifts[row]
+    for row, (ends, length) in enumerate(zip(zip(stations, targets), sections.tolist())):
+        where, own = table.where(row), sets[row]
         readings += [
-            Observation(kind, *ends, value[row], sigma[row], where, "", sets[row], instrument, pole)
+            Observation(kind, *ends, value[row], sigma[row], where, "", own, length=length)
+            if kind is Kind.DH
+            else Observation(kind, *ends, value[row], sigma[row], where, "", own, *lifts[row])
             for kind, value, sigma in columns
             if value[row] == value[row]
         ]
@@ -69,17 +86,115 @@ def read_sights(table: Table, options: Options, monitor: Monitor) -> list[Observ
     return readings
 
 
+def _angles(table: Table, term: str, options: Options) -> np.ndarray:
+    """Z is the zenith angle of a table that has directions and no coordinates."""
+    field = table.find(term)
+    if term == "zenith" and table.find("direction") and not table.meaning("x", "east"):
+        field = field or table.find("z")
+    return quantities(table, field, np.ones(len(table), dtype=bool), options.angle_unit)
+
+
+def _values(table: Table, options: Options, monitor: Monitor) -> dict[str, np.ndarray]:
+    values = {term: _angles(table, term, options) for term in _ANGLES}
+    field, rows = angle_field(table), np.ones(len(table), dtype=bool)
+    if field and (doubt := other_reading(table, field, rows, options.angle_unit)):
+        monitor.warn(f"{doubt} " + tr("If that is meant, choose DDD.MMSS as the unit of angles."))
+    for term in _LENGTHS:  # Instruments write a zero for a distance that was not measured.
+        values[term] = np.where((lengths := table.numbers(term)) == 0, np.nan, lengths)
+    # A horizontal distance beside a slope distance was computed from it: it is no second reading.
+    has_zenith, has_level = (~np.isnan(values[term]) for term in ("zenith", "distance"))
+    values["distance"][has_zenith & ~np.isnan(values["slope"])] = np.nan
+    values["slope"][has_level & ~has_zenith] = np.nan
+    if (field := table.find("distance")) and has_zenith.any() and not table.find("slope"):
+        words = table.heading(field).words
+        if len(words) == 1 and words[0] != "hd" and not words[0].startswith(("vod", "horizontal")):
+            monitor.warn(
+                tr(
+                    "{table}: {field} is taken as the horizontal distance. If it is the slope "
+                    "distance, rename it to slope.",
+                    table=table.title,
+                    field=field,
+                )
+            )
+    return values
+
+
+def _sections(table: Table, values: dict[str, np.ndarray], monitor: Monitor) -> np.ndarray:
+    """Add the levelled differences to `values`, and give the lengths of their lines."""
+    is_sighted = ~np.isnan([values[term] for term in (*_ANGLES, "slope")]).all(axis=0)
+    differences = table.numbers("dh")
+    values["dh"] = np.where(is_sighted, np.nan, differences)
+    if (is_sighted & ~np.isnan(differences)).any():
+        monitor.warn(
+            tr(
+                "{table}: a height difference beside an angle or a slope distance is not used. "
+                "Give a levelled one a row of its own.",
+                table=table.title,
+            )
+        )
+    is_levelled = ~np.isnan(values["dh"])
+    if not is_levelled.any():
+        return values["dh"]
+    lengths = table.numbers("length")
+    lengths = np.where(np.isnan(lengths), values["distance"], lengths)
+    values["distance"][is_levelled] = np.nan
+    table.refuse(is_levelled & (lengths <= 0), tr("the length must be positive."))
+    return np.where(is_levelled, lengths, np.nan)
+
+
+def _lifts(
+    table: Table, stations: list[str], gives_height: np.ndarray, monitor: Monitor
+) -> list[list[float]]:
+    """The instrument's height holds while its station does. A target's may be none on purpose."""
+    lifts = np.array([table.numbers("from_dh"), table.numbers("to_dh")])
+    for row in np.flatnonzero(np.isnan(lifts[0])):
+        if row and stations[row] == stations[row - 1]:
+            lifts[0, row] = lifts[0, row - 1]
+    for term, heights in zip(("from_dh", "to_dh"), lifts):
+        rows = np.flatnonzero(gives_height & np.isnan(heights))
+        if rows.size and np.nan_to_num(heights).any():
+            monitor.warn(
+                tr(
+                    "{field} is empty, and is taken as 0: {rows}.",
+                    field=table.find(term),
+                    rows=listed(map(table.where, rows), "; "),
+                )
+            )
+    return list(np.nan_to_num(lifts).T.tolist())
+
+
+def _sets(table: Table, stations: list[str]) -> list[int]:
+    """A label holds where the station is left blank too."""
+    labels, written = table.texts("set"), table.texts("from")
+    for row in range(1, len(labels)):
+        if not (labels[row] or written[row]):
+            labels[row] = labels[row - 1]
+    return number_sets(stations, labels, np.ones(len(table), dtype=bool))
+
+
+def job_scale(table: Table | None) -> float:
+    """What the field `scale` says of a local plane; 1 without it."""
+    if table is None or not has_sights(table):
+        return 1.0
+    scales = table.numbers("scale")
+    given = scales[~np.isnan(scales)]
+    scale = float(given[0]) if given.size else 1.0
+    table.refuse(
+        (np.abs(scales - scale) > 1e-9) | (np.abs(scales - 1) > 0.01),
+        tr("scale must be near 1, and the same in all rows. Correct it."),
+    )
+    return scale
+
+
 def orientations(table: Table, options: Options) -> dict[int, float]:
     """What the field `bearing` says of each set: a direction in face I plus this is a bearing."""
     if not has_sights(table) or not table.find("bearing"):
         return {}
-    rows = np.ones(len(table), dtype=bool)
     bearings, directions, zeniths = (
-        quantities(table, table.find(term), rows, options.angle_unit)
-        for term in ("bearing", "direction", "zenith")
+        _angles(table, term, options) for term in ("bearing", "direction", "zenith")
     )
     angles = bearings - directions - 180 * (zeniths > 180)
-    sets = number_sets(table.names("from"), table.texts("set"), rows)
+    sets = _sets(table, stations_of(table))
     # Where a set has zenith angles, a row that has one is sure of its face.
     order = np.argsort(np.isnan(zeniths), kind="stable")[::-1]
     return {sets[row]: float(angles[row]) for row in order if not np.isnan(angles[row])}

@@ -19,7 +19,7 @@ from ...engine.network.sets import Means
 from ...formats.tables.table import Table
 from ..monitor import Monitor
 from ..station_table import STATION_FIELDS
-from . import book_input, new_points
+from . import book_input, job_points, new_points
 from .averaging import means_of
 from .book_tables import load_field_book
 from .control import control_points
@@ -28,7 +28,7 @@ from .observation_table import read_observations, with_table_unit
 from .options import Control, Mode, Options
 from .point_table import PointTable, check_place, in_plane, plane_frame, read_points
 from .sessions import add_vectors
-from .sight_table import has_sights, orientations, read_sights
+from .sight_table import has_sights, job_scale, orientations, read_sights, stations_of
 
 
 class Sources(NamedTuple):
@@ -61,11 +61,21 @@ class Survey(NamedTuple):
 
 def from_tables(sources: Sources, frames: Frames, options: Options, monitor: Monitor) -> Survey:
     """Read the tables and the book, and settle the frame, the mode and the datum."""
-    book = load_field_book(sources.book, monitor) if sources.book else FieldBook("", "")
-    sights, own_vectors = book_input.measurements(book, monitor) if sources.book else (None, None)
+    book = FieldBook("", "")
+    if sources.book:
+        book = load_field_book(sources.book, monitor, options.applied_ppm)
+    elif options.applied_ppm:
+        raise InputError(tr("APPLIED_PPM is for a field book. Clear it, or give the field book."))
+    is_alone = not (sources.observations or sources.baselines)
+    sights, own_vectors = book_input.measurements(book, is_alone, monitor)
     vectors = [table for table in (own_vectors, sources.baselines) if table]
-    is_job = bool(sources.book or (sources.observations and has_sights(sources.observations)))
+    # Load field book's tables are told by their line numbers.
+    of_book = bool(own_vectors or (sources.baselines and "line" in sources.baselines.fields))
+    has_rows = bool(sources.observations and has_sights(sources.observations))
+    is_job = bool(sources.book) or of_book or has_rows
     points = _points(sources, book, is_job, frames, options, monitor)
+    if of_book and not (frames.crs or frames.key):
+        points = job_points.local_if_abroad(points, monitor)
 
     is_local = options.mode in (Mode.LOCAL_2D, Mode.LOCAL_3D)
     if points.is_geocentric and is_local:
@@ -77,8 +87,13 @@ def from_tables(sources: Sources, frames: Frames, options: Options, monitor: Mon
         axes = Axes("en" if points.is_layer else options.local_axes)
     else:
         axes, points = frame.axes, in_plane(points, frame, monitor)
+        if is_job:
+            points = job_points.without_zero_heights(points, monitor)
+        has_only_zeros = np.any(points.without_height) and np.isnan(points.xyz[:, 2]).all()
+        if has_only_zeros and options.mean_height is None:
+            options = options._replace(mean_height=0.0)  # The adjustment warns of it.
     check_projected(crs)
-    if frame is None and own_vectors and (sights or sources.observations):
+    if frame is None and of_book and (sights or sources.observations):
         raise InputError(
             tr(
                 "Geocentric vectors and sights can be adjusted together only in S-JTSK. Give "
@@ -91,12 +106,16 @@ def from_tables(sources: Sources, frames: Frames, options: Options, monitor: Mon
         options = with_table_unit(sources.observations, options)
     means = _means(sights, sources.observations, options, monitor)
     observations = list(means.observations)
-    if book.scale != 1 and is_books_plane and (is_local or not frame):
-        monitor.info(tr("The job's scale {scale} is applied.", scale=f"{book.scale:.8f}"))
-        observations = book_input.scaled(observations, book.scale)
+    if is_local or not frame:
+        scale = job_scale((sights if is_books_plane else None) if sights else sources.observations)
+        if scale != 1:
+            monitor.info(tr("The job's scale {scale} is applied.", scale=f"{scale:.8f}"))
+            observations = book_input.scaled(observations, scale)
     blocks = add_vectors(
         vectors, sources.vector_covariances, observations, frames.on_bessel, monitor
     )
+    if is_job and sources.points:
+        job_points.check_named(points, observations)
     mode = _mode(options.mode, frame is not None, points, observations)
     monitor.info(tr("Mode: {mode}.", mode=mode.label))
 
@@ -104,6 +123,8 @@ def from_tables(sources: Sources, frames: Frames, options: Options, monitor: Mon
     declared = _declared(points, sources, options, is_job or has_new, observations, blocks, monitor)
     if has_new:
         declared = new_points.with_new_points(declared, observations, monitor)
+    if of_book and options.control is Control.FIXED:
+        job_points.hold_first_vector(declared, observations, monitor)
     if is_job and options.control is not Control.FREE:
         places = {n: xyz for n, xyz in zip(points.names, points.xyz) if not np.isnan(xyz[0])}
         if is_books_plane and not book.vectors:
@@ -155,7 +176,7 @@ def _points(
         return points
     if frames.crs and frames.crs.plane:
         raise InputError(tr("These observations need points. Give those, with the control."))
-    stations = sources.observations.names("from") if sources.observations else []
+    stations = stations_of(sources.observations) if sources.observations else []
     if not (name := next(iter(book_input.stations(book) + stations), "")):
         raise InputError(tr("The network has no observations. Add some."))
     book_input.warn_of_held([name], monitor)

@@ -115,3 +115,23 @@ def test_the_example_model_gives_the_truth_within_its_sigmas(tmp_path):
         assert np.array(numbers, dtype=float) == pytest.approx(abs(found[name]), abs=6e-4)
         assert code in ("hranica", "plot", "budova", "cesta")
     assert "4001" in (tmp_path / "protocol.html").read_text("utf-8")
+
+
+@pytest.mark.parametrize("name", ["tdef_example.asc", "tdef_small.asc"])
+def test_vectors_from_abroad_give_the_same_through_their_tables(name):
+    book = shared(f"samples/field/{name}")
+    tables = run("loadfieldbook", INPUT=book, **ALL)
+    direct = places(run("adjustnetwork", FIELD_BOOK=book)["OUTPUT"])
+    by_tables = run("adjustnetwork", POINTS=tables["POINTS"], BASELINES=tables["BASELINES"])
+    for point, place in places(by_tables["OUTPUT"]).items():
+        assert place == pytest.approx(direct[point], abs=1e-4)
+
+
+def test_a_local_job_s_scale_goes_through_its_tables(tmp_path):
+    book = saved(tmp_path, GSI16)
+    tables = run("loadfieldbook", INPUT=book, APPLIED_PPM=-400, **ALL)
+    assert column(tables["OUTPUT"], "scale") == pytest.approx([0.9996] * 2)
+    by_tables = {"POINTS": tables["POINTS"], "OBSERVATIONS": tables["OUTPUT"], "NEW_POINTS": True}
+    for inputs in ({"FIELD_BOOK": book, "APPLIED_PPM": -400}, by_tables):
+        place = places(run("adjustnetwork", **inputs)["OUTPUT"])["P"]
+        assert place[:2] == pytest.approx(P[:2], abs=1e-3)
