@@ -11,7 +11,7 @@ from ...engine.messages import tr
 from ...workflows.networks.options import NUMBERS
 from ..keys.parameters import add_key
 from ..run.base import Algorithm
-from ..run.parameters import add_jtsk_model, choice
+from ..run.parameters import add_jtsk_model, choice, number
 
 
 def table(name: str, label: str, *, optional: bool = False) -> QgsProcessingParameterFeatureSource:
@@ -54,7 +54,7 @@ def add_covariances(algorithm: Algorithm) -> None:
 def add_applied_ppm(algorithm: Algorithm) -> None:
     """APPLIED_PPM, of a field book."""
     least, most = NUMBERS["applied_ppm"]
-    scale = parameters.number("APPLIED_PPM", tr("Scale in the distances, ppm"), None, least)
+    scale = number("APPLIED_PPM", tr("Scale in the distances, ppm"), None, least)
     scale.setMaximum(most)
     algorithm.add(
         scale,
