@@ -17,30 +17,3 @@ from ..layers.features import transform_features
 from ..layers.protocol import Witness
 from ..run import crs
 from . import inputs, outputs
-
-__all__ = [
-    "GridSettings",
-    "KeySettings",
-    "LevelledPoints",
-    "QuasigeoidSettings",
-    "TableSettings",
-    "Witness",
-    "conversion_table",
-    "crs",
-    "estimate_key",
-    "inputs",
-    "key_operation",
-    "key_report",
-    "load_key",
-    "local_quasigeoid",
-    "outputs",
-    "quasigeoid_pipeline",
-    "quasigeoid_report",
-    "residual_grid",
-    "residual_grid_report",
-    "transform_features",
-    "write_key",
-    "write_quasigeoid",
-    "write_residual_grid",
-    "write_table",
-]

@@ -5,12 +5,3 @@ from ...reports.networks.baselines import baselines_report
 from ...workflows.networks.adjustment import adjust_network
 from ...workflows.networks.reduction import reduce_to_plane
 from . import inputs, outputs
-
-__all__ = [
-    "adjust_network",
-    "adjustment_report",
-    "baselines_report",
-    "inputs",
-    "outputs",
-    "reduce_to_plane",
-]

@@ -20,27 +20,3 @@ from .outputs import (
     write_sinex,
 )
 from .station_layer import write_catalogue
-
-__all__ = [
-    "LayerTable",
-    "campaign",
-    "check_epoch",
-    "combination_report",
-    "combine",
-    "compare_files",
-    "comparison_report",
-    "coordinate_file",
-    "frame_change",
-    "installed_models",
-    "load_stations",
-    "move_table",
-    "new_stations",
-    "new_stations_report",
-    "station_system",
-    "write_catalogue",
-    "write_combined",
-    "write_differences",
-    "write_loaded",
-    "write_new_stations",
-    "write_sinex",
-]

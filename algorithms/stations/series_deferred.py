@@ -8,19 +8,3 @@ from ...workflows.stations.timeseries import analyse_series
 from .inputs import coordinate_file, sinex_output
 from .series_inputs import model_options, multiyear_settings
 from .series_outputs import plotting, write_results, write_segments, write_velocities
-
-__all__ = [
-    "analyse_series",
-    "compute_multiyear",
-    "coordinate_file",
-    "model_options",
-    "multiyear_report",
-    "multiyear_settings",
-    "plotting",
-    "read_history",
-    "series_report",
-    "sinex_output",
-    "write_results",
-    "write_segments",
-    "write_velocities",
-]
