@@ -40,17 +40,13 @@ def open_sink(
     *,
     title: str | None = None,
     style: Style | None = None,
-    epoch: float | None = None,
     z_kind: Height | None = None,
 ) -> Sink:
     """Open a vector output. One that is not wanted takes features and drops them.
 
     `title` names a temporary layer in the project, and `style` is called when it is loaded.
-    The output records `epoch`, or else its CRS's, and `z_kind`; `recorded` reads them back.
+    The output records its CRS's epoch, and `z_kind`; `recorded` reads them back.
     """
-    crs = QgsCoordinateReferenceSystem(crs)
-    if epoch:
-        crs.setCoordinateEpoch(epoch)
     epoch = crs.coordinateEpoch()
     record = Record(epoch if epoch > 0 else None, z_kind if QgsWkbTypes.hasZ(wkb_type) else None)
     layout, destination = Layout(fields, wkb_type, crs, record), job.outputs.destination(name)

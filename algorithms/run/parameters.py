@@ -48,10 +48,10 @@ def add_input(algorithm: Algorithm) -> None:
     )
 
 
-def add_target_crs(algorithm: Algorithm, default: str = "EPSG:5514") -> None:
+def add_target_crs(algorithm: Algorithm) -> None:
     """TARGET_CRS."""
     algorithm.add(
-        QgsProcessingParameterCrs("TARGET_CRS", tr("Target CRS"), default),
+        QgsProcessingParameterCrs("TARGET_CRS", tr("Target CRS"), "EPSG:5514"),
         tr(
             "EPSG:5514 for JTSK (the cadastre), EPSG:8353 for JTSK03, EPSG:4258 for ETRS89, or "
             "any other CRS of these three."

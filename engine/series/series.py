@@ -85,17 +85,13 @@ def local_axes(xyz: np.ndarray) -> np.ndarray:
 
 
 def from_geocentric(
-    name: str,
-    epochs: np.ndarray,
-    xyz: np.ndarray,
-    sigmas: np.ndarray | None = None,
-    frame: str = "",
+    name: str, epochs: np.ndarray, xyz: np.ndarray, sigmas: np.ndarray | None = None
 ) -> Series:
     """The series of X, Y, Z, about their median. Their sigmas are taken as uncorrelated."""
     origin = np.median(xyz, axis=0)
     axes = local_axes(origin)
     local = None if sigmas is None else np.sqrt(sigmas**2 @ axes.T**2)
-    return Series(name, epochs, (xyz - origin) @ axes.T, local, origin, frame)
+    return Series(name, epochs, (xyz - origin) @ axes.T, local, origin)
 
 
 def in_order(series: Series) -> Series:

@@ -189,7 +189,6 @@ def read_cells(
     understood: Understood = lambda _: 0,
     *,
     sheet: str = "",
-    encoding: str | None = None,
     tick: Tick = lambda: None,
 ) -> Cells:
     """The table in a text file or workbook. The best `understood` line is its header.
@@ -197,7 +196,7 @@ def read_cells(
     Without `sheet`, it is the first sheet with two known headings, else the first with anything.
     """
     found = []
-    for source in sources(path, encoding, sheet, tick):
+    for source in sources(path, None, sheet, tick):
         if header := _find_header(source, understood):
             found.append((source, header))
             if header.rank[0] > 1:
