@@ -10,6 +10,7 @@ import sqlite3
 from itertools import chain, count
 from typing import Any
 
+from .new_table import rows_in
 from .rtree import quoted
 
 # The standard's tables, and one of GDAL's, with rows about each table.
@@ -32,13 +33,13 @@ Row = dict[str, Any]
 
 def copy_table(database: sqlite3.Connection, staged: str) -> None:
     """From the attached database `staged` into the main one. The caller holds the transaction."""
-    (contents,) = _rows(database, f"{staged}.gpkg_contents")
+    (contents,) = rows_in(database, f"{staged}.gpkg_contents")
     name = contents["table_name"]
     _drop(database, name)
     srs_id = _srs_id(database, staged, contents["srs_id"])
-    is_taken = bool(_rows(database, "main.gpkg_contents WHERE identifier = ?", name))
+    is_taken = bool(rows_in(database, "main.gpkg_contents WHERE identifier = ?", name))
     changes = {"srs_id": srs_id, "identifier": None if is_taken else name}
-    schema = {row["name"]: row for row in _rows(database, f"{staged}.sqlite_master")}
+    schema = {row["name"]: row for row in rows_in(database, f"{staged}.sqlite_master")}
     for register in filter(schema.__contains__, (*_REGISTERS, *_SHARED)):
         if not _columns(database, register):
             database.execute(schema[register]["sql"])
@@ -46,22 +47,24 @@ def copy_table(database: sqlite3.Connection, staged: str) -> None:
         _let_aliases_repeat(database)
     domains = _copy_domains(database, staged) if _DOMAINS in schema else {}
     for register in filter(schema.__contains__, _REGISTERS):
-        for row in _rows(database, f"{staged}.{register}"):
+        for row in rows_in(database, f"{staged}.{register}"):
             if row["table_name"] == name:
                 domain = domains.get(row.get("constraint_name", ""))
                 _insert(database, register, {**row, **changes, "constraint_name": domain})
-            elif row["table_name"] in (_COLUMNS, *_SHARED) and not _rows(
+            elif row["table_name"] in (_COLUMNS, *_SHARED) and not rows_in(
                 database, f"main.{register} WHERE table_name = ?", row["table_name"]
             ):
                 _insert(database, register, row)  # the extension that such a table belongs to
-    for row in _rows(database, f"{staged}.{_REFERENCES}") if _REFERENCES in schema else ():
-        (text,) = _rows(database, f"{staged}.{_METADATA} WHERE id = ?", row["md_file_id"])
+    for row in rows_in(database, f"{staged}.{_REFERENCES}") if _REFERENCES in schema else ():
+        (text,) = rows_in(database, f"{staged}.{_METADATA} WHERE id = ?", row["md_file_id"])
         number = _insert(database, _METADATA, {**text, "id": None})
         _insert(database, _REFERENCES, {**row, "md_file_id": number})
 
     database.execute(schema[name]["sql"])
     columns = {column: quoted(column) for column in _columns(database, name)}
-    geometries = [row["column_name"] for row in _rows(database, f"{staged}.gpkg_geometry_columns")]
+    geometries = [
+        row["column_name"] for row in rows_in(database, f"{staged}.gpkg_geometry_columns")
+    ]
     for geometry in geometries if srs_id != contents["srs_id"] else ():
         blob, code = quoted(geometry), srs_id.to_bytes(4, "little", signed=True).hex()
         columns[geometry] = f"CAST(substr({blob}, 1, 4) || x'{code}' || substr({blob}, 9) AS BLOB)"
@@ -86,27 +89,27 @@ def _drop(database: sqlite3.Connection, name: str) -> None:
         if not _columns(database, register):
             continue
         about = f"main.{register} WHERE table_name = ? COLLATE NOCASE"
-        for row in _rows(database, about, name):
+        for row in rows_in(database, about, name):
             if row.get("data_type", "features") not in ("features", "attributes", "aspatial"):
                 raise sqlite3.OperationalError(f"{name}: {row['data_type']}")
             if register == "gpkg_geometry_columns":
                 index = quoted(f"rtree_{name}_{row['column_name']}")
                 database.execute(f"DROP TABLE IF EXISTS main.{index}")
-        texts = [row.get("md_file_id") for row in _rows(database, about, name)]
+        texts = [row.get("md_file_id") for row in rows_in(database, about, name)]
         database.execute(f"DELETE FROM {about}", [name])  # nosec B608
         for number in filter(None, texts):
             used = f"main.{_REFERENCES} WHERE ? IN (md_file_id, md_parent_id)"
-            if not _rows(database, used, number):
+            if not rows_in(database, used, number):
                 database.execute(f"DELETE FROM main.{_METADATA} WHERE id = ?", [number])  # nosec
     database.execute(f"DROP TABLE IF EXISTS main.{quoted(name)}")
 
 
 def _let_aliases_repeat(database: sqlite3.Connection) -> None:
     """Up to version 1.2.1 of the standard, no two tables could give a column the same alias."""
-    (table,) = _rows(database, "main.sqlite_master WHERE name = ?", _COLUMNS)
+    (table,) = rows_in(database, "main.sqlite_master WHERE name = ?", _COLUMNS)
     unique = re.compile(r"(\bname\W? TEXT) UNIQUE", re.I)
     if unique.search(table["sql"]):
-        rows = _rows(database, f"main.{_COLUMNS}")
+        rows = rows_in(database, f"main.{_COLUMNS}")
         database.execute(f"DROP TABLE main.{_COLUMNS}")
         database.execute(unique.sub(r"\1", table["sql"]))
         for row in rows:
@@ -117,13 +120,13 @@ def _copy_domains(database: sqlite3.Connection, staged: str) -> dict[str, str]:
     """The names of the domains in the main database, where a namesake that differs stays."""
 
     def rows(schema: str, name: str) -> list[Row]:
-        found = _rows(
+        found = rows_in(
             database, f"{schema}.{_DOMAINS} WHERE constraint_name = ? ORDER BY value", name
         )
         return [{**row, "constraint_name": ""} for row in found]
 
     names = {}
-    for name in {row["constraint_name"] for row in _rows(database, f"{staged}.{_DOMAINS}")}:
+    for name in {row["constraint_name"] for row in rows_in(database, f"{staged}.{_DOMAINS}")}:
         wanted = rows(staged, name)
         numbered = chain([name], (f"{name}_{number}" for number in count(2)))
         names[name] = next(other for other in numbered if rows("main", other) in ([], wanted))
@@ -134,8 +137,8 @@ def _copy_domains(database: sqlite3.Connection, staged: str) -> dict[str, str]:
 
 def _srs_id(database: sqlite3.Connection, staged: str, staged_id: int) -> int:
     """The id that the staged table's CRS has in the main database, where it is added if need be."""
-    (wanted,) = _rows(database, f"{staged}.{_SYSTEMS} WHERE srs_id = ?", staged_id or 0)
-    known = _rows(database, f"main.{_SYSTEMS}")
+    (wanted,) = rows_in(database, f"{staged}.{_SYSTEMS} WHERE srs_id = ?", staged_id or 0)
+    known = rows_in(database, f"main.{_SYSTEMS}")
     for row in known:
         if _identity(row) == _identity(wanted):
             return int(row["srs_id"])
@@ -155,12 +158,6 @@ def _identity(system: Row) -> tuple[object, ...]:
     if organisation == "NONE":
         return text or system["organization_coordsys_id"], system.get("epoch")
     return organisation, system["organization_coordsys_id"], bool(text), system.get("epoch")
-
-
-def _rows(database: sqlite3.Connection, origin: str, *values: object) -> list[Row]:
-    cursor = database.execute(f"SELECT * FROM {origin}", values)  # nosec B608
-    names = [column[0] for column in cursor.description]
-    return [dict(zip(names, row)) for row in cursor]
 
 
 def _columns(database: sqlite3.Connection, table: str) -> list[str]:

@@ -34,6 +34,13 @@ def connect(path: Path, mode: str) -> sqlite3.Connection:
     return sqlite3.connect(uri(path, mode), uri=True, isolation_level=None)
 
 
+def rows_in(database: sqlite3.Connection, origin: str, *values: object) -> list[dict[str, Any]]:
+    """The rows of a table, which a clause may follow, by the names of their columns."""
+    cursor = database.execute(f"SELECT * FROM {origin}", values)  # nosec B608
+    names = [column[0] for column in cursor.description]
+    return [dict(zip(names, row)) for row in cursor]
+
+
 def version_options(path: Path) -> list[str]:
     """GDAL's options for a GeoPackage of the same version as this one, if it can write that."""
     try:

@@ -20,7 +20,7 @@ from ..moving import FileJob
 from ..staging import cannot_write
 from ..wkb import DamagedGeometry, Vertices
 from .moving_rows import Table, count_rows, move_rows, sample_of
-from .new_table import connect
+from .new_table import connect, rows_in
 from .rtree import quoted
 
 _SCRATCH_LAYER = "jtsk_scratch_layer"
@@ -64,12 +64,6 @@ def _opened(job: FileJob) -> Iterator[sqlite3.Connection]:
         if "disk is full" in str(error) or "disk I/O" in str(error):
             raise cannot_write(job.target.name, error) from error
         raise layers.damaged(str(error) or tr("a geometry is cut short")) from error
-
-
-def _rows(database: sqlite3.Connection, query: str, *values: object) -> list[dict[str, Any]]:
-    cursor = database.execute(query, values)
-    names = [column[0] for column in cursor.description]
-    return [dict(zip(names, row)) for row in cursor]
 
 
 def _plan(job: FileJob, database: sqlite3.Connection) -> list[Table]:
@@ -136,7 +130,7 @@ def _name_unregistered(job: FileJob, database: sqlite3.Connection, registered: s
 
 
 def _declared(database: sqlite3.Connection, srs_id: int) -> tuple[str | None, float | None]:
-    for row in _rows(database, "SELECT * FROM gpkg_spatial_ref_sys WHERE srs_id = ?", srs_id):
+    for row in rows_in(database, "gpkg_spatial_ref_sys WHERE srs_id = ?", srs_id):
         code, epoch = row.get("organization_coordsys_id"), row.get("epoch")
         if str(row.get("organization")).upper() == "EPSG" and isinstance(code, int) and code > 0:
             return f"EPSG:{code}", epoch
@@ -190,7 +184,7 @@ def _write_record(layer: Any, record: Record) -> None:
 
 def _at_epoch(database: sqlite3.Connection, srs_id: int, epoch: float | None) -> int:
     """GDAL may answer with the same CRS at another epoch; then the row gets a twin."""
-    rows = _rows(database, "SELECT * FROM gpkg_spatial_ref_sys ORDER BY srs_id")
+    rows = rows_in(database, "gpkg_spatial_ref_sys ORDER BY srs_id")
     own = next((row for row in rows if row["srs_id"] == srs_id), {})
     if own.get("epoch", epoch) == epoch:
         return srs_id
