@@ -9,6 +9,7 @@ import pytest
 from hypothesis import settings
 
 from jtsk_toolbox.grids import installed, search
+from jtsk_toolbox.grids.installed import InstalledModels
 from support import needs_qgis, shared
 
 HAS_QGIS = bool(find_spec("qgis") and find_spec("pytest_qgis"))
@@ -81,6 +82,14 @@ def official_grids(monkeypatch):
     folder = shared("grids")
     monkeypatch.setenv("JTSK_GRID_DIR", str(folder))
     return folder
+
+
+@pytest.fixture(params=["embedded", "official"])
+def models(request):
+    """The models without the official grids, and with them."""
+    if request.param == "official":
+        request.getfixturevalue("official_grids")
+    return InstalledModels()
 
 
 @pytest.fixture

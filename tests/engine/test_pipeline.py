@@ -24,13 +24,6 @@ CODES = (4258, 4936, 25834, 3857, 8351, 8353, 8352, 4156, 4818, 5514, 5513)
 DEGREES = (4258, 8351, 4156, 4818)
 
 
-@pytest.fixture(params=["embedded", "official"])
-def models(request):
-    if request.param == "official":
-        request.getfixturevalue("official_grids")
-    return InstalledModels()
-
-
 @pytest.fixture
 def by_proj(tmp_path):
     files = {}

@@ -14,7 +14,6 @@ from jtsk_toolbox.engine.fast import forms
 from jtsk_toolbox.engine.heights import Height
 from jtsk_toolbox.engine.steps import Inverse, Krovak, NationalKey
 from jtsk_toolbox.engine.transformation import Transformation
-from jtsk_toolbox.grids.installed import InstalledModels
 from support import metres_apart, needs_gdal
 
 PROMISE = 1e-5  # metres, for a whole chain
@@ -31,13 +30,6 @@ class ByProj:
 
     def inverse(self, x, y):
         return pyproj.Proj(self.proj)(x, y, inverse=True)
-
-
-@pytest.fixture(params=["embedded", "official"])
-def models(request):
-    if request.param == "official":
-        request.getfixturevalue("official_grids")
-    return InstalledModels()
 
 
 def scattered(area, count):

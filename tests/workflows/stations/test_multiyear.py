@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 from series_support import QUIET, misses, small
+from station_support import warned
 
 from jtsk_toolbox.engine.errors import InputError
 from jtsk_toolbox.engine.frames import FRAMES
@@ -30,10 +31,6 @@ def solve(inputs, log=None, history=None):
 def errors(result, network):
     stations = result.stations
     return misses(network, list(stations.names), stations.xyz, stations.velocities)
-
-
-def warned(log, words):
-    return any(words in warning for warning in log.warnings)
 
 
 def test_flicker_noise_drops_no_sound_reference_station(tmp_path):
