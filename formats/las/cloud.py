@@ -50,7 +50,7 @@ def transform(job: FileJob) -> None:
                     tr("The points lie so far apart that they are kept to {step} m.", step=step)
                 )
             _write(job, old, layout, rewriter, label, codec)
-    job.count(tr("points"), layout.count)
+    job.count(tr("points"), layout.point_count)
     layers.warn_of_heights(job, mover)
     if not label and mover.target.system:
         layers.warn_unlabelled(job, mover)
@@ -81,13 +81,13 @@ def _mover(job: FileJob, layout: Layout, declared: labels.Declared) -> Mover:
 
 def _blocks(path: Path, layout: Layout) -> Generator[bytearray, None, None]:
     points = min(_BLOCK_POINTS, _BLOCK_BYTES // layout.point_size)
-    if layout.is_compressed and layout.count:
+    if layout.is_compressed and layout.point_count:
         yield from compression.read_blocks(path, layout, points)
         return
     with path.open("rb") as file:
         file.seek(layout.field(las.DATA_START, "I"))
-        for start in range(0, layout.count, points):
-            block = bytearray(min(points, layout.count - start) * layout.point_size)
+        for start in range(0, layout.point_count, points):
+            block = bytearray(min(points, layout.point_count - start) * layout.point_size)
             if file.readinto(block) != len(block):
                 raise las.cut_short()
             yield block
@@ -113,7 +113,7 @@ def _write(
         with compression.compressing(new, codec) if codec else nullcontext(new.write) as write:
             done = 0
             for block in blocks:
-                job.progress(done / layout.count)
+                job.progress(done / layout.point_count)
                 rewriter.rewrite(block)
                 write(block)
                 done += len(block) // layout.point_size

@@ -62,8 +62,8 @@ def read_blocks(path: Path, layout: Layout, points: int) -> Iterator[bytearray]:
         backend = laspy.LazBackend.LazrsParallel if is_sound else laspy.LazBackend.Lazrs
         file.seek(0)
         reader = laspy.LasReader(file, closefd=False, laz_backend=backend, read_evlrs=False)
-        for start in range(0, layout.count, points):
-            count = min(points, layout.count - start)
+        for start in range(0, layout.point_count, points):
+            count = min(points, layout.point_count - start)
             block = bytearray(reader.point_source.read_n_points(count))
             if len(block) != count * layout.point_size:
                 raise ValueError(len(block))

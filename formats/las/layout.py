@@ -47,7 +47,7 @@ class Layout(NamedTuple):
     header: bytes
     records: list[Record]
     padding: bytes  # before the points
-    count: int  # of points
+    point_count: int
     tail: range  # all that follows the points
     extended: list[Record]  # within the tail
 

@@ -173,8 +173,8 @@ def _transform_folder(run: Run, folder: Item, target: Path, span: Span, depth: i
     target.mkdir()
     if run.workers and len(items) > 1:
         items.sort(key=_is_container)
-    ends = list(accumulate((item.size for item in items), initial=0))
-    ends = [end / max(ends[-1], 1) for end in ends]
+    sizes = list(accumulate((item.size for item in items), initial=0))
+    ends = [size / max(sizes[-1], 1) for size in sizes]
     # A file is written alone, so that it can be taken back, and its new sidecars are known.
     mark = os.urandom(2).hex()
     places = [target / f".{mark}{index}" / item.path.name for index, item in enumerate(items)]

@@ -311,7 +311,10 @@ def test_a_text_node_moves_and_turns(tmp_path):
 )
 def test_what_a_geodatabase_loses_is_named(tmp_path, old_text, new_text, said):
     """GDAL writes none of these, so their names are put into its catalogue."""
-    old = write(tmp_path / "a.gdb", "OpenFileGDB", LINES)
+    dataset = create(old := tmp_path / "a.gdb", "OpenFileGDB")
+    add_layer(dataset, "a", LINES)
+    add_layer(dataset, "notes", [None], code=None, kind=ogr.wkbNone)
+    del dataset
     catalogue = old / "a00000004.gdbtable"
     catalogue.write_bytes(catalogue.read_bytes().replace(old_text, new_text))
     result = transform(old, tmp_path / "b.gdb", keep_unmovable=True)
