@@ -278,8 +278,8 @@ def test_each_thing_is_kept_or_named_or_refused(source, output, tmp_path, reques
         )
         assert "types" in taken or "shp" in (source, output)  # Some types go through QGIS.
     if source == "gpkg":
-        may_lose, may_refuse = in_manual(output)
-        assert lost <= {name.rstrip("†") for name in may_lose}
-        assert refused <= may_refuse
+        listed = in_manual(output)
+        for found, names in zip((lost, refused), listed):
+            assert found <= {name.rstrip("†") for name in names}
         if gdal.VersionInfo().startswith("306"):  # The table is of the oldest GDAL that we test.
-            assert (lost, refused) == ({n for n in may_lose if "†" not in n}, may_refuse)
+            assert [lost, refused] == [{n for n in names if "†" not in n} for names in listed]
