@@ -41,7 +41,7 @@ def unread_of_file(file: OgrFile, monitor: Monitor) -> Iterator[str]:
     if file.driver == "KML" and file.has_text(re.compile(b"<ExtendedData"), monitor.progress):
         yield tr(
             "This QGIS has no LIBKML driver, so the fields in the ExtendedData of {file} are left "
-            "out. Transform whole file (jtsk:transformfile) keeps them.",
+            "out. To keep them, use a QGIS that has it.",
             file=name,
         )
 
