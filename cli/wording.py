@@ -57,7 +57,7 @@ def speak(language: str) -> None:
         tr("Sheet"): "--sheet",
         tr("Rejected"): "--rejected",
     }
-    in_qgis, own = tr("{algorithm} in QGIS"), _argparse_texts()
+    in_qgis, own = tr("{algorithm} in QGIS", algorithm="{algorithm}"), _argparse_texts()
     use_catalogue(_Reworded(texts, labels, in_qgis))
     argparse._ = lambda text: own.get(text, text)  # type: ignore[attr-defined]
 

@@ -93,7 +93,7 @@ class NewTable:
         values: list[Any] = [None] * sum(map(len, columns.values()))
         for index, column in enumerate(columns.values()):
             values[index::width] = column
-        start = f"INSERT INTO main.{quoted(self.name)} ({', '.join(map(quoted, columns))}) VALUES "
+        start = f"INSERT INTO main.{quoted(self.name)} ({', '.join(map(quoted, columns))}) VALUES "  # nosec B608
         many, row = max(_VARIABLES // width, 1) * width, f"({', '.join('?' * width)})"
         whole = len(values) - len(values) % many
         for first, last, size in ((0, whole, many), (whole, len(values), width)):

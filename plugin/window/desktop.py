@@ -178,9 +178,10 @@ class _Locator(QgsLocatorFilter):
 
     def fetchResults(self, text: str, context: Any, feedback: Any) -> None:
         if re.search(r"\d\d\D+.*\d\d", text[:200]):
-            for label, plane in self._parts().readings(text):
-                result = QgsLocatorResult(self, label, f"{plane} {text}")
-                result.icon, result.score = QIcon(str(ICON)), 1.0 - (plane != "JTSK") / 10
+            # Numbered, since QGIS 3.40 sorts by the label alone, and Enter takes the first.
+            for number, (label, plane) in enumerate(self._parts().readings(text), 1):
+                result = QgsLocatorResult(self, f"{number}. {label}", f"{plane} {text}")
+                result.icon = QIcon(str(ICON))
                 self.resultFetched.emit(result)
 
     def triggerResult(self, result: Any) -> None:

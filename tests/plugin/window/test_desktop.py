@@ -148,5 +148,5 @@ def test_a_pasted_point_is_copied_zoomed_to_and_added(seen):
 
 
 def test_the_locator_jumps_to_a_typed_point(seen):
-    assert [label.partition(":")[0] for label in seen["located"]] == ["JTSK", "JTSK03"]
+    assert [label.partition(":")[0] for label in seen["located"]] == ["1. JTSK", "2. JTSK03"]
     assert seen["centre"] == pytest.approx([-420480.25, -1245890.10], abs=0.001)
