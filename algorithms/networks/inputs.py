@@ -23,7 +23,8 @@ from ..run.job import Job
 
 
 def _crs(crs: QgsCoordinateReferenceSystem | None) -> Crs | None:
-    if crs is None or not crs.isValid():
+    # A GeoPackage without a CRS has one that is called "Undefined geographic SRS".
+    if crs is None or not crs.isValid() or crs.description().lower().startswith("undefined"):
         return None
     try:
         system: System | CrsError = recognise(crs)

@@ -114,11 +114,12 @@ class Table(Header):
         field = self.find(*names)
         return [""] * len(self) if field is None else list(map(cell_text, self.values(field)))
 
-    def names(self, *names: str) -> list[str]:
-        """A column of text that must be there and be filled in."""
+    def names(self, *names: str, needed: np.ndarray | bool = True) -> list[str]:
+        """A column of text that must be there, and be filled in where it is `needed`."""
         field = self.require(*names)
         texts = self.texts(field)
-        self.refuse([not text for text in texts], tr("{field} is empty. Fill it in.", field=field))
+        is_empty = np.array([not text for text in texts]) & needed
+        self.refuse(is_empty, tr("{field} is empty. Fill it in.", field=field))
         self.refuse(
             ["\ufffd" in text for text in texts],
             tr(

@@ -46,9 +46,11 @@ def target_field(table: Table) -> str | None:
 
 def read_sights(table: Table, options: Options, monitor: Monitor) -> list[Observation]:
     """Every reading, in metres and degrees, with the default sigmas."""
-    stations, targets = stations_of(table), table.names(target_field(table) or "to")
-    values = _values(table, options, monitor)
+    stations, values = stations_of(table), _values(table, options, monitor)
     sections = _sections(table, values, monitor)
+    # A row without readings may name only the station and its height.
+    has_readings = ~np.isnan(list(values.values())).all(axis=0)
+    targets = table.names(target_field(table) or "to", needed=has_readings)
     fine = SECOND if options.in_degrees else CC
     sigmas = {
         term: (options.distance_sigma + options.distance_ppm * values[term] / 1000) * MM
@@ -73,11 +75,11 @@ def read_sights(table: Table, options: Options, monitor: Monitor) -> list[Observ
     ]
     readings = []
     for row, (ends, length) in enumerate(zip(zip(stations, targets), sections.tolist())):
-        where, own = table.where(row), sets[row]
+        where, own, (instrument, pole) = table.where(row), sets[row], lifts[row]
         readings += [
             Observation(kind, *ends, value[row], sigma[row], where, "", own, length=length)
             if kind is Kind.DH
-            else Observation(kind, *ends, value[row], sigma[row], where, "", own, *lifts[row])
+            else Observation(kind, *ends, value[row], sigma[row], where, "", own, instrument, pole)
             for kind, value, sigma in columns
             if value[row] == value[row]
         ]
@@ -164,11 +166,15 @@ def _lifts(
 
 
 def _sets(table: Table, stations: list[str]) -> list[int]:
-    """A label holds where the station is left blank too."""
-    labels, written = table.texts("set"), table.texts("from")
+    """A label holds where the station is blank too. A station between blanks is set up anew."""
+    labels, written = table.texts("set"), [*table.texts("from"), "the end"]
     for row in range(1, len(labels)):
-        if not (labels[row] or written[row]):
+        if labels[row]:
+            continue
+        if not written[row]:
             labels[row] = labels[row - 1]
+        elif not (written[row - 1] or written[row + 1]):
+            labels[row] = f"from row {row}"
     return number_sets(stations, labels, np.ones(len(table), dtype=bool))
 
 

@@ -129,7 +129,8 @@ def test_vectors_from_abroad_give_the_same_through_their_tables(name):
 
 def test_a_local_job_s_scale_goes_through_its_tables(tmp_path):
     book = saved(tmp_path, GSI16)
-    tables = run("loadfieldbook", INPUT=book, APPLIED_PPM=-400, **ALL)
+    outputs = {**ALL, "POINTS": tmp_path / "points.gpkg"}  # whose CRS is "undefined"
+    tables = run("loadfieldbook", INPUT=book, APPLIED_PPM=-400, **outputs)
     assert column(tables["OUTPUT"], "scale") == pytest.approx([0.9996] * 2)
     by_tables = {"POINTS": tables["POINTS"], "OBSERVATIONS": tables["OUTPUT"], "NEW_POINTS": True}
     for inputs in ({"FIELD_BOOK": book, "APPLIED_PPM": -400}, by_tables):

@@ -38,6 +38,8 @@ def gsi(tmp_path, sights, height=0, unit="0"):
     [
         "from,to,hz,zenith,slope,from_dh,to_dh S,O,0,100,200,1.5,1.5 S,P,100,100,50,,1.5",
         "from,to,set,hz,zenith,slope,from_dh,to_dh S,O,a,0,100,200,1.5,1.5 ,P,,100,100,50,,1.5",
+        "from,from_dh,to,to_dh,hz,zenith,slope S,1,,,,, ,,O,1,9,100,200 "
+        "S,1.5,,,,, ,,O,1.5,0,100,200 ,,P,1.5,100,100,50",
         "stanovisko,bod,Hz,Z,šikmá S,O,0,100,200 ,P,100,100,50",
     ],
 )
