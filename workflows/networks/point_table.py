@@ -139,7 +139,7 @@ def plane_frame(
     """The frame of points in S-JTSK, else None, and their CRS.
 
     That is the chosen one, else the points' own, else the one that they look like.
-    Unless the geocentric frame `is_needed`, JTSK is reduced as it always was: on Bessel alone.
+    Unless the geocentric frame `is_needed`, JTSK is reduced on Bessel alone.
     """
     crs = frames.crs or points.crs
     if points.is_geocentric:
