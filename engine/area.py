@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from . import krovak
-from .grid import Grid
 
 # About 0.1 m, so that a point on the rim is still inside after rounding.
 _MARGIN = 1e-6
@@ -63,9 +63,10 @@ class Border:
     # The table stops up to 2.5 km short of the border, and a point is rounded to a node.
     _STRIP_CELLS = 4
 
-    def __init__(self, table: Grid) -> None:
-        self._table = table
-        near = np.pad(np.isfinite(table.values[0]), self._STRIP_CELLS + 1)
+    def __init__(self, geometry: Sequence[float], known: np.ndarray) -> None:
+        """The table's first node and steps, as a `Grid` takes them, and which nodes it has."""
+        self._geometry = geometry
+        near = np.pad(known, self._STRIP_CELLS + 1)
         for _ in range(self._STRIP_CELLS):
             for axis in (0, 1):
                 near = near | np.roll(near, 1, axis) | np.roll(near, -1, axis)
@@ -74,7 +75,7 @@ class Border:
     def contains(self, lon: np.ndarray, lat: np.ndarray) -> np.ndarray:
         """Which points, in degrees of any of our datums, lie in Slovakia or within some 5 km."""
         y, x = np.nan_to_num(krovak.forward(lon, lat))
-        table, (rows, columns) = self._table, self._near.shape
-        column = np.clip(np.rint((y - table.x0) / table.dx) + self._STRIP_CELLS + 1, 0, columns - 1)
-        row = np.clip(np.rint((x - table.y0) / table.dy) + self._STRIP_CELLS + 1, 0, rows - 1)
+        (y0, x0, dy, dx), (rows, columns) = self._geometry, self._near.shape
+        column = np.clip(np.rint((y - y0) / dy) + self._STRIP_CELLS + 1, 0, columns - 1)
+        row = np.clip(np.rint((x - x0) / dx) + self._STRIP_CELLS + 1, 0, rows - 1)
         return self._near[row.astype(np.intp), column.astype(np.intp)]

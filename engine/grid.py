@@ -25,7 +25,8 @@ class Grid:
     def __init__(self, x0: float, y0: float, dx: float, dy: float, values: np.ndarray) -> None:
         self.x0, self.y0, self.dx, self.dy = x0, y0, dx, dy
         self.rows, self.columns = values.shape[-2:]
-        self.values = np.array(values, dtype=float, order="C", ndmin=3)
+        keep = np.array if values.flags.writeable else np.asarray  # Another grid's are shared.
+        self.values = keep(values, dtype=float, order="C").reshape(-1, self.rows, self.columns)
         self.values.flags.writeable = False
 
     def nodes(self) -> tuple[np.ndarray, np.ndarray]:

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import re
-from functools import lru_cache, partial
+from collections.abc import Callable
+from functools import lru_cache
 from typing import Union
 
 from ..engine.errors import CrsError
@@ -113,7 +114,7 @@ def _spelled(crs: int | str) -> str:
     return text
 
 
-def _define(crs: str) -> tuple[Json, str]:
+def _define(crs: str) -> tuple[Json, Callable[[], str]]:
     return projections.define(crs.upper() if _CODE.fullmatch(crs) else crs)
 
 
@@ -123,4 +124,4 @@ def _recognise(crs: str) -> System:
         return BY_EPSG[int(code[1])]
     definition, proj = _define(crs)
     name = crs if _CODE.fullmatch(crs) else f"“{projjson.title(definition)}”"
-    return projjson.recognise(definition, name, partial(projections.Projection.of, proj))
+    return projjson.recognise(definition, name, lambda: projections.Projection.of(proj()))

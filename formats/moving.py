@@ -8,13 +8,15 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from pathlib import Path
-from typing import NamedTuple, Protocol
+from typing import TYPE_CHECKING, NamedTuple, Protocol
 
 import numpy as np
 
 from ..engine.heights import Height
 from ..engine.systems import System
-from .lists.layout import Options
+
+if TYPE_CHECKING:  # A run on a layer would load all that reads lists.
+    from .lists.layout import Options
 
 HEAD_BYTES = 65_536  # of a file, by which its format is recognised
 

@@ -12,6 +12,7 @@ import zlib
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
+from functools import cache
 from pathlib import Path
 from typing import NamedTuple
 
@@ -44,15 +45,14 @@ _MINUSES = str.maketrans(dict.fromkeys("−–—‐‑", "-"))
 _GROUPING = " \xa0\u202f\u2009'’"
 
 
-def _number_pattern(decimal: str, other: str) -> re.Pattern[str]:
+@cache
+def _number_pattern(decimal: str) -> re.Pattern[str]:
+    other = {".": ",", ",": "."}[decimal]
     return re.compile(
         rf"([+-]?)([1-9]\d{{0,2}}(?P<group>[{_GROUPING}{other}])\d{{3}}(?:(?P=group)\d{{3}})*|\d*)"
         rf"(?:[{decimal}](\d*))?(?:[eEdD]([+-]?\d+))?",
         re.ASCII,
     )
-
-
-_NUMBERS = {".": _number_pattern(".", ","), ",": _number_pattern(",", ".")}
 
 
 class Text(NamedTuple):
@@ -246,7 +246,7 @@ def parse_number(text: str, decimal: str | None = None) -> float | None:
     """
     text = text.strip().translate(_MINUSES)
     for mark in decimal or (",." if text.rfind(",") > text.rfind(".") else ".,"):
-        match = _NUMBERS[mark].fullmatch(text)
+        match = _number_pattern(mark).fullmatch(text)
         if match and (match[2] or match[4]):
             sign, whole, group, fraction, exponent = match.groups("")
             value = float(f"{sign}0{whole.replace(group, '')}.{fraction}e{exponent or 0}")

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import zipfile
 import zlib
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from functools import cache
 from pathlib import Path
 
@@ -35,16 +37,23 @@ def file_of(grid: Grid) -> Path:
 @cache
 def border() -> Border:
     """Slovakia's rough outline."""
-    return Border(conversion_table())
+    with _opened(_DATA / "table_1km.npz") as stored:
+        return Border(stored["geometry"].tolist(), stored["known"])
 
 
 @cache
 def _load(path: Path) -> Grid:
+    with _opened(path) as stored:
+        values = stored["differences"].cumsum(axis=1).cumsum(axis=2) * stored["unit"]
+        x0, y0, dx, dy = stored["geometry"].tolist()
+        return Grid(x0, y0, dx, dy, np.where(stored["known"], values, np.nan))
+
+
+@contextmanager
+def _opened(path: Path) -> Iterator[Mapping[str, np.ndarray]]:
     try:
         with path.open("rb") as file, np.load(file) as stored:
-            values = stored["differences"].cumsum(axis=1).cumsum(axis=2) * stored["unit"]
-            x0, y0, dx, dy = stored["geometry"].tolist()
-            return Grid(x0, y0, dx, dy, np.where(stored["known"], values, np.nan))
+            yield stored
     except (OSError, ValueError, KeyError, EOFError, zipfile.BadZipFile, zlib.error) as error:
         raise GridError(
             tr("The embedded model {path} is missing or damaged. Reinstall the plugin.", path=path)

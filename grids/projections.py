@@ -5,6 +5,7 @@ from __future__ import annotations
 import json
 import re
 import struct
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
@@ -27,8 +28,11 @@ def has_proj() -> bool:
     return has_gdal() or by_pyproj.has_pyproj()
 
 
-def define(crs: str) -> tuple[dict[str, Any], str]:
-    """The PROJJSON and the PROJ string of "AUTHORITY:code", of WKT, or of a PROJ string."""
+def define(crs: str) -> tuple[dict[str, Any], Callable[[], str]]:
+    """The PROJJSON of "AUTHORITY:code", WKT or a PROJ string, and what gives its PROJ string.
+
+    That costs a search of PROJ's database, and is seldom needed.
+    """
     if not has_proj():
         raise CrsError(
             tr(
@@ -37,26 +41,24 @@ def define(crs: str) -> tuple[dict[str, Any], str]:
                 crs=crs[:80],
             )
         )
-    definition, proj = "", ""
     # GDAL would fetch a URL, or read a file of that name.
     is_inline = "[" in crs or "+proj=" in crs or crs.replace("+", "").replace(":", "").isalnum()
-    if is_inline and not crs.startswith(("http", "/")):
-        definition, proj = _define(crs) if has_gdal() else by_pyproj.define(crs)
-    if not definition:
+    is_safe = is_inline and not crs.startswith(("http", "/"))
+    if not (definition := is_safe and _export(crs, as_json=True)):
         raise CrsError(tr("PROJ does not know the CRS {crs}. Give an EPSG code.", crs=crs[:80]))
-    return json.loads(definition), proj or ""
+    return json.loads(definition), lambda: _export(crs, as_json=False)
 
 
-def _define(crs: str) -> tuple[str, str]:
+def _export(crs: str, *, as_json: bool) -> str:
+    if not has_gdal():
+        return by_pyproj.define(crs)[0 if as_json else 1]
     from osgeo import osr
 
-    definition, proj = "", ""
     with gdal_failures():
         reference = osr.SpatialReference()
         if reference.SetFromUserInput(crs) == 0:
-            definition = reference.ExportToPROJJSON()
-            proj = reference.ExportToProj4()
-    return definition, proj
+            return (reference.ExportToPROJJSON() if as_json else reference.ExportToProj4()) or ""
+    return ""
 
 
 def horizontal_wkt(crs: str) -> str:

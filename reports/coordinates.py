@@ -13,11 +13,6 @@ from ..formats.lists.notation import Notation
 from .page import Column
 
 
-def axis_names(notation: Notation) -> list[str]:
-    """What surveyors call the axes."""
-    return ["B", "L"] if notation.is_angular else notation.names
-
-
 def coordinate_columns(
     system: System | None, side: str, axes: Sequence[np.ndarray], decimals: int = 3
 ) -> list[tuple[Column, Any]]:
@@ -28,7 +23,7 @@ def coordinate_columns(
     if system is None:
         return [(Column(f"{n} {side} [m]", decimals), values) for n, values in zip("xy", axes)]
     notation = Notation.of(system)
-    columns = zip(axis_names(notation), notation.from_system(axes))
+    columns = zip(notation.letters, notation.from_system(axes))
     if notation.is_angular:
         return [(Column(f"{name} {side}", 0), _angles(values)) for name, values in columns]
     return [(Column(f"{name} {side} [m]", decimals), values) for name, values in columns]

@@ -4,13 +4,15 @@ from __future__ import annotations
 
 from pathlib import Path
 
+from collections.abc import Mapping
+from pathlib import Path
+
 from qgis.core import QgsProcessingFeatureSource
 
 from ...engine.messages import tr
 from ...engine.models import Models
 from ...workflows.transform.field_roles import as_label, named
 from ...workflows.transform.operation import Operation, Outcome
-from ...workflows.transform.protocols import Files, LayerProtocol
 from ..run.job import Job
 from .attributes import plain
 from .streams import Batch, Stream, has_points
@@ -24,6 +26,8 @@ class Witness:
     def __init__(self, job: Job, source: QgsProcessingFeatureSource, operation: Operation) -> None:
         self._job, self._protocol = job, None
         if job.outputs.wanted("REPORT"):
+            from ...workflows.transform.protocols import LayerProtocol  # and all that draws pages
+
             self._protocol = LayerProtocol(operation, source.sourceName(), has_points(job, source))
             self._field = named(source.fields().names(), "point")
 
@@ -37,7 +41,7 @@ class Witness:
         if self._protocol:
             self._protocol.see(batch.vertices, outcome, names)
 
-    def write(self, title: str, models: Models, files: Files | None = None) -> None:
+    def write(self, title: str, models: Models, files: Mapping[str, Path | None] | None = None) -> None:
         """Write REPORT. `files` get a checksum beside the models."""
         if self._protocol:
             told = title, models, {**(files or {}), **self._dem()}, self._job.monitor

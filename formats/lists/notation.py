@@ -63,6 +63,11 @@ class Notation(NamedTuple):
         return [tr("lat"), tr("lon")] if self.is_angular else self.names
 
     @property
+    def letters(self) -> list[str]:
+        """What surveyors call the axes."""
+        return ["B", "L"] if self.is_angular else self.names
+
+    @property
     def is_angular(self) -> bool:
         """Whether coordinates are degrees."""
         return self.axes[0].name == "lat"

@@ -36,7 +36,7 @@ def system_of(crs: Crs, model: KeyModel) -> System | None:
 
 def _is_geographic(crs: str) -> bool:
     with suppress(CrsError):
-        return "longlat" in projections.define(crs)[1]
+        return "longlat" in projections.define(crs)[1]()
     return False
 
 

@@ -15,7 +15,6 @@ from ...engine.transformation import Points, Transformation, is_height
 from ...formats.lists.notation import Notation
 from ...formats.text import parse_number
 from ...formats.wkb import Vertices
-from ...reports.coordinates import axis_names
 from ..monitor import Monitor
 from .abroad import count_abroad
 from .edges import Edges
@@ -146,7 +145,7 @@ class Reprojection(Operation):
     def add_coordinates(self) -> None:
         """Give points fields with positive Y and X, B and L, or the target's other axes."""
         self._notation = Notation.of(self.transformation.target)
-        self.new_fields = [*((name, "") for name in axis_names(self._notation)), *self.new_fields]
+        self.new_fields = [*((name, "") for name in self._notation.letters), *self.new_fields]
 
     def tell_plan(self, monitor: Monitor) -> None:
         """Say which steps and heights are used."""
