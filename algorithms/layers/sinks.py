@@ -11,7 +11,7 @@ from itertools import compress
 from typing import Any, cast
 
 import numpy as np
-from osgeo import ogr
+from osgeo import gdal, ogr
 from qgis.core import (
     QgsCoordinateTransformContext,
     QgsFeature,
@@ -31,10 +31,13 @@ from ...formats.layers.new_layer import SAMPLES, NewFile
 from ...formats.staging import StagedFile, cannot_write
 from ...formats.text import as_text
 from ...formats.wkb import Vertices
-from ...grids.gdal_calls import gdal_failures
+from ...grids.gdal_calls import gdal_failures, gdal_option
 from ...workflows.monitor import Monitor
 from ...workflows.transform.operation import Outcome
 from .attributes import PLAIN_TYPES, TEXT, Layout, converted, rows_of
+
+# Up to 3.6, GDAL makes an island of a hole whose Z is not that of the outline.
+_GUESSES_HOLES = int(gdal.VersionInfo()) < 3_07_00_00
 
 
 class Sink:
@@ -90,6 +93,13 @@ def _with_z(feature: QgsFeature) -> QgsFeature:
         geometry.get().addZValue(0)
         feature = QgsFeature(feature)
         feature.setGeometry(geometry)
+    return feature
+
+
+def _clockwise(feature: QgsFeature) -> QgsFeature:
+    """With its outlines clockwise and its holes the other way, as a Shapefile tells them apart."""
+    feature = QgsFeature(feature)
+    feature.setGeometry(feature.geometry().forceRHR())
     return feature
 
 
@@ -159,6 +169,20 @@ class FileSink(Sink):
         )
 
     def _write(self, features: Sequence[QgsFeature]) -> None:
+        kind = self.layout.wkb_type
+        is_surface = QgsWkbTypes.geometryType(kind) == QgsWkbTypes.GeometryType.PolygonGeometry
+        if (
+            _GUESSES_HOLES
+            and self.driver.name == SHAPEFILE
+            and is_surface
+            and QgsWkbTypes.hasZ(kind)
+        ):
+            with gdal_option("SHAPE_REWIND_ON_WRITE", "NO"):
+                self._put(list(map(_clockwise, features)))
+        else:
+            self._put(features)
+
+    def _put(self, features: Sequence[QgsFeature]) -> None:
         if not self.count and features and features[0].hasGeometry() and self._is_plain():
             # By its first shape GDAL tells whether a Shapefile with Z has M too.
             self.file.write(rows_of(features[:1]))

@@ -17,7 +17,7 @@ from qgis.core import (
 from jtsk_toolbox.algorithms.layers import features, streams
 from jtsk_toolbox.algorithms.layers.attributes import plain
 from jtsk_toolbox.algorithms.layers.column_stream import ColumnStream
-from qgis_support import Log, as_layer, column, run
+from qgis_support import Log, as_layer, column, make_layer, run
 from support import inland
 
 OUTPUTS = pytest.mark.parametrize("suffix", ["shp", "gpkg", "memory"])
@@ -275,6 +275,23 @@ def test_heights_from_a_field_become_z(suffix, tmp_path, both_ways):
     source = shapefile(tmp_path, "LINE")
     path, _ = both_ways(source, suffix, TARGET_CRS="EPSG:4936", HEIGHT_FIELD="area")
     assert as_layer(path).featureCount() > 10
+
+
+@pytest.mark.parametrize("target", ["EPSG:5514", "EPSG:5513", "EPSG:4936"])
+@pytest.mark.parametrize("kind", ["Z", "ZM"])
+def test_a_hole_at_another_height_stays_a_hole(kind, target, tmp_path):
+    m, path = " 7" * (kind == "ZM"), tmp_path / "out.shp"
+    outline, hole = ring(19, 48.7, 0.01, 300), ring(19.002, 48.702, 0.002, 320)
+    wkt = f"POLYGON {kind} ({outline}, {hole})".replace("),", f"{m});").replace("))", f"{m}))")
+    wkt = wkt.replace(",", f"{m},").replace(";", ",")
+    source = make_layer(f"Polygon{kind}", 4937, [wkt, wkt, None])
+    run("reproject", INPUT=source, TARGET_CRS=target, OUTPUT=path)
+    dataset = ogr.Open(str(path))
+    *polygons, nothing = (
+        feature.geometry() and feature.geometry().Clone() for feature in dataset[0]
+    )
+    assert [(p.GetGeometryName(), p.GetGeometryCount()) for p in polygons] == [("POLYGON", 2)] * 2
+    assert nothing is None
 
 
 def test_fields_beyond_the_room_of_a_row_are_named(tmp_path):
