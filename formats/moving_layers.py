@@ -9,7 +9,6 @@ from pathlib import Path
 
 import numpy as np
 
-from ..engine.errors import InputError
 from ..engine.heights import Height
 from ..engine.messages import listed, tr
 from .archives import copy_stream
@@ -67,16 +66,6 @@ def move_features(
             if old is not None:
                 new[stays] = old[stays]  # type: ignore[index]
     return moved._replace(failed=failed)
-
-
-def damaged(cause: str) -> InputError:
-    """The error for a file that is not what the format says."""
-    return InputError(
-        tr(
-            "The file is damaged: {cause}. Save it anew from the program that made it.",
-            cause=cause,
-        )
-    )
 
 
 def feature_name(layer: str, number: object) -> str:

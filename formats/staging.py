@@ -41,6 +41,16 @@ def cannot_read(path: object, error: OSError) -> InputError:
     )
 
 
+def damaged(cause: str) -> InputError:
+    """The error for a file that is not what the format says."""
+    return InputError(
+        tr(
+            "The file is damaged: {cause}. Save it anew from the program that made it.",
+            cause=cause,
+        )
+    )
+
+
 def cannot_write(path: Path | str, cause: object) -> OutputError:
     """The error for an output that was refused, with advice if its cause shows what to do."""
     number = cause.errno if isinstance(cause, OSError) else None

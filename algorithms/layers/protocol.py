@@ -3,9 +3,7 @@
 from __future__ import annotations
 
 from pathlib import Path
-
-from collections.abc import Mapping
-from pathlib import Path
+from typing import TYPE_CHECKING
 
 from qgis.core import QgsProcessingFeatureSource
 
@@ -16,6 +14,9 @@ from ...workflows.transform.operation import Operation, Outcome
 from ..run.job import Job
 from .attributes import plain
 from .streams import Batch, Stream, has_points
+
+if TYPE_CHECKING:
+    from ...workflows.transform.protocols import Files
 
 _LARGEST_DEM = 10**9  # bytes, which take seconds to read; the state's DEM has far more
 
@@ -41,7 +42,7 @@ class Witness:
         if self._protocol:
             self._protocol.see(batch.vertices, outcome, names)
 
-    def write(self, title: str, models: Models, files: Mapping[str, Path | None] | None = None) -> None:
+    def write(self, title: str, models: Models, files: Files | None = None) -> None:
         """Write REPORT. `files` get a checksum beside the models."""
         if self._protocol:
             told = title, models, {**(files or {}), **self._dem()}, self._job.monitor

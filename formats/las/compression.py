@@ -12,7 +12,7 @@ from typing import Any, BinaryIO
 
 from ...engine.errors import InputError
 from ...engine.messages import tr
-from ..moving_layers import damaged
+from ..staging import damaged
 from .layout import DATA_START, RECORD_SIZES, Layout, Record
 
 CODEC = (b"laszip encoded", 22204)

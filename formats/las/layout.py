@@ -7,7 +7,7 @@ from typing import Any, BinaryIO, NamedTuple
 
 from ...engine.errors import InputError
 from ...engine.messages import tr
-from ..moving_layers import damaged
+from ..staging import damaged
 
 # Places in the header.
 ENCODING, DATA_START, FORMAT, SCALES, WAVEFORM_START, EXTENDED_START = 6, 96, 104, 131, 227, 235

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from ...engine.messages import tr
-from ..moving_layers import damaged
+from ..staging import damaged
 
 _POINTS, _MULTIPOINTS, _POLYGONS = (1, 11, 21), (8, 18, 28), (5, 15, 25)
 _MULTIPATCH = 31

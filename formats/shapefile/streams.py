@@ -10,7 +10,7 @@ from typing import IO
 import numpy as np
 
 from ...engine.messages import tr
-from ..moving_layers import damaged
+from ..staging import damaged
 from .records import RECORD_HEADER, Records
 
 SIGNATURE = struct.pack(">i", 9994)
