@@ -15,6 +15,7 @@ from qgis.core import (
 from ...engine.errors import InputError, OutsideError
 from ...engine.messages import tr
 from ...formats.wkb import Vertices
+from ...workflows.transform.field_roles import named
 from ...workflows.transform.operation import Operation, Outcome
 from ..run.job import Job
 from ..run.sources.whole import WholeSource
@@ -59,6 +60,7 @@ def transform_features(
         )
     is_shapefile = job.outputs.suffix("OUTPUT") == ".shp"
     names = _new_names(job, operation, fields.names(), 10 if is_shapefile else None)
+    _warn_of_old_coordinates(job, source, operation)
     decimals = [9 if name in ("B", "L") else 3 for name, _ in operation.new_fields]
     output = open_sink(
         job,
@@ -136,6 +138,24 @@ def _without_missing_z(vertices: Vertices, outcome: Outcome) -> Outcome:
     )
     lacking = dict.fromkeys(vertices.owners(np.flatnonzero(missing)).tolist(), reason)
     return outcome._replace(reasons={**lacking, **outcome.reasons})
+
+
+def _warn_of_old_coordinates(
+    job: Job, source: QgsProcessingFeatureSource, operation: Operation
+) -> None:
+    """Within S-JTSK, the old Y and X in the table would pass for the new ones."""
+    first, second = operation.systems
+    if first and second and first.is_krovak and second.is_krovak and first.datum != second.datum:
+        names = [named(source.fields().names(), axis) for axis in "yx"]
+        if all(names):
+            job.monitor.warn(
+                tr(
+                    "Attributes do not change, so any coordinates in these fields of {layer} stay "
+                    "in the old system: {fields}.",
+                    layer=source.sourceName(),
+                    fields=", ".join(names),
+                )
+            )
 
 
 def _new_names(job: Job, operation: Operation, existing: list[str], limit: int | None) -> list[str]:

@@ -29,9 +29,9 @@ def option(name: str) -> str:
     return f"JTSK_{name}"
 
 
-def stored(name: str) -> str:
-    """What the settings hold for a parameter."""
-    value = QgsSettings().value(_FOLDER + option(name))
+def stored(name: str, settings: QgsSettings | None = None) -> str:
+    """What the settings hold for a parameter. They are slow to open, so they may be given."""
+    value = (settings or QgsSettings()).value(_FOLDER + option(name))
     # A comma in an INI file that was typed by hand makes a list.
     return ", ".join(value) if isinstance(value, list) else str(value or "")
 

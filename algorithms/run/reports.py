@@ -2,7 +2,11 @@
 
 from __future__ import annotations
 
-from qgis.core import QgsProcessingParameterFileDestination, QgsProcessingParameterString
+from qgis.core import (
+    QgsProcessingParameterFileDestination,
+    QgsProcessingParameterString,
+    QgsSettings,
+)
 
 from ...engine.messages import tr
 from . import letterhead
@@ -11,9 +15,10 @@ from .base import Algorithm
 
 def add_report(algorithm: Algorithm, help_text: str, *, by_default: bool = True) -> None:
     """REPORT, which is optional and offered in the results viewer, and its heading."""
+    settings = QgsSettings()
     for name, label in letterhead.labels().items():
         parameter = QgsProcessingParameterString(name, label, optional=True)
-        parameter.setGuiDefaultValueOverride(letterhead.stored(name) or None)
+        parameter.setGuiDefaultValueOverride(letterhead.stored(name, settings) or None)
         usual = tr("Empty is today.") if name == letterhead.DATE else tr("It is remembered.")
         algorithm.add(parameter, f"{tr('For the heading of the report.')} {usual}", advanced=True)
     # The viewer lists all reports by this label alone.

@@ -21,17 +21,17 @@ def add_settings(algorithm: Algorithm) -> None:
     """Systems, heights, models, the key, and what to do with what cannot be moved."""
     add = algorithm.add
     add(
-        QgsProcessingParameterCrs("TARGET_CRS", tr("Target CRS"), optional=True),
-        tr(
-            "EPSG:5514 for JTSK (the cadastre), EPSG:8353 for JTSK03, or any other CRS of these or "
-            "of ETRS89. Only with a key may it stay empty."
-        ),
-    )
-    add(
         QgsProcessingParameterCrs("SOURCE_CRS", tr("Source CRS"), optional=True),
         tr(
             "Needed for files that name no CRS, such as drawings and lists. Their signs and axis "
             "order are found from the coordinates, and kept."
+        ),
+    )
+    add(
+        QgsProcessingParameterCrs("TARGET_CRS", tr("Target CRS"), optional=True),
+        tr(
+            "EPSG:5514 for JTSK (the cadastre), EPSG:8353 for JTSK03, or any other CRS of these or "
+            "of ETRS89. Only with a key may it stay empty."
         ),
     )
     parameters.add_height_kinds(algorithm)

@@ -28,7 +28,6 @@ from ...algorithms.run import letterhead
 from ...algorithms.run.base import Algorithm
 from ...engine.messages import tr
 from ...reports.manual.pages import is_translated
-from .height_offer import offer_height
 from .widgets import SystemButtons, let_shrink
 
 _OPTIONAL = " [optional]"
@@ -57,6 +56,8 @@ def dress(dialog: Any) -> None:
         dialog.loadHTMLResults = dialog.loadHtmlResults = partial(_list_report, dialog.algorithm())
         _translate(dialog)
         return
+    from .height_offer import offer_height  # Its vocabulary would slow QGIS's start.
+
     for wrapper in wrappers.values():
         parameter = wrapper.parameterDefinition()
         if parameter.type() == "crs" and wrapper.wrappedWidget():

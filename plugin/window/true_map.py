@@ -20,6 +20,7 @@ from ...engine.messages import tr
 from ..provider import NAME
 
 _VISIBLE = 0.005  # metres
+_MOST_LINES = 6
 
 
 class _Warnings(QgsProcessingFeedback):
@@ -62,8 +63,8 @@ class TrueMap:
                 button.clicked.connect(lambda _, call=call: call())
                 self._message.layout().addWidget(button)
             self._bar.pushWidget(self._message, Qgis.MessageLevel.Warning, 0)
-            for words in self._message.findChildren(QTextEdit):  # Between docks, one line is cut.
-                words.setMinimumHeight(2 * words.fontMetrics().lineSpacing() + 12)
+            for words in self._message.findChildren(QTextEdit):
+                _grow_with_text(words)
 
     def forget(self) -> None:
         """Take the message away; it may then come again."""
@@ -91,6 +92,17 @@ class TrueMap:
     def _make_always_exact(self) -> None:
         self._always.setChecked(True)
         self.make_exact()
+
+
+def _grow_with_text(words: QTextEdit) -> None:
+    """The bar has one line, which between docks would cut the reason off."""
+
+    def fit(size: Any) -> None:
+        most = _MOST_LINES * words.fontMetrics().lineSpacing()
+        words.setMinimumHeight(min(int(size.height()) + 2 * words.frameWidth() + 1, most))
+
+    words.document().documentLayout().documentSizeChanged.connect(fit)
+    fit(words.document().size())
 
 
 def _set_project_transforms() -> tuple[bool, list[str]]:

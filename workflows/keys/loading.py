@@ -41,6 +41,7 @@ def load_residual_grid(path: Path | None, key: Key, monitor: Monitor) -> Grid | 
     if path is None:
         return None
     grid, warnings = read_residual_grid(path, key)
+    monitor.info(tr("The residual grid {file} is used with the key.", file=path.name))
     for warning in warnings:
         monitor.warn(warning)
     return grid

@@ -114,6 +114,14 @@ def test_coordinates_are_added_as_positive_y_x(through, crs):
     assert [column(result, axis) for axis in "YX"] == [[-v, None] for v in TRNAVA["jtsk03"]]
 
 
+def test_old_y_x_in_the_table_do_not_pass_for_the_new():
+    x, y = TRNAVA["jtsk"]
+    layer = make_layer("Point", 5514, [(f"Point({x} {y})", -x, -y)], Y=float, X=float)
+    for crs, is_misleading in ((8353, True), (5513, False), (4258, False)):
+        run("reproject", log := Log(), INPUT=layer, TARGET_CRS=f"EPSG:{crs}")
+        assert bool(log.warned("old system: Y, X")) == is_misleading
+
+
 def test_coordinates_are_added_as_b_l_and_only_to_points():
     place = "{} {}".format(*TRNAVA["jtsk03"])
     layer = make_layer("MultiPoint", 8353, [f"MultiPoint({place})", f"MultiPoint({place},{place})"])

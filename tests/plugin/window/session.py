@@ -145,6 +145,8 @@ def reproject(dialog):
 def measure(dialog):
     name = dialog.algorithm().name()
     seen.setdefault("overflow", {})[name] = overflow(dialog)
+    systems = (p.name() for p in dialog.algorithm().parameterDefinitions() if p.type() == "crs")
+    seen.setdefault("first system", {})[name] = next(systems, "")
     if name == "adjustnetwork":
         seen["help"] = dialog.findChild(QtWidgets.QTextBrowser, "textShortHelp").toPlainText()
         picture(name, dialog)
@@ -169,7 +171,9 @@ def true_map(menu):
     canvas.zoomToFullExtent()
     picture("message")
     words = message.findChild(QtWidgets.QTextEdit)
-    seen["lines"] = words.viewport().height() / words.fontMetrics().lineSpacing()
+    words.setMaximumWidth(240)  # as between two docks
+    picture("narrow message")
+    seen["cut"] = words.verticalScrollBar().maximum()
     message.findChildren(QtWidgets.QPushButton)[0].click()
     seen["apart"].append(drawn_apart(gnss, result))
     seen["exact"] = ours()
@@ -279,7 +283,8 @@ def session():
     seen["before"] = ours()
     pyplugin_installer.instance().installFromZipFile(str(FOLDER.parent / "jtsk_toolbox.zip"))
     seen["installed"] = ours()
-    seen["heavy"] = "jtsk_toolbox.engine.transformation" in sys.modules
+    heavy = "engine.transformation", "formats.tables.headings"
+    seen["heavy"] = any(f"jtsk_toolbox.{name}" in sys.modules for name in heavy)
     bar.clearWidgets()
     menu = window.findChild(QtWidgets.QMenu, "JtskMenu")
     seen["menu"] = [action.text() for action in menu.actions() if action.text()]

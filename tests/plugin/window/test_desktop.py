@@ -104,6 +104,7 @@ def test_the_dialogs(seen):
     assert seen["systems"] == {"JTSK": "EPSG:5514", "JTSK03": "EPSG:8353", "ETRS89": "EPSG:4258"}
     assert seen["rare"] == [False, True, "EPSG:4258"]  # under Advanced, closed and then open
     assert seen["run"] == seen["say"](["Run", "Log"], ["Spustiť", "Záznam"])
+    assert seen["first system"]["transformfile"] == seen["first system"]["transformlist"]
     assert seen["heading"].endswith(": GP <1>")
     assert "s_dX" in seen["help"]
     assert len(seen["overflow"]) > 20
@@ -123,7 +124,7 @@ def test_help_opens_a_page_in_the_users_language(seen):
 
 def test_the_message_bar_says_why_and_one_click_makes_the_map_true(seen):
     assert seen["say"]("approximate", "približn") in seen["message"]
-    assert seen["lines"] >= 2
+    assert seen["cut"] == 0
     assert seen["unasked"] == 0
     before, after = seen["apart"]
     assert before > 0.1
