@@ -35,7 +35,10 @@ def select(network: Network) -> Network:
             names=network.named(undeclared[:, 0]),
             observation=network.describe(int(rows.argmax())),
         )
-        raise LooseError(finding, tr("Correct the names, or add the points."), undeclared)
+        advice = tr(
+            "Correct the names, or add the points; for tables, “Unlisted points are new” does that."
+        )
+        raise LooseError(finding, advice, undeclared)
     unused = (network.roles == Role.UNUSED)[network.ends].any(axis=1)
     network = network.without((unused & network.needs).any(axis=1), Use.UNUSED_POINT)
 

@@ -34,7 +34,7 @@ def control_list(path: Path, sheet: str, monitor: Monitor) -> Table | None:
     for finding in points.findings:
         monitor.info(f"{title}: {finding}")
     for doubt in points.doubts:
-        monitor.warn(f"{title}: {doubt}")
+        monitor.warn(f"{title}: {doubt} " + tr("Here, name the columns in a header: point Y X H."))
     east, north = points.coordinates[:2]
     columns = {"point": points.names, "y": (-east).tolist(), "x": (-north).tolist()}
     if points.heights is not None:
