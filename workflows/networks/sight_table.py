@@ -49,7 +49,7 @@ def read_sights(table: Table, options: Options, monitor: Monitor) -> list[Observ
     stations, values = stations_of(table), _values(table, options, monitor)
     sections = _sections(table, values, monitor)
     # A row without readings may name only the station and its height.
-    has_readings = ~np.isnan(list(values.values())).all(axis=0)
+    has_readings = np.isfinite(list(values.values())).sum(axis=0) > 0
     targets = table.names(target_field(table) or "to", needed=has_readings)
     fine = SECOND if options.in_degrees else CC
     sigmas = {
