@@ -96,10 +96,14 @@ class TrueMap:
 
 def _grow_with_text(words: QTextEdit) -> None:
     """The bar has one line, which between docks would cut the reason off."""
+    look = words.styleSheet()
 
     def fit(size: Any) -> None:
         most = _MOST_LINES * words.fontMetrics().lineSpacing()
-        words.setMinimumHeight(min(int(size.height()) + 2 * words.frameWidth() + 1, most))
+        height = min(int(size.height()) + 1, most)  # QGIS sets the height by a style sheet too.
+        words.setStyleSheet(
+            f"{look} QTextEdit {{ min-height: {height}px; max-height: {height}px }}"
+        )
 
     words.document().documentLayout().documentSizeChanged.connect(fit)
     fit(words.document().size())

@@ -49,7 +49,8 @@ def test_key_and_grid_follow_a_deformation_in_applykey_and_in_proj(model, tmp_pa
     grid = krige(key, OUTPUT=tmp_path / "môj grid.tif", REPORT=tmp_path / "report.html")
     lon, lat, x, y = deformed(200, seed=1)
     options = {"KEY": key["KEY"], "RESIDUAL_GRID": grid["OUTPUT"]}
-    there = run("applykey", INPUT=named(4258, lon, lat), **options)["OUTPUT"]
+    there = run("applykey", log := Log(), INPUT=named(4258, lon, lat), **options)["OUTPUT"]
+    assert log.said("residual grid môj grid.tif")
     assert np.median(apart(coordinates(there), (-y, -x))) < 0.002
     assert apart(coordinates(there), by_proj(grid["PIPELINE"], lon, lat)).max() < 1e-5
     back = coordinates(run("applykey", INPUT=there, INVERSE=True, **options)["OUTPUT"])

@@ -12,6 +12,8 @@ import pytest
 from osgeo import gdal
 from qgis.core import QgsApplication, QgsProcessingContext, QgsProcessingException, QgsSettings
 
+from jtsk_toolbox.engine import messages
+from jtsk_toolbox.formats.po import catalogue
 from jtsk_toolbox.grids.catalogue import SHIFT
 from jtsk_toolbox.reports.transform.protocol import MOST_POINTS
 from jtsk_toolbox.tools.sources import ROOT
@@ -107,6 +109,17 @@ def test_a_folder(tmp_path, where):
     assert ["photo.bin", "", "–", "copied unchanged"] in found
     assert found[-1] == ["4001, line 1", *IN_ETRS89, *IN_JTSK03]
     assert (tmp_path / "new/list.txt").exists()
+
+
+def test_a_slovak_protocol_has_no_english_formats_or_axes(tmp_path, report, monkeypatch):
+    monkeypatch.setattr(messages, "_catalogue", catalogue("sk"))
+    (tmp_path / "old").mkdir()
+    (tmp_path / "old/a.txt").write_text(LINE)
+    (tmp_path / "old/b.txt").write_text("1 535523.00 1258746.00\n")
+    given = {"INPUT": tmp_path / "old", "SOURCE_CRS": "EPSG:4258", "TARGET_CRS": "EPSG:8353"}
+    run("transformfolder", **given, KEEP_UNMOVABLE=True, OUTPUT=tmp_path / "new", REPORT=report)
+    for words in ("celý súbor (zoznam súradníc)", "2 = B, 3 = L", "uvádza kladné Y, X"):
+        assert words in text(report)
 
 
 def test_a_key_marks_points_over_the_tolerance_and_is_applied(tmp_path, report):

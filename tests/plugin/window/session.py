@@ -173,7 +173,9 @@ def true_map(menu):
     words = message.findChild(QtWidgets.QTextEdit)
     words.setMaximumWidth(240)  # as between two docks
     picture("narrow message")
-    seen["cut"] = words.verticalScrollBar().maximum()
+    seen["cut"] = (
+        words.document().size().height() - words.viewport().visibleRegion().boundingRect().height()
+    )
     message.findChildren(QtWidgets.QPushButton)[0].click()
     seen["apart"].append(drawn_apart(gnss, result))
     seen["exact"] = ours()

@@ -124,7 +124,7 @@ def test_help_opens_a_page_in_the_users_language(seen):
 
 def test_the_message_bar_says_why_and_one_click_makes_the_map_true(seen):
     assert seen["say"]("approximate", "približn") in seen["message"]
-    assert seen["cut"] == 0
+    assert seen["cut"] <= 0
     assert seen["unasked"] == 0
     before, after = seen["apart"]
     assert before > 0.1

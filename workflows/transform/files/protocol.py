@@ -20,7 +20,6 @@ def files_report(result: Result, settings: Settings, files: Files | None = None)
         Fate.COPIED: tr("copied unchanged"),
         Fate.LEFT: tr("left in the old system"),
     }
-    formats = {"coordinate list": tr("coordinate list"), "raster": tr("raster")}
     unmoved = [
         (f"{file.name}: {what}", fates[Fate.LEFT]) for file in result.files for what in file.unmoved
     ]
@@ -53,7 +52,7 @@ def files_report(result: Result, settings: Settings, files: Files | None = None)
         protocol.files.append(
             (
                 file.name,
-                formats.get(file.format, file.format),
+                file.format_title,
                 file.points or None,
                 fates[file.fate],
             )

@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 from ....engine.heights import Height
 from ....engine.keys.key import Key
+from ....engine.messages import tr
 from ....engine.models import Models
 from ....formats.crs_label import Label
 from ....formats.lists.layout import Options
@@ -57,6 +58,12 @@ class FileResult:
     unmoved: list[str] = field(default_factory=list)  # what stays in the old system
     systems: list[tuple[Label, Label]] = field(default_factory=list)  # sources and their targets
     samples: dict[object, PointLog] = field(default_factory=dict)  # one for each pair of systems
+
+    @property
+    def format_title(self) -> str:
+        """The format in the user's language."""
+        titles = {"coordinate list": tr("coordinate list"), "raster": tr("raster")}
+        return titles.get(self.format, self.format)
 
 
 class Result(NamedTuple):

@@ -88,7 +88,7 @@ def _leave(item: Item, job: Job, target: Path, why: str) -> None:
     target.parent.mkdir()
     result = job.result
     job.target, result.fate, result.points, result.counts = target, Fate.LEFT, 0, {}
-    job.cannot_move(tr("the whole file ({format})", format=result.format), why)
+    job.cannot_move(tr("the whole file ({format})", format=result.format_title), why)
     _copy(item, target, job)
 
 
