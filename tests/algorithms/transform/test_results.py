@@ -97,6 +97,21 @@ def test_a_file_keeps_its_look_and_hands_it_on_from_outside_the_project(project,
         del reopened
 
 
+@pytest.mark.parametrize("output", ["{}", "ogr:dbname='{}' table=\"points\" (geom)"])
+def test_a_loaded_geopackage_with_its_style_is_written_again(project, tmp_path, output):
+    import processing
+
+    path = tmp_path / "a.gpkg"
+    for count in (1, 2, 3):
+        source = project.addMapLayer(make_layer("PointZ", 4258, [PLACE] * count))
+        parameters = {"INPUT": source, "TARGET_CRS": "EPSG:8353", "OUTPUT": output.format(path)}
+        processing.runAndLoadResults("jtsk:reproject", parameters)
+    project.clear()
+    reopened = QgsVectorLayer(str(path))
+    assert (reopened.featureCount(), reopened.listStylesInDatabase()[0]) == (3, 1)
+    assert shown(reopened, "H_bpv") == "140.300"
+
+
 def test_a_script_gets_no_style_in_its_file_and_no_warning_of_aliases(tmp_path):
     layer = make_layer("PointZ", 4258, [(PLACE, "1")], point=str)
     layer.setFieldAlias(0, "Číslo bodu")
