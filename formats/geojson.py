@@ -18,6 +18,7 @@ from ..engine.messages import tr
 from . import moving_layers as layers
 from .layers.record import write_beside
 from .moving import FileJob, Format, Mover
+from .staging import damaged
 
 _STRING = rb'"[^"\\]*(?:\\.[^"\\]*)*"'
 _TOKEN = re.compile(rb"(" + _STRING + rb")(\s*:\s*)?|[{}]")
@@ -52,7 +53,7 @@ class _Batch(NamedTuple):
 
 
 def _damaged(data: mmap.mmap, at: int) -> InputError:
-    return layers.damaged(tr("line {number}", number=data[:at].count(b"\n") + 1))
+    return damaged(tr("line {number}", number=data[:at].count(b"\n") + 1))
 
 
 def _other_kind(name: str) -> InputError:

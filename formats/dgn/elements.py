@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 from ...engine.errors import InputError
 from ...engine.messages import tr
-from .. import moving_layers
+from .. import staging
 
 RANGE = 4  # the offset of the lowest x, y and z and then the highest, each raised by 2³¹
 CELL, LINE, TCB = 2, 3, 9
@@ -46,7 +46,7 @@ class Element(NamedTuple):
 
 def damaged(number: int) -> InputError:
     """The error for an element that is not what its header says."""
-    return moving_layers.damaged(tr("element {number}", number=number))
+    return staging.damaged(tr("element {number}", number=number))
 
 
 def elements(data: bytearray, dimensions: int) -> Iterator[Element]:

@@ -17,7 +17,7 @@ from .. import moving_layers as layers
 from ..crs_label import spatial_reference
 from ..layers.record import Record
 from ..moving import FileJob
-from ..staging import cannot_write
+from ..staging import cannot_write, damaged
 from ..wkb import DamagedGeometry, Vertices
 from .moving_rows import Table, count_rows, move_rows, sample_of
 from .new_table import connect, rows_in
@@ -63,7 +63,7 @@ def _opened(job: FileJob) -> Iterator[sqlite3.Connection]:
     except (sqlite3.Error, UnicodeDecodeError, DamagedGeometry) as error:
         if "disk is full" in str(error) or "disk I/O" in str(error):
             raise cannot_write(job.target.name, error) from error
-        raise layers.damaged(str(error) or tr("a geometry is cut short")) from error
+        raise damaged(str(error) or tr("a geometry is cut short")) from error
 
 
 def _plan(job: FileJob, database: sqlite3.Connection) -> list[Table]:
@@ -87,7 +87,7 @@ def _plan(job: FileJob, database: sqlite3.Connection) -> list[Table]:
     tables = []
     for name, column, srs_id, z in registered:
         if not (isinstance(name, str) and isinstance(column, str) and name.lower() in kinds):
-            raise layers.damaged(tr("the table {name} is missing", name=name))
+            raise damaged(tr("the table {name} is missing", name=name))
         is_view = kinds[name.lower()] == "view"
         if is_view and _is_made_of_numbers(database, name):
             job.cannot_move(
@@ -154,7 +154,7 @@ def _define_systems(job: FileJob, tables: list[Table]) -> list[int]:
         finally:
             dataset = None  # GDAL finishes the file on closing it
     if set(wanted) - set(ids):
-        raise layers.damaged(failures[0] if failures else "GDAL")
+        raise damaged(failures[0] if failures else "GDAL")
     return [ids[crs] for crs in wanted]
 
 

@@ -15,6 +15,7 @@ from ...engine.errors import InputError
 from ...engine.messages import tr
 from .. import moving_layers as layers
 from ..moving import FileJob, Format, Mover
+from ..staging import damaged
 from .coordsys import bounds_around, clause_for, crs_of, reference_of, still_holds
 
 _TOKEN = re.compile(r'"(?:[^"\\\n]|\\.)*"|\((?:"[^"\n]*"|[^)"\n])*\)|[^\s,("]+')
@@ -176,7 +177,7 @@ class _Chunk:
 
 
 def _damaged(line: int) -> InputError:
-    return layers.damaged(tr("line {number}", number=line))
+    return damaged(tr("line {number}", number=line))
 
 
 def _header(file: IO[str]) -> str:

@@ -11,6 +11,7 @@ from ...engine.messages import listed, tr
 from .. import moving_layers as layers
 from ..layers.record import write_beside
 from ..moving import FileJob, Format, Mover
+from ..staging import damaged
 from .records import Records
 from .streams import HEADER, SIGNATURE, Writer, read_records
 
@@ -40,7 +41,7 @@ def _transform(job: FileJob) -> None:
             _move(job, mover, records)
             writer.write(records)
             if shp.tell() > 2 * size:
-                raise layers.damaged(tr("its .shx is no index"))
+                raise damaged(tr("its .shx is no index"))
             job.progress(0.9 * shp.tell() / size)
         writer.finish(with_z=mover.changes_z)
     layers.write_prj(job, mover, files.get(".prj"))
