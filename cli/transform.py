@@ -5,7 +5,6 @@ from __future__ import annotations
 import os
 import shutil
 import sys
-import tempfile
 from argparse import Namespace
 from contextlib import AbstractContextManager, ExitStack
 from functools import partial
@@ -16,7 +15,7 @@ from ..engine.heights import Height
 from ..engine.messages import tr
 from ..formats import text
 from ..formats.lists.layout import Options
-from ..formats.staging import whole_file
+from ..formats.staging import scratch_folder, whole_file
 from ..workflows.keys.loading import load_key
 from ..workflows.monitor import Monitor
 from ..workflows.scripting import crs_text, installed_models
@@ -38,9 +37,9 @@ def run(options: Namespace, monitor: Monitor) -> None:
     sources = [] if is_piped else paths.expanded(options.inputs)
     is_many = len(sources) > 1 or any(map(Path.is_dir, sources))
     _check(options, output, is_many)
-    with tempfile.TemporaryDirectory() as scratch:
-        sources = sources or [_spooled(Path(scratch), monitor)]
-        target = Path(scratch, "new", sources[0].name) if output == _STREAM else paths.named(output)
+    with scratch_folder() as scratch:
+        sources = sources or [_spooled(scratch, monitor)]
+        target = scratch / "new" / sources[0].name if output == _STREAM else paths.named(output)
         is_pattern = any(mark in word for word in options.inputs for mark in "*?")
         is_folder = target.is_dir() or output.endswith(("/", os.sep))
         if not is_many and (is_folder or (is_pattern and not target.suffix)):

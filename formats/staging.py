@@ -3,9 +3,14 @@
 from __future__ import annotations
 
 import errno
+import gc
 import os
 import re
 import shutil
+import sys
+import tempfile
+import time
+import traceback
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -20,6 +25,8 @@ _BESIDE = {
     ".gml": (".gfs", ".xsd"),
     ".tab": (".dat", ".map", ".id", ".ind"),
 }
+_LONGEST_PATH = 247  # characters, of a folder on Windows
+_PAUSES = (0.05, 0.15, 0.3, 0.5, 1.0)  # seconds between attempts to move a file
 _PROBE = bytes(8192)
 _NO_SPACE = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 _FULL = re.compile("disk is full|no space|free disk|too large|quota|I/O error|write error", re.I)
@@ -56,11 +63,15 @@ def cannot_write(path: Path | str, cause: object) -> OutputError:
     number = cause.errno if isinstance(cause, OSError) else None
     is_in_use = getattr(cause, "winerror", None) in (32, 33)
     text = str(cause.strerror if isinstance(cause, OSError) and cause.strerror else cause)
+    names = (getattr(cause, name, None) or "" for name in ("filename", "filename2"))
+    is_long = number == errno.ENOENT and any(len(str(name)) > _LONGEST_PATH for name in names)
     advice = []
     if number in _NO_SPACE or is_disk_fault(text):
         advice = [tr("Check that the disk has free space.")]
     elif is_in_use or "is locked" in text:
         advice = [tr("Close it in the program that has it open.")]
+    elif is_long or number == errno.ENAMETOOLONG:
+        advice = [tr("The path may be too long. Choose a shorter one.")]
     elif number or re.search("read-?only|denied|unable to open", text):
         advice = [tr("Check that the folder is writable, and that no program has the file open.")]
     failure = tr("{path} cannot be written: {cause}.", path=path, cause=text.strip().rstrip("."))
@@ -82,6 +93,42 @@ def family(path: Path) -> list[Path]:
     appended = [path.with_name(path.name + ending) for ending in _APPENDED]
     beside = [path.with_suffix(suffix) for suffix in _BESIDE.get(path.suffix.lower(), ())]
     return [path, *appended, *beside]
+
+
+def move(source: Path, destination: Path) -> None:
+    """Rename. Windows refuses that while a virus scanner or an indexer reads the new file."""
+    for pause in _PAUSES:
+        try:
+            os.replace(source, destination)
+            return
+        except PermissionError as error:
+            if not getattr(error, "winerror", None):
+                raise
+        time.sleep(pause)
+    os.replace(source, destination)
+
+
+def remove_folder(folder: Path, *, if_possible: bool = False) -> None:
+    """Windows deletes no open file, and the calls that an error has ended may still hold some."""
+    error = sys.exc_info()[1]
+    shutil.rmtree(folder, ignore_errors=True)
+    if not os.path.exists(folder):
+        return
+    while error:
+        traceback.clear_frames(error.__traceback__)
+        error = error.__context__
+    gc.collect()
+    shutil.rmtree(folder, ignore_errors=if_possible)
+
+
+@contextmanager
+def scratch_folder() -> Iterator[Path]:
+    """A temporary folder, in which a file that stays open, as PROJ's grids do, fails no run."""
+    folder = Path(tempfile.mkdtemp(prefix="jtsk-"))
+    try:
+        yield folder
+    finally:
+        remove_folder(folder, if_possible=True)
 
 
 class StagedFile:
@@ -133,7 +180,7 @@ class StagedFile:
         moves += [(path, self.target.with_name(path.name)) for path in new]
         try:
             for source, destination in moves:
-                os.replace(source, destination)
+                move(source, destination)
                 self._moves.append((source, destination))
         except OSError as error:
             raise cannot_write(self.target, error) from error
@@ -142,11 +189,11 @@ class StagedFile:
         """Take back as much of `commit` as was done."""
         while self._moves:
             source, destination = self._moves.pop()
-            os.replace(destination, source)
+            move(destination, source)
 
     def clean_up(self) -> None:
         """Remove the hidden folder."""
-        shutil.rmtree(self._folder, ignore_errors=True)
+        remove_folder(self._folder, if_possible=True)
 
 
 @contextmanager

@@ -11,6 +11,7 @@ from osgeo import ogr
 from ...engine.messages import listed, tr
 from ...grids.gdal_calls import gdal_failures
 from ..moving import FileJob
+from ..staging import move
 from . import copying
 
 _CLASSES = ("DEFeatureClassInfo", "DETableInfo")
@@ -56,7 +57,7 @@ def transform(job: FileJob) -> None:
             layer = old.GetLayer(index)
             _copy(job, layer, new, items.get(layer.GetName()), index, count)
         _relate(job, old, new)
-    path.rename(job.target)
+    move(path, job.target)
 
 
 def _items(dataset: Any) -> dict[str, _Item]:

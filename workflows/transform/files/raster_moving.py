@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import re
-import tempfile
 from html import escape
 from pathlib import Path
 from typing import NamedTuple
@@ -18,7 +17,7 @@ from ....formats.crs_label import declared_by
 from ....formats.moving import Mover
 from ....formats.rasters.files import is_picture
 from ....formats.rasters.source import Raster, open_raster
-from ....formats.staging import cannot_write
+from ....formats.staging import cannot_write, scratch_folder
 from ....grids.gdal_calls import gdal_failures
 from ..rasters import GeoTiff, Settings, reproject_raster
 from .job import Job
@@ -187,10 +186,10 @@ def _resample(job: Job, raster: Raster, declared: str | None, epoch: float | Non
     if asked.suffix.lower() not in (".tif", ".tiff") and driver.ShortName != "GTiff":
         is_taken = bool(layers.beside(job.source, [".tif"]))
         job.target = asked.with_name(f"{asked.name if is_taken else asked.stem}.tif")
-    with tempfile.TemporaryDirectory() as scratch:
+    with scratch_folder() as scratch:
         output = GeoTiff(job.target, mover.target.wkt("WKT2_2019"))
         settings = Settings(must_be_whole=not job.settings.keep_unmovable)
-        plan = reproject_raster(raster, request, output, Path(scratch), job, settings)
+        plan = reproject_raster(raster, request, output, scratch, job, settings)
     job.forget_movers()
     job.result.steps.append(plan.describe())
     if job.target != asked and driver.ShortName in _REWRITTEN:

@@ -3,13 +3,12 @@
 from __future__ import annotations
 
 import os
-import shutil
 from collections.abc import Callable, Sequence
 from pathlib import Path
 
 from ....engine.errors import InputError
 from ....engine.messages import listed, tr
-from ....formats.staging import StagedFile, cannot_read, cannot_write, family
+from ....formats.staging import StagedFile, cannot_read, cannot_write, family, move, remove_folder
 from ...monitor import Monitor
 from .job import Run, Span
 from .settings import Fate, Result, Settings
@@ -197,12 +196,12 @@ class _StagedFolder:
 
     def commit(self) -> None:
         if self.target.exists():
-            self.target.rename(self._old)
-        self.path.rename(self.target)
+            move(self.target, self._old)
+        move(self.path, self.target)
 
     def undo(self) -> None:
         if self._old.exists():
-            self._old.rename(self.target)
+            move(self._old, self.target)
 
     def clean_up(self) -> None:
-        shutil.rmtree(self._folder, ignore_errors=True)
+        remove_folder(self._folder, if_possible=True)

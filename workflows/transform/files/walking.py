@@ -17,6 +17,7 @@ from ....engine.models import Model
 from ....formats import archives
 from ....formats.moving import Format
 from ....formats.moving_layers import beside
+from ....formats.staging import move, remove_folder
 from ....formats.unmovable import is_litter, why_unmovable
 from ....grids.gdal_calls import has_gdal
 from ....grids.installed import InstalledModels
@@ -84,7 +85,7 @@ def transform_item(run: Run, item: Item, target: Path, span: Span, depth: int = 
 
 def _leave(item: Item, job: Job, target: Path, why: str) -> None:
     """Take back what was written of a file, and copy it instead."""
-    shutil.rmtree(target.parent)
+    remove_folder(target.parent)
     target.parent.mkdir()
     result = job.result
     job.target, result.fate, result.points, result.counts = target, Fate.LEFT, 0, {}
@@ -235,7 +236,7 @@ def _in_worker(
 def _place(path: Path, place: Path, item: Item) -> None:
     """Files of one name may share a sidecar, such as a .prj, if they agree on it."""
     if not place.exists():
-        path.rename(place)
+        move(path, place)
     elif _is_small(path) and _is_small(place) and path.read_bytes() == place.read_bytes():
         path.unlink()
     else:
@@ -267,8 +268,9 @@ def _transform_archive(run: Run, item: Item, job: Job, span: Span, depth: int) -
         old.mkdir()
         archive.unpack(old, lambda fraction: job.progress(0.1 * fraction))
     if format_of(old):  # The archive is itself a File Geodatabase, which GDAL knows by its name.
-        old = old.rename(old.with_name("old.gdb"))
+        move(old, old.with_name("old.gdb"))
+        old = old.with_name("old.gdb")
     transform_item(run, Item.of(old, item.name), new, span.part(0.1, 0.7), depth + 1)
-    shutil.rmtree(old)
+    remove_folder(old)
     archive.pack(new, job.target, lambda fraction: job.progress(0.7 + 0.3 * fraction))
-    shutil.rmtree(new)
+    remove_folder(new)
