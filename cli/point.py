@@ -14,7 +14,7 @@ from ..engine.messages import tr
 from ..engine.transformation import Transformation
 from ..formats.angles import parse_angle, unpacked
 from ..formats.lists.notation import Notation
-from ..formats.text import parse_number
+from ..formats.values import parse_number
 from ..grids import embedded
 from ..workflows.monitor import Monitor
 from ..workflows.scripting import installed_models

@@ -25,7 +25,7 @@ from ..engine.messages import tr
 from ..engine.systems import BY_EPSG, Datum, System
 from ..engine.transformation import Points, Transformation
 from ..formats.crs import system as system_of
-from ..formats.text import parse_number
+from ..formats.values import parse_number
 from .provider import NAME
 
 # The system, and which of its two coordinates.

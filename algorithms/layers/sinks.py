@@ -29,7 +29,7 @@ from ...formats.geopackage.new_table import NewTable, version_options
 from ...formats.layers.drivers import SHAPEFILE, SHAPEFILE_TEXT_BYTES, Driver
 from ...formats.layers.new_layer import SAMPLES, NewFile
 from ...formats.staging import StagedFile, cannot_write
-from ...formats.text import as_text
+from ...formats.values import as_text
 from ...formats.wkb import Vertices
 from ...grids.gdal_calls import gdal_failures, gdal_option
 from ...workflows.monitor import Monitor

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 from qgis.core import QgsFeatureRequest, QgsProcessingFeatureSource, QgsVectorLayer, QgsWkbTypes
 
-from ...formats.text import parse_number
+from ...formats.values import parse_number
 from ...formats.wkb import Vertices
 from ...workflows.transform.field_roles import is_telling
 from ...workflows.transform.height_evidence import Clues

@@ -11,7 +11,8 @@ from qgis.core import QgsProcessingFeatureSource
 from ...engine.errors import InputError
 from ...engine.messages import tr
 from ...formats.lists.writing import Angles, Style
-from ...formats.text import SPACES, Text
+from ...formats.text import Text
+from ...formats.values import SPACES
 from ...formats.wkb import Vertices
 from ...workflows.transform.export import Export, Features
 from ...workflows.transform.field_roles import named, obvious_height

@@ -11,7 +11,7 @@ from qgis.core import QgsCoordinateReferenceSystem, QgsFeature, QgsGeometry, Qgs
 from ...engine.heights import Height
 from ...engine.messages import tr
 from ...formats.lists.reading import Rejected
-from ...formats.text import as_text
+from ...formats.values import as_text
 from ...workflows.transform.lists import Part, TransformedList
 from ..layers import styles
 from ..layers.destinations import open_sink

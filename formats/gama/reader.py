@@ -24,7 +24,8 @@ from ...engine.network.model import (
     Role,
 )
 from ...engine.network.result import Settings
-from ..text import MEGABYTE, parse_number
+from ..text import MEGABYTE
+from ..values import parse_number
 from ..xml_tree import Element, read_xml
 from .schema import KINDS, PARTS, angle_of, choice, invalid, number_of, positive, text_of, validate
 

@@ -7,7 +7,7 @@ import re
 
 from ...engine.messages import tr
 from ...engine.network.model import CC, GON, SECOND, Kind
-from ..text import parse_number
+from ..values import parse_number
 from ..xml_tree import Element
 
 _DMS = re.compile(r"([+-]?)(\d{1,9})-(\d{1,9})-(\d{1,9}\.?\d*)", re.ASCII)

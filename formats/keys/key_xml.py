@@ -18,7 +18,7 @@ from ...engine.keys.key import End, Key
 from ...engine.keys.models import KeyModel
 from ...engine.messages import tr
 from ...engine.systems import Datum
-from ..text import parse_number
+from ..values import parse_number
 from .key_json import bad_entry, not_a_key
 
 _ENDS = {

@@ -12,7 +12,7 @@ import numpy as np
 
 from ..angles import MARKED, parse_angle, parse_usual_angles, unpacked
 from ..tables.headings import DEGREES, METRES
-from ..text import SPACES, parse_number, split_line
+from ..values import SPACES, parse_number, split_line
 from .gaps import Gaps
 from .notation import Notation
 

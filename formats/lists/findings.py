@@ -12,7 +12,7 @@ from ...engine.systems import Datum
 from ..angles import sexagesimal, unpacked
 from ..tables.headings import PACKED
 from ..tables.remarks import QUOTED, is_blank, quotations, summary_doubt
-from ..text import COMMA_AND_SPACE
+from ..values import COMMA_AND_SPACE
 from .detection import Plan
 from .tally import Lines, Tally
 

@@ -8,7 +8,7 @@ from statistics import mode
 from typing import NamedTuple
 
 from ..tables.aligned import Span, occupied, spans_of
-from ..text import parse_number
+from ..values import parse_number
 
 BLANK = '""'  # An empty cell, as it is written between spaces.
 

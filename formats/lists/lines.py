@@ -10,7 +10,7 @@ from ...engine.errors import InputError
 from ...engine.messages import tr
 from ...engine.transformation import HIGHEST, LOWEST
 from ..tables.headings import METRES
-from ..text import SEPARATORS
+from ..values import SEPARATORS
 from .detection import Plan
 from .dialect import LOWLAND, Dialect, columns_of, has_decimals
 

@@ -14,7 +14,7 @@ from ...engine.messages import tr
 from ...engine.transformation import is_height
 from ..tables.headings import METRES
 from ..tables.remarks import has_summary, is_blank, is_comment, wording
-from ..text import unguarded
+from ..values import unguarded
 from .detection import Plan
 from .dialect import LOWLAND, count_decimals
 from .gaps import BLANK

@@ -16,6 +16,7 @@ from ..fieldbooks.files import is_field_book
 from ..moving import FileJob, Format, Mover
 from ..moving_layers import warn_of_heights
 from ..tables.source import sources
+from ..values import parse_number
 from . import findings
 from .detection import Plan, plan_list
 from .heading import height_kind
@@ -203,7 +204,7 @@ class _Copy:
         for axis, value in zip(place, values):
             old = [cells[column] for column in axis]
             found.update({column: [] for column in axis})
-            if new.is_angular and is_alike and text.parse_number(" ".join(old)) is None:
+            if new.is_angular and is_alike and parse_number(" ".join(old)) is None:
                 found[axis[0]] = angle_changes(old, value, mark, fewest)
             else:
                 found[axis[0]] = number_changes(old[0], value, mark, unit, decimals, fewest)

@@ -12,7 +12,7 @@ from ...engine.systems import BY_EPSG
 from ..tables.headings import DEGREES, METRES, PACKED, Heading
 from ..tables.remarks import has_summary, is_note
 from ..tables.source import Source
-from ..text import COMMA_AND_SPACE, SEPARATORS, SPACES
+from ..values import COMMA_AND_SPACE, SEPARATORS, SPACES
 from .dialect import Dialect, Place, Quirks, columns_of
 from .layout import Options, example_columns
 from .notation import Notation

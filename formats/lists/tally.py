@@ -9,7 +9,7 @@ import numpy as np
 
 from ..angles import unpacked
 from ..tables.remarks import QUOTED, is_comment, may_be_point, wording
-from ..text import parse_number
+from ..values import parse_number
 from .detection import Plan
 from .dialect import LOWLAND, SUMMIT
 from .reading import Batch, read_batches

@@ -12,7 +12,8 @@ import numpy as np
 
 from ...engine.heights import Height
 from ..angles import sexagesimal
-from ..text import SPACES, Text, as_text, in_quotes
+from ..text import Text
+from ..values import SPACES, as_text, in_quotes
 from .layout import Options
 from .notation import Notation
 from .tally import Tally

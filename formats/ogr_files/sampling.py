@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from ...grids.gdal_calls import gdal_failures, has_gdal
-from ..text import parse_number
+from ..values import parse_number
 from ..wkb import Vertices
 
 _FEATURES = 200

@@ -19,7 +19,7 @@ from ..tables.header import Header
 from ..tables.headings import METRES
 from ..tables.quantities import quantities
 from ..tables.table import Log, Table
-from ..text import parse_number
+from ..values import parse_number
 from . import times as series_times
 
 _LOCAL = (("north",), ("east",), ("up", "dh", "height"))

@@ -13,7 +13,7 @@ from ..tables.cells import Cells, cells_of
 from ..tables.header import Header, understood
 from ..tables.source import typed_source
 from ..tables.table import Log
-from ..text import split_line
+from ..values import split_line
 from .columns import SeriesTable, series_kind
 from .pbo import read_title
 

@@ -12,7 +12,7 @@ import numpy as np
 
 from ...engine import epochs
 from ..sinex.blocks import parse_time
-from ..text import parse_number
+from ..values import parse_number
 
 _COUNTS = ("mjd", "jd", "gpsweek")
 COLUMNS = ("epoch", "date", *_COUNTS, "decimal_year", "year", "time", "t")  # the best first

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from ...engine.errors import InputError
 from ...engine.messages import tr
-from ..text import SEPARATORS, SPACES, find_separator, parse_number, split_line, unguarded
+from ..values import SEPARATORS, SPACES, find_separator, parse_number, split_line, unguarded
 from . import remarks
 from .aligned import Ruler, spans_of
 from .labels import joined, stacked

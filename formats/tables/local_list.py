@@ -6,7 +6,7 @@ from pathlib import Path
 
 from ...engine.errors import InputError
 from ...engine.messages import tr
-from ..text import parse_number, split_line
+from ..values import parse_number, split_line
 from .cells import cells_of
 from .header import Header, understood
 from .source import Source, sources, typed_source

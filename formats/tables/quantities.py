@@ -6,7 +6,7 @@ import numpy as np
 
 from ...engine.messages import tr
 from ..angles import parse_angle, unpacked
-from ..text import parse_number
+from ..values import parse_number
 from .headings import DEGREES, METRES, PACKED, Heading
 from .table import Table
 

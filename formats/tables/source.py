@@ -12,6 +12,7 @@ from ...engine.errors import InputError
 from ...engine.messages import tr
 from .. import text
 from ..spool import Spool
+from ..values import SPACES, in_quotes
 from . import gdal_sheets, xlsx
 
 LINE_LIMIT = 10_000  # characters
@@ -44,7 +45,7 @@ class Source(NamedTuple):
 
     def joined(self, separator: str) -> Source:
         """With the lines of a quoted cell as one."""
-        if separator == text.SPACES:
+        if separator == SPACES:
             return self
         lines, numbers, _ = _join(self.lines, self.numbers, separator, len(self.lines))
         return self._replace(
@@ -122,7 +123,7 @@ def _sheet(file: str, rows: Iterator[tuple[int, list[str]]]) -> Source:
 
 def _quoted(cell: str) -> str:
     is_plain = cell.isprintable() and not cell.lstrip().startswith('"')
-    return cell if is_plain else text.in_quotes(cell)
+    return cell if is_plain else in_quotes(cell)
 
 
 def _surveyed(file: str, saved: text.Text, blocks: Callable[[], Iterator[Block]]) -> Source:

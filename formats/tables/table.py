@@ -12,7 +12,7 @@ import numpy as np
 
 from ...engine.errors import InputError
 from ...engine.messages import listed, tr
-from ..text import parse_number
+from ..values import parse_number
 from .cells import Cells
 from .header import Header
 from .headings import METRES

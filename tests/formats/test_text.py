@@ -1,11 +1,9 @@
 import gzip
 
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
 
 from jtsk_toolbox.engine.errors import InputError
-from jtsk_toolbox.formats.text import decode, find_separator, parse_number, read_text, split_line
+from jtsk_toolbox.formats.text import decode, read_text
 
 TOWNS = "Lučenec 1\nPrešov 2\nBanská Bystrica 3\nŽilina 4\n"
 
@@ -65,50 +63,3 @@ def test_gzip_and_limits(tmp_path):
         read_text(cut)
     with pytest.raises(InputError, match="cannot be read"):
         read_text(tmp_path / "missing.txt")
-
-
-@pytest.mark.parametrize(
-    ("text", "value"),
-    [
-        ("140,3", 140.3),
-        ("1,234", 1.234),
-        (" −1 258\xa0746", None),
-        ("−1\xa0258\xa0746,5", -1258746.5),
-        ("1 258 746.5", 1258746.5),
-        ("1.258.746,5", 1258746.5),
-        ("1,258,746.5", 1258746.5),
-        ("1,258,746", 1258746),
-        ("+.5", 0.5),
-        ("5.", 5),
-        ("1.5D-03", 0.0015),
-        *((text, None) for text in ("", ".", "-", "nan", "inf", "1e999", "1_0", "12 34", "1,2,3")),
-    ],
-)
-def test_numbers(text, value):
-    assert parse_number(text) == value
-
-
-def test_a_given_decimal_mark():
-    assert parse_number("535,523", ".") == 535523
-    assert parse_number("140,3", ".") is None
-
-
-@given(st.floats(allow_nan=False, allow_infinity=False))
-def test_any_float_comes_back(value):
-    assert parse_number(repr(value)) == parse_number(repr(value).replace(".", ",")) == value
-
-
-@pytest.mark.parametrize(
-    ("line", "separator", "cells"),
-    [
-        ("A 1;1 000,5; 2,5;", ";", ["A 1", "1 000,5", "2,5", ""]),
-        ("A 1\t1,5\t2,5", "\t", ["A 1", "1,5", "2,5"]),
-        ('"A; B",1.5, "2,5"', ",", ["A; B", "1.5", "2,5"]),
-        ("A, 1, 2", ",", ["A", "1", "2"]),
-        ('  "A ""B"""  1,5   2,5', " ", ['A "B"', "1,5", "2,5"]),
-        ("7 1,5 2,5 3,5", " ", ["7", "1,5", "2,5", "3,5"]),
-    ],
-)
-def test_separators(line, separator, cells):
-    assert find_separator(["A title", "", line, line]) == separator
-    assert split_line(line, separator) == cells

@@ -21,7 +21,7 @@ from ...formats.tables.headings import Heading
 from ...formats.tables.local_list import local_list
 from ...formats.tables.source import Source, typed_source
 from ...formats.tables.table import Table, cell_text
-from ...formats.text import in_quotes, parse_number
+from ...formats.values import in_quotes, parse_number
 from ..monitor import Monitor
 from .ends import system_of
 

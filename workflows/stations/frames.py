@@ -14,7 +14,7 @@ from ...engine.messages import tr
 from ...engine.solutions.catalogue import Catalogue
 from ...engine.systems import System
 from ...formats.tables.table import Table
-from ...formats.text import parse_number
+from ...formats.values import parse_number
 from ...grids.installed import InstalledModels
 from ..monitor import Monitor
 from ..scripting import ScriptMonitor, floats

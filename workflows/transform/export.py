@@ -13,7 +13,7 @@ from ...engine.messages import listed, tr
 from ...engine.transformation import Transformation, is_height
 from ...formats.lists.notation import Notation
 from ...formats.lists.writing import Results, Style, write_points
-from ...formats.text import SPACES
+from ...formats.values import SPACES
 from ...formats.wkb import Vertices
 from ..monitor import Monitor
 from .field_roles import as_label

@@ -13,7 +13,7 @@ from ...engine.heights import Height
 from ...engine.messages import tr
 from ...engine.transformation import Points, Transformation, is_height
 from ...formats.lists.notation import Notation
-from ...formats.text import parse_number
+from ...formats.values import parse_number
 from ...formats.wkb import Vertices
 from ..monitor import Monitor
 from .abroad import count_abroad
