@@ -1,5 +1,8 @@
 """No test sees a grid unless it asks for them. Without QGIS, those that need none still run."""
 
+import errno
+import os
+import sys
 from functools import partial
 from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 from importlib.util import find_spec
@@ -103,3 +106,25 @@ def mirror(tmp_path_factory, monkeypatch):
         monkeypatch.setenv("no_proxy", "127.0.0.1")
         yield folder
         server.shutdown()
+
+
+@pytest.fixture
+def as_on_windows(monkeypatch):
+    """Refuse to move or delete a file that this process has open, or its folder."""
+    if sys.platform != "linux":
+        pytest.skip("needs /proc")
+
+    def refusing(call):
+        def checked(path, *others, dir_fd=None):
+            folder = "" if dir_fd is None else f"/proc/self/fd/{dir_fd}"
+            real = os.path.realpath(os.path.join(folder, path))
+            with os.scandir("/proc/self/fd") as links:
+                opened = [os.readlink(link) for link in links if os.path.lexists(link)]
+            if any(f"{name}/".startswith(f"{real}/") for name in opened):
+                raise PermissionError(errno.EACCES, "It is open", real)
+            return call(real, *others)
+
+        return checked
+
+    for name in ("unlink", "replace", "rename"):
+        monkeypatch.setattr(os, name, refusing(getattr(os, name)))

@@ -1,9 +1,7 @@
-"""Windows moves and deletes no open file. Here Linux is made to refuse the same."""
+"""Windows moves and deletes no open file. Whole files must get by without that."""
 
-import errno
 import os
 import shutil
-import sys
 from pathlib import Path
 
 import pytest
@@ -12,7 +10,7 @@ from whole_files import X, Y, reference, transform, write
 
 from jtsk_toolbox.workflows.monitor import Cancelled, Monitor
 
-pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="needs /proc")
+pytestmark = pytest.mark.usefixtures("as_on_windows")
 
 VECTORS = {
     "a.shp": "ESRI Shapefile",
@@ -25,24 +23,6 @@ VECTORS = {
     "a.gdb": "OpenFileGDB",
 }
 RASTERS = {"a.tif": "GTiff", "a.asc": "AAIGrid"}
-
-
-@pytest.fixture(autouse=True)
-def as_on_windows(monkeypatch):
-    def refusing(call):
-        def checked(path, *others, dir_fd=None):
-            folder = "" if dir_fd is None else f"/proc/self/fd/{dir_fd}"
-            real = os.path.realpath(os.path.join(folder, path))
-            with os.scandir("/proc/self/fd") as links:
-                opened = [os.readlink(link) for link in links if os.path.lexists(link)]
-            if any(f"{name}/".startswith(f"{real}/") for name in opened):
-                raise PermissionError(errno.EACCES, "It is open", real)
-            return call(real, *others)
-
-        return checked
-
-    for name in ("unlink", "replace", "rename"):
-        monkeypatch.setattr(os, name, refusing(getattr(os, name)))
 
 
 class Impatient(Monitor):
