@@ -74,7 +74,11 @@ class Border:
 
     def contains(self, lon: np.ndarray, lat: np.ndarray) -> np.ndarray:
         """Which points, in degrees of any of our datums, lie in Slovakia or within some 5 km."""
-        y, x = np.nan_to_num(krovak.forward(lon, lat))
+        return self.covers(*krovak.forward(lon, lat))
+
+    def covers(self, y: np.ndarray, x: np.ndarray) -> np.ndarray:
+        """The same for Křovák's positive Y and X."""
+        y, x = np.nan_to_num(y), np.nan_to_num(x)
         (y0, x0, dy, dx), (rows, columns) = self._geometry, self._near.shape
         column = np.clip(np.rint((y - y0) / dy) + self._STRIP_CELLS + 1, 0, columns - 1)
         row = np.clip(np.rint((x - x0) / dx) + self._STRIP_CELLS + 1, 0, rows - 1)

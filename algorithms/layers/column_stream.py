@@ -14,7 +14,7 @@ from ...formats.wkb import Vertices
 from ...workflows.transform.operation import Operation, Outcome
 from ..run.sources.whole import WholeSource, broken_input
 from .attributes import Layout, rows_of
-from .streams import Batch, features_by_id
+from .streams import Batch, features_by_id, with_nulls
 
 
 class ColumnSink(Protocol):
@@ -65,15 +65,8 @@ class ColumnStream:
     def write(self, batch: Batch, outcome: Outcome) -> None:
         kept = np.ones(len(batch.handles), dtype=bool)
         kept[list(outcome.reasons)] = False
-        columns = [*self._columns, *map(_with_nulls, outcome.columns)]
+        columns = [*self._columns, *map(with_nulls, outcome.columns)]
         if outcome.reasons:
             columns = [list(compress(column, kept.tolist())) for column in columns]
         if kept.any():
             self._sink.add_columns(batch.vertices, outcome, kept, columns)
-
-
-def _with_nulls(column: np.ndarray) -> list[Any]:
-    values: list[Any] = column.tolist()
-    for index in np.flatnonzero(np.isnan(column)).tolist():
-        values[index] = None
-    return values

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Mapping
-from itertools import compress, islice, repeat
+from itertools import islice, repeat
 from pathlib import Path
 from typing import Any, NamedTuple, Protocol, TypeVar
 
@@ -30,6 +30,7 @@ from .sinks import Sink
 BATCH_BYTES = 2_000_000
 BATCH_FEATURES = 10_000
 _STEP = 100  # features that are taken between two looks at a batch's size
+_IN_CACHE = 500  # features that pass all calls while they are in the processor's cache
 _ANY_GEOMETRY = QgsProcessingFeatureSource.Flag.FlagSkipGeometryValidityChecks
 # Their features may have arcs, several parts or M, which the layer does not declare.
 _LOOSELY_TYPED = ("MapInfo File", "OpenFileGDB", "SQLite")
@@ -212,15 +213,27 @@ class FeatureStream:
         return [batch.handles[index] for index in indices]
 
     def write(self, batch: Batch, outcome: Outcome) -> None:
-        features = batch.handles
-        set_geometries(features, batch.vertices.moved(outcome.x, outcome.y, outcome.z))
+        blobs = batch.vertices.moved(outcome.x, outcome.y, outcome.z)
+        columns = list(map(with_nulls, outcome.columns))
         width = self._sink.layout.fields.count()
-        if outcome.columns:
-            for_each(QgsFeature.resizeAttributes, features, repeat(width))
-        for index, column in enumerate(outcome.columns, width - len(outcome.columns)):
-            known = ~np.isnan(column)
-            chosen = compress(features, known.tolist())
-            for_each(QgsFeature.setAttribute, chosen, repeat(index), column[known].tolist())
-        if outcome.reasons:
-            features = [f for index, f in enumerate(features) if index not in outcome.reasons]
-        self._sink.add(features)
+        # Only a temporary layer takes small parts at no cost.
+        step = _IN_CACHE if isinstance(self._sink, MemorySink) else len(blobs)
+        for first in range(0, len(blobs), step):
+            part = slice(first, first + step)
+            features = batch.handles[part]
+            set_geometries(features, blobs[part])
+            if columns:
+                for_each(QgsFeature.resizeAttributes, features, repeat(width))
+            for index, column in enumerate(columns, width - len(columns)):
+                for_each(QgsFeature.setAttribute, features, repeat(index), column[part])
+            if outcome.reasons:
+                features = [f for i, f in enumerate(features, first) if i not in outcome.reasons]
+            self._sink.add(features)
+
+
+def with_nulls(column: np.ndarray) -> list[Any]:
+    """The values, with None for NaN."""
+    values: list[Any] = column.tolist()
+    for index in np.flatnonzero(np.isnan(column)).tolist():
+        values[index] = None
+    return values

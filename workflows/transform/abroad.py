@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
+from ...engine.fast.forms import follow
+from ...engine.steps import Krovak, backwards
 from ...engine.systems import System
 from ...formats.wkb import Vertices
 from ...grids import embedded
@@ -14,9 +16,11 @@ _STEP = 0.05  # degrees, some 5 km: as wide as the strip that `Border` adds
 def count_abroad(system: System, vertices: Vertices, z: np.ndarray | None, kept: np.ndarray) -> int:
     """How many of the `kept` features neither touch, cross nor enclose Slovakia and its strip."""
     border, first = embedded.border(), vertices.first[kept]
-    heights = None if z is None else z[first]
-    if border.contains(*system.locate(vertices.x[first], vertices.y[first], heights)).all():
-        return 0
+    if not system.geocentric:  # The usual answer, by each one's first vertex and the fast forms.
+        steps = (*backwards(system.form), Krovak())
+        with np.errstate(all="ignore"):
+            if border.covers(*follow(steps, vertices.x[first], vertices.y[first])).all():
+                return 0
     lon, lat = system.locate(vertices.x, vertices.y, z)
     is_abroad = kept & (vertices.reduce(np.logical_or, border.contains(lon, lat)) == 0)
     spans = (vertices.reduce(np.fmax, axis) - vertices.reduce(np.fmin, axis) for axis in (lon, lat))
