@@ -46,6 +46,14 @@ print(*{name.partition(".")[0] for name in set(sys.modules) - before})
     assert not imported & {"numpy", "osgeo", "matplotlib", "scipy", "pyproj"}
 
 
+def test_a_run_on_a_layer_loads_neither_pages_nor_whole_files():
+    script = "import sys, jtsk_toolbox.algorithms.transform.layer_run; print(*sys.modules)"
+    loaded = subprocess.check_output([sys.executable, "-c", script], text=True).split()
+    assert "jtsk_toolbox.algorithms.layers.features" in loaded
+    unused = "reports.page", "formats.moving", "formats.lists.layout"
+    assert [name for name in unused if f"jtsk_toolbox.{name}" in loaded] == []
+
+
 def test_rasters_are_geotiffs_in_qgis_3_and_4():
     provider = QgsApplication.processingRegistry().providerById("jtsk")
     assert provider.defaultRasterFileExtension() == "tif"
