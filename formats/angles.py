@@ -55,8 +55,9 @@ def unpacked(packed: Any, scale: float = 10_000) -> Any:
     NaN where the minutes or the seconds are 60 or more.
     """
     # Rounded first, since 48.35 is 48.34999… in binary.
-    degrees, rest = np.divmod(np.round(np.abs(packed) * scale, 8), 10_000)
-    minutes, seconds = np.divmod(rest, 100)
+    with np.errstate(invalid="ignore"):  # numpy 1.20 warns of NaN here
+        degrees, rest = np.divmod(np.round(np.abs(packed) * scale, 8), 10_000)
+        minutes, seconds = np.divmod(rest, 100)
     angle = np.copysign(degrees + minutes / 60 + seconds / 3600, packed)
     return np.where((minutes < 60) & (seconds < 60), angle, np.nan)[()]
 

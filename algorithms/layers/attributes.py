@@ -22,6 +22,7 @@ from ...formats.layers.record import Record
 from ...formats.layers.schema import Column, Row, Schema, columns_of
 from ...formats.layers.writing import plain_type
 from ...grids.gdal_calls import gdal_failures
+from ..run.field_types import type_number
 from ..run.storage import file_of, table_of
 
 # By the numbers of QVariant's types, which are also QMetaType's.
@@ -83,10 +84,10 @@ class Layout(NamedTuple):
 
 
 def _column(field: QgsField, original: Column | None) -> Column:
-    code = int(field.type())
+    code = type_number(field.type())
     kind, subtype = _TYPES.get(code, ogr.OFTString), _SUBTYPES.get(code, ogr.OFSTNone)
-    if code == _LIST and int(field.subType()) in _LIST_TYPES:
-        kind, subtype = _LIST_TYPES[int(field.subType())], ogr.OFSTNone
+    if code == _LIST and type_number(field.subType()) in _LIST_TYPES:
+        kind, subtype = _LIST_TYPES[type_number(field.subType())], ogr.OFSTNone
     if original is not None and original.type == kind and code != MAP:
         return original._replace(alias=field.alias() or original.alias)
     is_sized = code in (2, 4, 6, TEXT)
@@ -123,14 +124,14 @@ def rules_of(layer: QgsVectorLayer) -> Rules:
     elif layer.providerType() == "postgres":
         columns = [_constrained(f, provider.defaultValueClause(i)) for i, f in _own(layer)]
         keys = [layer.fields()[index] for index in layer.primaryKeyAttributes()]
-        key = keys[0].name() if len(keys) == 1 and int(keys[0].type()) in (2, 4) else ""
+        key = keys[0].name() if len(keys) == 1 and type_number(keys[0].type()) in (2, 4) else ""
     if layer.isModified() or layer.subsetString().lstrip().upper().startswith(("SELECT", "WITH")):
         columns, key = [c._replace(not_null=False, unique=False) for c in columns], ""
     placeholders = {
         index: clause
         for index, field in _own(layer)
         if layer.isEditable()
-        and int(field.type()) != TEXT
+        and type_number(field.type()) != TEXT
         and (clause := provider.defaultValueClause(index))
     }
     return Rules({column.name: column for column in columns}, domains, placeholders, key)

@@ -17,6 +17,7 @@ from ...engine.messages import tr
 from ...formats.wkb import Vertices
 from ...workflows.transform.field_roles import named
 from ...workflows.transform.operation import Operation, Outcome
+from ..run.field_types import type_number
 from ..run.job import Job
 from ..run.sources.whole import WholeSource
 from ..run.storage import is_view
@@ -121,7 +122,7 @@ def _stream(
         output.keeps_fid = _has_ascending_fid(job, source)
         if table:
             return TableStream(source, table, operation, output)
-    if all(int(field.type()) in output.column_types for field in source.fields()):
+    if all(type_number(field.type()) in output.column_types for field in source.fields()):
         if table and not cast(WholeSource, source).repair.fields:
             return RowStream(source, table, operation, cast(ColumnSink, output))
         if shapefile := plain_shapefile(job, source):

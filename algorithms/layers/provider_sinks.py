@@ -26,6 +26,7 @@ from ...formats.layers import postgis
 from ...formats.layers.spool import Spool
 from ...formats.wkb import Vertices
 from ...workflows.transform.operation import Outcome
+from ..run.field_types import type_number
 from ..run.inputs import Inputs
 from ..run.job import Job
 from ..run.places import Place, temporary_folder
@@ -59,7 +60,7 @@ class MemorySink(Sink):
         self._inputs, fields, kind = inputs, QgsFields(), layout.wkb_type
         for index, field in enumerate(map(QgsField, layout.fields)):
             field.setAlias("")  # QGIS would drop it with a warning; the layer gets it below.
-            is_text = int(field.type()) == MAP and Qgis.QGIS_VERSION_INT < 33400
+            is_text = type_number(field.type()) == MAP and Qgis.QGIS_VERSION_INT < 33400
             fields.append(make_field(field.name(), str) if is_text else field)
             if is_text:
                 self._converters[index] = as_json

@@ -18,6 +18,7 @@ from ...formats.geopackage.new_table import connect
 from ...formats.geopackage.rtree import quoted
 from ...formats.wkb import DamagedGeometry, Vertices
 from ...workflows.transform.operation import Operation
+from ..run.field_types import type_number
 from ..run.sources.whole import broken_input
 from .attributes import TEXT
 from .column_stream import ColumnSink, ColumnStream
@@ -64,7 +65,7 @@ class RowStream(ColumnStream):
             raise broken_input(done, tr("a geometry is damaged")) from error
 
     def _values(self, columns: list[list[Any]], key: int) -> list[list[Any]]:
-        kinds = (int(field.type()) for field in self._source.fields())
+        kinds = (type_number(field.type()) for field in self._source.fields())
         try:
             return list(map(_decoded, columns, kinds))
         except (ValueError, AttributeError, TypeError):

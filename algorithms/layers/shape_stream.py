@@ -26,6 +26,7 @@ from ...formats.shapefile.records import Records
 from ...formats.shapefile.streams import HEADER, read_records, shape_type
 from ...formats.wkb import Vertices
 from ...workflows.transform.operation import Operation
+from ..run.field_types import type_number
 from ..run.job import Job
 from ..run.sources.whole import WholeSource
 from . import streams
@@ -66,7 +67,9 @@ def plain_shapefile(job: Job, source: QgsProcessingFeatureSource) -> Shapefile |
         )
         page = cast(WholeSource, source).repair.code_page or layer.dataProvider().encoding()
         encoding = codecs.lookup("UTF-8" if page in ("", "System") else page).name
-        types = [_TYPES[a.kind, int(b.type())] for a, b in zip(header.fields, source.fields())]
+        types = [
+            _TYPES[a.kind, type_number(b.type())] for a, b in zip(header.fields, source.fields())
+        ]
     except (OSError, LookupError):
         return None
     kinds = (shape + WITH_Z,) if QgsWkbTypes.hasZ(source.wkbType()) else (shape, shape + WITH_M)

@@ -34,6 +34,7 @@ from ...formats.wkb import Vertices
 from ...grids.gdal_calls import gdal_failures, gdal_option
 from ...workflows.monitor import Monitor
 from ...workflows.transform.operation import Outcome
+from ..run.field_types import type_number
 from .attributes import PLAIN_TYPES, TEXT, Layout, converted, rows_of
 
 # Up to 3.6, GDAL makes an island of a hole whose Z is not that of the outline.
@@ -134,7 +135,7 @@ class FileSink(Sink):
         self._writer: QgsVectorFileWriter | None = None
         self._changed: Counter[str] = Counter()
         for index, field in enumerate(layout.fields):
-            if int(field.type()) == TEXT and self.driver.name in ("CSV", SHAPEFILE):
+            if type_number(field.type()) == TEXT and self.driver.name in ("CSV", SHAPEFILE):
                 self._converters[index] = partial(self._watched, field.name())
 
     @property
@@ -165,7 +166,7 @@ class FileSink(Sink):
             and not self.keeps_fid
             and ogr.wkbPoint <= kind <= ogr.wkbMultiPolygon
             and kind == int(QgsWkbTypes.flatType(layout.wkb_type))
-            and all(int(field.type()) in PLAIN_TYPES for field in layout.fields)
+            and all(type_number(field.type()) in PLAIN_TYPES for field in layout.fields)
         )
 
     def _write(self, features: Sequence[QgsFeature]) -> None:

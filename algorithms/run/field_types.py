@@ -1,6 +1,8 @@
-"""A field, made the same way on every QGIS version."""
+"""A field and its type, the same on every QGIS version."""
 
 from __future__ import annotations
+
+from typing import Any
 
 from qgis.core import Qgis, QgsField
 from qgis.PyQt import QtCore
@@ -16,3 +18,8 @@ def make_field(name: str, kind: type) -> QgsField:
         text, blob = types.String, types.ByteArray
     kinds = {str: text, float: types.Double, int: types.LongLong, bool: types.Bool, bytes: blob}
     return QgsField(name, kinds[kind])
+
+
+def type_number(kind: Any) -> int:
+    """The number of a field's type. In PyQt6 that is an enum which `int` refuses."""
+    return int(getattr(kind, "value", kind))

@@ -16,6 +16,7 @@ from ..layers.protocol import Witness
 from ..layers.sinks import Sink
 from ..layers.streams import FeatureStream
 from ..layers.styles import show_decimals
+from ..run.field_types import type_number
 from ..run.job import Job
 
 _DOUBLE = 6  # as QVariant numbers its types
@@ -56,7 +57,7 @@ def _fields(layer: QgsVectorLayer, operation: Operation) -> list[int]:
         fields = layer.fields()
         index = fields.lookupField(free_name(name, [], limit, ending))
         is_source = operation.input_field and index == fields.lookupField(operation.input_field)
-        if index < 0 or is_source or int(fields[index].type()) != _DOUBLE:
+        if index < 0 or is_source or type_number(fields[index].type()) != _DOUBLE:
             new = free_name(name, fields.names(), limit, ending)
             if not layer.addAttribute(make_field(new, float)):
                 raise InputError(

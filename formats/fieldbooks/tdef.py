@@ -18,7 +18,7 @@ _METRES = {"meters": 1.0, "metres": 1.0, "feet": FOOT, "international feet": FOO
 _METRES |= {"us survey feet": US_FOOT, "us feet": US_FOOT}
 _GONS = {"degrees": DEGREE, "gons": 1.0, "grads": 1.0}
 _FEWEST_FIELDS = {"Station": 6, "LLCoord": 8, "GridCoord": 8, "Vector": 13, "TerrObs": 14}
-_UPPER_TRIANGLE = [[0, 1, 2], [1, 3, 4], [2, 4, 5]]
+_UPPER_TRIANGLE = np.array([[0, 1, 2], [1, 3, 4], [2, 4, 5]])
 
 
 def read(lines: list[str], book: Recorder) -> None:

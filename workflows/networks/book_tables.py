@@ -62,7 +62,7 @@ def _sights(book: FieldBook) -> Columns:
         **{field: _column(sights, field) for field in ("dh", "length") if is_levelled},
         **({} if book.scale == 1 else {"scale": np.full(len(sights), book.scale)}),
         "code": _column(sights, "code", str),
-        "bearing": np.array(bearings, dtype=float).round(9) % 400,
+        "bearing": np.array([round(bearing, 9) % 400 for bearing in bearings], dtype=float),
         "line": _column(sights, "line", int),
     }
 
