@@ -124,9 +124,9 @@ class Stack:
     def _add_ties(self, equations: NormalEquations) -> None:
         for station, model in self.models.items():
             changes = np.diff(np.eye(model.motion_count)[model.position_count :], axis=0)
-            ties = np.kron(np.vstack([model.jumps(), changes]), np.eye(3)) / _LOOSE_TIE
+            ties = np.vstack([model.jumps(), changes]) / _LOOSE_TIE
             columns = unknowns(self.rows[station])
-            equations.matrix[columns, columns] += ties.T @ ties
+            equations.matrix[columns, columns] += np.kron(ties.T @ ties, np.eye(3))
 
     def _freedom(self) -> np.ndarray:
         """How the datum's parameters and their yearly rates change the unknowns."""
