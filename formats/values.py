@@ -87,6 +87,13 @@ def as_text(cell: str) -> str:
     return f"'{cell}" if is_formula and parse_number(cell) is None else cell
 
 
+def may_be_guarded(text: str) -> bool:
+    """Whether `unguarded` may change any of the cells in a text."""
+    return "'" in text or '="' in text
+
+
 def unguarded(cell: str) -> str:
-    """The cell without the apostrophe that `as_text` gave it."""
+    """The cell without the apostrophe that `as_text` gave it, or the ="…" that keeps its zeros."""
+    if match := re.fullmatch(r'="([^"]*)"', cell):
+        return match[1]
     return cell[1:] if cell[:1] == "'" and as_text(cell[1:]) == cell else cell

@@ -45,7 +45,9 @@ def key_source(job: Job, key: Key) -> tuple[QgsProcessingFeatureSource, Height |
     list_crs = job.crs("SOURCE_CRS") or crs_of(start)
     title = job.algorithm.parameterDefinition("INPUT").description()
     kind = crs.chosen_height(job, "SOURCE_HEIGHT")
-    request = Request(title, crs_text(list_crs), not start.datum, height=kind)
+    request = Request(
+        title, crs_text(list_crs), not start.datum, height=kind, is_zero_missing=False
+    )
     if points := read_list(job, "INPUT", request):
         put_list(job, "INPUT", points, list_crs)
     return job.source("INPUT"), points.height_kind if points else None

@@ -8,6 +8,7 @@ from statistics import mode
 
 from ...engine.systems import Datum
 from ..tables.headings import Heading
+from ..tables.vocabulary import MEASURED, SECONDARY
 from . import heading
 from .dialect import Dialect, Place, columns_of, filled, shifted
 from .sample import Sampled
@@ -37,7 +38,8 @@ def is_labelled(place: Place, labels: list[str]) -> bool:
 
 def chosen_place(points: list[Sampled], dialect: Dialect, labels: list[str], usual: Place) -> Place:
     """Of several sets of coordinates, one that varies, is no base station's, is labelled, has the
-    source's realisation, and no further word; then the first. Its bad rows do not count."""
+    source's realisation, and no further word, or else is measured and not designed; then the first.
+    Its bad rows do not count."""
     values: dict[Place, list[tuple[str, ...]]] = defaultdict(list)
     sets = {usual}
     for index, (_, cells, places) in enumerate(points):
@@ -59,11 +61,16 @@ def chosen_place(points: list[Sampled], dialect: Dialect, labels: list[str], usu
             is_labelled(place, labels),
             sum(("03" in label) == is_jtsk03 for label in over),
             all(label.is_understood and not label.remark for label in map(Heading.of, over)),
+            _has_word(over, MEASURED) - _has_word(over, SECONDARY),
             -columns_of(place)[0],
             place == usual,
         )
 
     return max(sets, key=rank)
+
+
+def _has_word(labels: list[str], pattern: str) -> bool:
+    return any(re.fullmatch(pattern, word) for label in labels for word in Heading.of(label).words)
 
 
 def is_auxiliary(place: Place, labels: list[str]) -> bool:

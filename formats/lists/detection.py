@@ -37,18 +37,32 @@ class Plan(NamedTuple):
 
 def plan_list(file: str, sources: Iterable[Source], notation: Notation, options: Options) -> Plan:
     """The plan for the first of a file's sources that has points. Raises InputError."""
-    errors = []
+    errors, covers = [], []
     options = options if notation.is_angular else options._replace(unit="")
     for source in sources:
         try:
             above = bisect_right(source.numbers, options.title_lines or 0)
             counted = options._replace(title_lines=options.title_lines and above)
-            return _with_units(source, notation, counted)
+            plan = _with_units(source, notation, counted)
         except NoPointsError as error:
             errors.append((source.length, error))
+            continue
+        if plan.heading.header is None and _may_be_cover(plan):
+            covers.append(plan)
+        elif plan.heading.header is not None or not covers:
+            return plan
+    if covers:
+        return covers[0]
     if not errors:
         raise NoPointsError.empty(file)
     raise max(errors, key=lambda entry: entry[0])[1]
+
+
+def _may_be_cover(plan: Plan) -> bool:
+    """Whether a sheet has just one place, such as a base station's, among lines of other things."""
+    if not plan.source.other_sheets or not plan.heading.titles:
+        return False
+    return len(sampled(plan.source.sample(0), plan.dialect)) == 1
 
 
 def _with_units(source: Source, notation: Notation, options: Options) -> Plan:
@@ -99,10 +113,10 @@ def _detect(source: Source, notation: Notation, options: Options) -> Plan:
     if all(map(is_blank, [*source.lines[top.start :], *source.spread])):
         raise NoPointsError.empty(source.file)
     header = "" if top.header is None else source.lines[top.header]
-    labels = header_labels(source.lines, top, dialect)
     titles = {source.lines[index] for index in top.titles}
     points = [point for point in points if point.line not in titles] or points
-    if dialect.is_spaced and (gaps := _gaps(points, header, labels)):
+    labels, spans = header_labels(source.lines, top, dialect, [point.line for point in points])
+    if dialect.is_spaced and (gaps := _gaps(points, labels, spans)):
         dialect = dialect.with_gaps(gaps)
         points = sampled([point.line for point in points], dialect)
 
@@ -143,16 +157,12 @@ def _detect(source: Source, notation: Notation, options: Options) -> Plan:
     return Plan(source, dialect, top, layout, habits, doubts, shapes)
 
 
-def _gaps(points: list[Sampled], header: str, labels: list[str]) -> Gaps | None:
+def _gaps(points: list[Sampled], labels: list[str], spans: list[Span]) -> Gaps | None:
     if not any("  " in point.line.strip() for point in points):
         return None
     ends = [(line, cells[columns_of(places[0])[-1]]) for line, cells, places in points]
-    spans: list[Span] = []
-    for label in labels:
-        start = header.find(label, spans[-1][1] if spans else 0)
-        spans.append((start, start + len(label)))
     axes = [index for index, label in enumerate(labels) if heading.names_axis(label)]
-    if not axes or "\t" in header:
+    if not axes or not spans:
         return Gaps.of(ends)
     before, after = spans[: axes[0]], labels[axes[-1] + 1 :]
     gaps, (start, end) = Gaps.of(ends, before=before), spans[axes[-1]]

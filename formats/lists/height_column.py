@@ -38,7 +38,17 @@ def find_heights(
     # Between spaces, a label of several words moves the next ones off their columns.
     is_shifted = dialect.is_spaced and _are_likely(filled(rows, taken[-1] + 1), dialect)
     if likely or (labelled and not is_shifted):
-        return _best_labelled(likely or labelled, layout, kind, dialect.notation.system)
+        column, doubts = _best_labelled(likely or labelled, layout, kind, dialect.notation.system)
+        # A code with decimals beside a height without them: the labels may be in the wrong order.
+        after = filled(rows, taken[-1] + 1)
+        if (
+            Heading.of(layout.label(taken[-1] + 1)).means("code", "note", "quality")
+            and not any(map(has_decimals, filled(rows, column)))
+            and all(map(has_decimals, after))
+            and _are_likely(after, dialect)
+        ):
+            doubts.append(_not_taken(taken[-1] + 1, after))
+        return column, doubts
     return _by_values(source, rows, dialect, layout)
 
 

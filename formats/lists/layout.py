@@ -29,6 +29,7 @@ class Options(NamedTuple):
     sheet: str = ""
     unit: str = ""  # of angles that are plain numbers: deg, dd.mmss or ddmmss
     height_kind: Height | None = None  # chooses among several columns of heights
+    is_zero_missing: bool = False  # whether a height of 0 stands for none
 
 
 class Layout(NamedTuple):

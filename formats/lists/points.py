@@ -58,6 +58,8 @@ def read_list(
         plan = plan_list(given.name, found, notation, options)
     tally, batches = Tally(plan), list(read_batches(plan, progress))
     for batch in batches:
+        if options.is_zero_missing and batch.heights is not None:
+            batch.heights[batch.heights == 0] = np.nan
         tally.add(batch)
     heights = [batch.heights for batch in batches if batch.heights is not None]
     return PointList(

@@ -13,8 +13,8 @@ import numpy as np
 from ...engine.messages import tr
 from ...engine.transformation import is_height
 from ..tables.headings import METRES
-from ..tables.remarks import has_summary, is_blank, is_comment, wording
-from ..values import unguarded
+from ..tables.remarks import has_summary, is_blank, is_comment, may_be_point, wording
+from ..values import may_be_guarded, unguarded
 from .detection import Plan
 from .dialect import LOWLAND, count_decimals
 from .gaps import BLANK
@@ -49,6 +49,7 @@ class Batch(NamedTuple):
     rows: np.ndarray  # the index of each point in them
     rejected: list[Rejected]
     passed: list[tuple[int, str]]  # page headers and footers
+    summaries: list[tuple[int, str]]  # those of them that could be points
     counts: Counter[str]  # of lines: "blank", "comment", "header", "remark", "swapped", "quoted"
 
     def column(self, index: int) -> list[str]:
@@ -127,6 +128,13 @@ class _Reader:
             for cells, cell in zip_longest(columns, point.cells, fillvalue=""):
                 cells[row] = cell  # type: ignore[index]
 
+        summaries = [passed for passed in self._passed if may_be_point(passed[1])]
+        if (mean := self._mean_row(columns, values, is_point)) is not None:
+            is_point[mean] = False
+            self._counts["remark"] += 1
+            for told in (self._passed, summaries):
+                told.append((numbers[mean], lines[mean]))
+
         kept, numeric = is_point.tolist(), plan.layout.numeric
         texts = {
             column: _unguarded(list(compress(cells, kept)))
@@ -146,8 +154,21 @@ class _Reader:
             np.flatnonzero(is_point),
             self._rejected,
             self._passed,
+            summaries,
             self._counts,
         )
+
+    def _mean_row(
+        self, columns: list[list[str]], values: np.ndarray, is_point: np.ndarray
+    ) -> int | None:
+        """The last point, if it alone has no name and is the mean of the others."""
+        rows, name = np.flatnonzero(is_point), self._plan.layout.name
+        if name is None or name >= len(columns) or len(rows) < 4 or columns[name][rows[-1]]:
+            return None
+        gaps = np.abs(values[:-1, rows[:-1]].mean(axis=1) - values[:-1, rows[-1]])
+        rounding = 1e-6 if self._plan.dialect.notation.is_angular else 0.006
+        is_mean = (gaps < rounding).all() and all(columns[name][row] for row in rows[:-1])
+        return int(rows[-1]) if is_mean else None
 
     def _split(self, lines: list[str]) -> tuple[list[list[str]], np.ndarray]:
         """The cells of each line, and which lines may hold more than their cells show."""
@@ -286,5 +307,5 @@ class _Reader:
 
 
 def _unguarded(cells: list[str]) -> list[str]:
-    """The cells without the apostrophes that only keep a spreadsheet from calculating them."""
-    return list(map(unguarded, cells)) if "'" in "".join(cells) else cells
+    """The cells without the marks that only keep a spreadsheet from calculating them."""
+    return list(map(unguarded, cells)) if may_be_guarded("".join(cells)) else cells

@@ -8,7 +8,7 @@ from collections import Counter
 import numpy as np
 
 from ..angles import unpacked
-from ..tables.remarks import QUOTED, is_comment, may_be_point, wording
+from ..tables.remarks import QUOTED, is_comment, wording
 from ..values import parse_number
 from .detection import Plan
 from .dialect import LOWLAND, SUMMIT
@@ -69,8 +69,7 @@ class Tally:
         for line, text in batch.passed:
             if len(self.passed) < QUOTED:
                 self.passed.setdefault(wording(text), (line, text))
-            if len(self.summaries) < QUOTED and may_be_point(text):
-                self.summaries.append((line, text))
+        self.summaries += batch.summaries[: QUOTED - len(self.summaries)]
         for column, cells in batch.texts.items():
             self._widths[column] = max(self._widths.get(column, 0), *map(len, cells), 0)
             first = next(filter(None, cells), "")

@@ -8,8 +8,9 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from ..tables import headings, remarks
+from ..tables.aligned import Span
 from ..tables.header import understood
-from ..tables.labels import stacked
+from ..tables.labels import located, stacked, stacked_by_position
 from ..tables.remarks import is_blank, is_comment, is_note, is_remark, is_units
 from ..tables.source import Source
 from .dialect import Dialect, Place, columns_of, has_decimals
@@ -170,14 +171,21 @@ def find_heading(
     return Heading(titles, header, header + 1)
 
 
-def header_labels(lines: list[str], top: Heading, dialect: Dialect) -> list[str]:
-    """The labels of the header, with those of the line above it if the two are one."""
+def header_labels(
+    lines: list[str], top: Heading, dialect: Dialect, rows: list[str]
+) -> tuple[list[str], list[Span]]:
+    """The labels of the header, with those of the line above it if the two are one, and where
+    they stand if that tells their columns. `rows` are some lines with points."""
     if top.header is None:
-        return []
-    labels = labels_of(lines[top.header], dialect)
-    if dialect.is_spaced or top.header - 1 not in top.titles:
-        return labels
-    return stacked(dialect.split(lines[top.header - 1]), labels) or labels
+        return [], []
+    line = lines[top.header]
+    labels = labels_of(line, dialect)
+    upper = lines[top.header - 1] if top.header - 1 in top.titles else ""
+    if not dialect.is_spaced:
+        return stacked(dialect.split(upper), labels) or labels, []
+    if placed := stacked_by_position(upper, line, rows):
+        return list(placed.values()), list(placed)
+    return labels, [] if "\t" in line else located(labels, line) or []
 
 
 def _header(

@@ -6,6 +6,7 @@ import calendar
 import math
 import re
 from collections.abc import Callable
+from contextlib import suppress
 from datetime import datetime, timedelta
 
 import numpy as np
@@ -26,6 +27,11 @@ _YEAR_FIRST = re.compile(r"(\d{4})[-/. ]\s*(\d\d?)[-/. ]\s*(\d\d?)\.?|(\d{4})(\d
 _DAY_OF_YEAR = re.compile(r"(\d{4})[-: ]?(\d{3})")
 _DOTTED = re.compile(r"(\d\d?)\.\s*(\d\d?)\.\s*(\d{4})")
 _EITHER_ORDER = re.compile(r"(\d\d?)[-/](\d\d?)[-/](\d{4})")
+_SHORT = re.compile(r"(\d\d?)([-/.]) ?(\d\d?)\2 ?(\d\d?)((?:[T ].*)?)")
+_MONTHS = ("JAN", "FEB", "MAR", "APR", "MAY", "JUN", "JUL", "AUG", "SEP", "OCT", "NOV", "DEC")
+_MONTH = re.compile(rf"(?<=\d)[- ]?({'|'.join(_MONTHS)})[- ]?(?=\d)")
+# A spreadsheet's days from 1990 to 2033. As MJD they would be before 1993, and so before the IGS.
+_SERIAL_ZERO, _SERIALS = datetime(1899, 12, 30), (32_874, 48_945)
 
 
 def read(column: Callable[[str], list[str]]) -> tuple[list[str], np.ndarray]:
@@ -44,15 +50,20 @@ def read(column: Callable[[str], list[str]]) -> tuple[list[str], np.ndarray]:
         texts = [" ".join(parts).strip() for parts in zip(texts, clocks)]
     if _are_dotted_days(texts):
         texts = [text.replace(".", "-") for text in texts]
+    days = _with_full_years([_MONTH.sub(_numbered_month, text.upper()) for text in texts])
+    if name == "date" and all(map(_is_serial, texts)):
+        name = "serial"
     order = _day_and_month(texts)
 
     def epoch(text: str) -> float:
         try:
-            return _counted(name, text) if name in _COUNTS else _written(text.upper(), order)
+            if name == "serial":
+                return _serial(text)
+            return _counted(name, text) if name in _COUNTS else _written(text, order)
         except (ValueError, OverflowError):
             return math.nan
 
-    return texts, np.array([epoch(text) for text in texts])
+    return texts, np.array([epoch(text) for text in days])
 
 
 def _are_dotted_days(texts: list[str]) -> bool:
@@ -61,6 +72,41 @@ def _are_dotted_days(texts: list[str]) -> bool:
         return False
     rises = np.diff(sorted({int(text.replace(".", "")) for text in texts}))
     return bool(2 * np.isin(rises, (1, 7)).sum() > len(rises))
+
+
+def _numbered_month(match: re.Match[str]) -> str:
+    return f".{_MONTHS.index(match[1]) + 1}."
+
+
+def _with_full_years(texts: list[str]) -> list[str]:
+    """Dates such as 13.03.24 as 2024-3-13, if just one order of their parts makes them days that
+    follow each other."""
+    matches = list(filter(None, map(_SHORT.fullmatch, texts)))
+    if len(matches) < len(texts) or not texts:
+        return texts
+    readings = []
+    for order in [(4, 3, 1), (1, 3, 4), (4, 1, 3)][: 2 if matches[0][2] == "." else 3]:
+        with suppress(ValueError):
+            parts = (map(int, match.group(*order)) for match in matches)
+            days = [datetime(1980 + (year - 80) % 100, month, day) for year, month, day in parts]
+            steps = np.diff([day.toordinal() for day in days])
+            readings.append((int(min((steps < 0).sum(), (steps > 0).sum())), days))
+    readings.sort()
+    if not readings:
+        return texts
+    turns, days = readings[0]
+    if 10 * turns > len(texts) or (len(readings) > 1 and readings[1][0] == turns):
+        return texts
+    return [f"{day:%Y-%m-%d}{match[5]}" for day, match in zip(days, matches)]
+
+
+def _is_serial(text: str) -> bool:
+    return _SERIALS[0] <= (parse_number(text) or 0) < _SERIALS[1]
+
+
+def _serial(text: str) -> float:
+    days = parse_number(text) or 0.0
+    return epochs.from_datetime(_SERIAL_ZERO + timedelta(days if days % 1 else days + 0.5))
 
 
 def _day_and_month(texts: list[str]) -> tuple[int, int] | None:

@@ -3,51 +3,52 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from pathlib import Path
-from typing import NamedTuple
+from statistics import mode
 
 from ...engine.errors import InputError
 from ...engine.messages import tr
-from ..values import SEPARATORS, SPACES, find_separator, parse_number, split_line, unguarded
+from ..values import (
+    SPACES,
+    may_be_guarded,
+    parse_number,
+    split_line,
+    unguarded,
+)
 from . import remarks
-from .aligned import Ruler, spans_of
-from .labels import joined, stacked
+from .aligned import Ruler, Span, spans_of
+from .header_line import TOP, HeaderLine, Understood, find_header, trimmed
+from .labels import located, stacked, stacked_by_position
 from .remarks import DECIMALS
 from .source import Source, Tick, sources
 
-Understood = Callable[[list[str]], int]  # how many of a line's cells are headings that are known
-
-_TOP = 100  # lines in which the header must be
-
-
-class _Header(NamedTuple):
-    rank: tuple[int, ...]
-    at: int  # the index of its line
-    separator: str
-    labels: list[str]
+# "1541329.0165,4773033,7567", which an optional last column may hide
+_PARTED = re.compile(r"\.(\d{3,}),(-?\d{3,},(\d{3,}))(?=,|\s*$)")
 
 
 class Cells:
     """A table. `header` has a label for each column, empty or repeated as in the file."""
 
     _numbering: str | None = None  # the line that counts the columns
+    _parted: tuple[int, str] | None = None  # the first number that its comma may have parted
 
-    def __init__(self, source: Source, header: _Header) -> None:
+    def __init__(self, source: Source, header: HeaderLine) -> None:
         self.file, self.sheet, self.encoding = source.file, source.sheet, source.saved.encoding
         self.separator, self.header = header.separator, list(map(unguarded, header.labels))
-        self.header_line = source.numbers[header.at]
+        self.header_line = source.numbers[header.at] - header.is_implied
+        self._is_implied = header.is_implied
         self.passed: list[tuple[int, str]] = []  # comments and footers, once `rows` has run
         self._source = source = source.joined(header.separator)
         self._start = sum(number <= self.header_line for number in source.numbers)
-        if self.separator != SPACES:
-            self._stack()
-        self._heading = line = source.lines[self._start - 1]
-        above = zip(source.numbers, source.lines[: self._start - 1])
+        spans = None if header.is_implied else self._stack()
+        self._heading = "" if header.is_implied else source.lines[self._start - 1]
+        above = zip(source.numbers, source.lines[: self._start - (not header.is_implied)])
         self.titles = [(number, text) for number, text in above if not remarks.is_blank(text)]
         self._repeated = {remarks.wording(text) for _, text in self.titles}
-        self._ruler = self._find_ruler(line) if self.separator == SPACES else None
-        below = [line for line in source.lines[self._start :][:_TOP] if not remarks.is_blank(line)]
+        self._ruler = self._find_ruler(spans) if self.separator == SPACES else None
+        below = [line for line in source.lines[self._start :][:TOP] if not remarks.is_blank(line)]
+        self._width = mode([len(self._split(line)) for line in below] or [0])
         self._has_comments = not all(map(remarks.is_comment, below))
         if below and remarks.is_units(units := self._split(below[0])):
             self._repeated.add(remarks.wording(below[0]))
@@ -68,22 +69,27 @@ class Cells:
                 if self._is_no_row(line, cells):
                     self.passed.append((number, line))
                     continue
-                if any(cells[count:]):
+                if any(cells[count:]) or self._has_split_number(cells):
                     raise self._too_long(number, cells)
-                cells = list(map(unguarded, cells)) if "'" in line else cells
+                if self.separator == "," and not self._parted:
+                    found = (m for m in _PARTED.finditer(line) if len(m[1]) == len(m[3]))
+                    self._parted = next(((number, match[2]) for match in found), None)
+                cells = list(map(unguarded, cells)) if may_be_guarded(line) else cells
                 yield number, (cells + [""] * count)[:count]
 
     def findings(self) -> Iterator[str]:
         """For the log, once `rows` has run: how the file was read, and what was passed over."""
         if self.sheet is not None:
             yield tr("{file}: sheet {sheet}.", file=self.file, sheet=self.sheet)
-        else:
+        elif not self._is_implied:
             yield tr(
                 "{file} is read as {encoding}, with its header in line {line}.",
                 file=self.file,
                 encoding=self.encoding,
                 line=self.header_line,
             )
+        if self._is_implied:
+            yield tr("{file} has no header, and is read as point, X, Y, Z.", file=self.file)
         yield from remarks.quotations([*self.titles, *self.passed])
 
     def doubts(self) -> Iterator[str]:
@@ -94,6 +100,14 @@ class Cells:
                 file=self.file,
                 sheet=self.sheet,
                 names=", ".join(self._source.other_sheets),
+            )
+        if self._parted:
+            yield tr(
+                "{file}, line {line}: “{text}” is read as two cells. If it is one number, write "
+                "it with a decimal point.",
+                file=self.file,
+                line=self._parted[0],
+                text=self._parted[1],
             )
         rows = []
         for number, line in self.passed:
@@ -110,16 +124,30 @@ class Cells:
                 line=rows[0],
             )
 
-    def _stack(self) -> None:
-        """Take the line above or below the header into it, if they are one."""
+    def _stack(self) -> list[Span] | None:
+        """Take the line above or below the header into it, if they are one. Between spaces, give
+        the stretches of its labels."""
         lines, at = self._source.lines, self._start - 1
         for upper in range(max(at - 1, 0), min(at + 1, len(lines) - 1)):
-            if labels := stacked(
-                *(split_line(lines[i], self.separator) for i in (upper, upper + 1))
-            ):
-                self.header, self._start = _trimmed(labels), upper + 2
+            first, second = lines[upper : upper + 2]
+            placed = None
+            if self.separator == SPACES:
+                placed = stacked_by_position(first, second, lines[upper + 2 :][:TOP])
+                labels = list(placed.values()) if placed else None
+            else:
+                above, below = (split_line(line, self.separator) for line in (first, second))
+                labels = stacked(above, below)
+            if labels:
+                self.header, self._start = trimmed(labels), upper + 2
                 self.header_line = self._source.numbers[upper + 1]
-                return
+                return list(placed) if placed else None
+        return located(self.header, lines[at]) if self.separator == SPACES else None
+
+    def _has_split_number(self, cells: list[str]) -> bool:
+        """Whether a decimal comma has pushed an empty last cell beyond the header."""
+        if self.separator != "," or len(cells) <= max(self._width, len(self.header)):
+            return False
+        return any(a.lstrip("-").isdigit() and b.isdigit() for a, b in zip(cells[1:], cells[2:]))
 
     def _split(self, line: str) -> list[str]:
         cells = split_line(line, self.separator)
@@ -130,17 +158,10 @@ class Cells:
                 return placed
         return cells
 
-    def _find_ruler(self, heading: str) -> Ruler | None:
+    def _find_ruler(self, labels: list[Span] | None) -> Ruler | None:
         sample = [line for line in self._source.sample(self._start) if not remarks.is_comment(line)]
-        if not any("  " in line.strip() for line in [heading, *sample]):
+        if not labels or not any("  " in line.strip() for line in [self._heading, *sample]):
             return None
-        labels, end = [], 0
-        for label in self.header:
-            found = re.compile(r"\s*".join(map(re.escape, label.split()))).search(heading, end)
-            if not found:
-                return None
-            labels.append(found.span())
-            end = found.end()
         full = [spans for spans in map(spans_of, sample) if len(spans) == len(labels)]
         rows = [spans for spans in full if Ruler.of([labels, spans])]
         return Ruler.of([labels, *rows]) or Ruler.of(rows) if rows or not full else Ruler.of(full)
@@ -178,7 +199,7 @@ class Cells:
                 "or add the missing heading.",
                 file=self.file,
                 line=number,
-                found=len(_trimmed(cells)),
+                found=len(trimmed(cells)) if any(cells[len(self.header) :]) else len(cells),
                 expected=len(self.header),
             )
         )
@@ -193,85 +214,26 @@ def read_cells(
 ) -> Cells:
     """The table in a text file or workbook. The best `understood` line is its header.
 
-    Without `sheet`, it is the first sheet with two known headings, else the first with anything.
+    Without `sheet`, it is the first sheet with two known headings and decimals, else the one
+    with most.
     """
     found = []
     for source in sources(path, None, sheet, tick):
-        if header := _find_header(source, understood):
-            found.append((source, header))
-            if header.rank[0] > 1:
+        if header := find_header(source, understood):
+            is_known = header.rank[0] > 1 or header.is_implied
+            is_table = is_known and any(map(DECIMALS.search, source.lines[header.at :]))
+            found.append(((is_table, header.rank[0]), source, header))
+            if is_table:
                 break
     if not found:
         raise InputError(tr("{file} is empty. Choose a table with a header.", file=path.name))
-    return Cells(*max(found, key=lambda entry: entry[1].rank[0]))
+    return Cells(*max(found, key=lambda entry: entry[0])[1:])
 
 
 def cells_of(source: Source, understood: Understood = lambda _: 0) -> Cells | None:
     """As `read_cells`, of one source; None if it is empty."""
-    header = _find_header(source, understood)
+    header = find_header(source, understood)
     return Cells(source, header) if header else None
-
-
-def _find_header(source: Source, understood: Understood) -> _Header | None:
-    """The line with most known headings; else the last one of words that is fuller than those
-    above it; else the first."""
-    top = source.lines[:_TOP]
-    is_sheet = source.sheet is not None and any("\t" in line for line in top)
-    rows = [line for line in top if not remarks.is_comment(line) and not remarks.is_remark(line)]
-    usual = "\t" if is_sheet else find_separator(rows or top)
-    headers = []
-    for separator in ["\t"] if is_sheet else SEPARATORS:
-        if separator != usual and not any(separator in line for line in top):
-            continue
-        whole = source._replace(lines=top, numbers=range(len(top))).joined(separator)
-        widest, columns = 0, _usual_width(rows) if separator == SPACES else 0
-        for line, index in zip(whole.lines, whole.numbers):
-            if remarks.is_blank(line):
-                continue
-            labels = _labels(line, separator, understood, columns)
-            width = sum(map(bool, labels))
-            is_words = all(parse_number(label) is None for label in labels)
-            known = understood(labels) if is_words or not widest else 0
-            is_fuller = is_words and width > widest and not remarks.is_comment(line)
-            # Spaces would make two known headings of "Na bod" between tabs.
-            is_rival = separator in line and not (separator == SPACES and set(line) & set("\t;|"))
-            if width and (separator == usual or (known > 1 and is_rival)):
-                rank = (known, separator == usual, is_fuller, index if is_fuller else -index)
-                headers.append(_Header(rank, index, separator, labels))
-            widest = widest if remarks.is_comment(line) else max(widest, width)
-    return max(headers, default=None)
-
-
-def _labels(line: str, separator: str, understood: Understood, columns: int) -> list[str]:
-    """The cells of a line as a header, which may be marked as a comment.
-
-    "Point ID" and the like are one if they stand apart, or if the rows have fewer `columns`.
-    """
-    line = re.sub(rf"^\s*(?:[#%*]+|//)(?! *{re.escape(separator.strip() or ';')})", "", line)
-    if separator != SPACES:
-        return _trimmed(split_line(line, separator))
-    labels: list[str] = []
-    for group in re.split(r"\s\s+(?![\s(\[])", line.strip()) if '"' not in line else [line]:
-        labels += joined(split_line(group, SPACES), may_be_columns=True)
-    for repeats in (2, 1):  # In "X X RMS Y Y RMS", the repeated words show what belongs together.
-        for index in reversed(range(len(labels) - 1)):
-            both = " ".join(pair := labels[index : index + 2])
-            is_apart = "  " in line.strip() and f"  {both}  " in f"  {line}  "
-            is_due = any(labels.count(word) >= repeats and understood([word]) for word in pair)
-            is_surplus = len(labels) > columns and (is_due or repeats == 1)
-            if (is_surplus or is_apart) and both in line and understood([both]):
-                labels[index : index + 2] = [both]
-    return labels
-
-
-def _usual_width(lines: list[str]) -> int:
-    """The most words in a line with a number."""
-    rows = map(str.split, lines)
-    return max((len(row) for row in rows if any(map(parse_number, row[1:]))), default=0)
-
-
-def _trimmed(cells: list[str]) -> list[str]:
-    return cells[: max((index + 1 for index, cell in enumerate(cells) if cell), default=0)]
 
 
 def _are_numbers(cell: str) -> bool:

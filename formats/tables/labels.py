@@ -6,6 +6,8 @@ import re
 from collections.abc import Sequence
 from itertools import zip_longest
 
+from ..values import parse_number
+from .aligned import Span, spans_of
 from .header import understood
 from .headings import Heading, plain_text
 from .vocabulary import FIRST_WORD, LAST_WORD, SIGMA
@@ -44,23 +46,76 @@ def _continues(label: str, word: str, following: str) -> bool:
     )
 
 
-def stacked(upper: Sequence[str], lower: Sequence[str]) -> list[str] | None:
+def stacked(upper: Sequence[str], lower: Sequence[str], spreads: bool = True) -> list[str] | None:
     """The labels of a header of two lines; None unless they say more together than either alone.
 
-    An upper cell also stands over the empty ones to its right, as a merged one does.
+    If it `spreads`, an upper cell also stands over the empty ones to its right, as if merged.
     """
     pairs = list(zip_longest(upper, lower, fillvalue=""))
     is_data = any(re.match(r"[−+-]?\d|.*:$", cell) for cell in (*upper, *lower))
-    if is_data or sum(map(bool, upper)) < 2 or all(all(pair) or not any(pair) for pair in pairs):
+    if is_data or sum(map(bool, upper)) < 2:
         return None
+    is_merged = any(any(pair) and not all(pair) for pair in pairs)
     labels, over = [], ""
     for top, label in pairs:
-        over = top or (over if label else "")
+        over = top or (over if label and spreads else "")
         both = f"{over} {label}".strip()
         if label and not Heading.of(over).words:  # "Súradnice"
             both = label
-        elif label and over and not understood([both]):
+        elif is_merged and label and over and not understood([both]):
             both = f"{label} ({re.sub('[()]', '', over)})"
         labels.append(both)
     alone = max(understood(list(set(line))) for line in (upper, lower))
     return labels if understood(list(set(labels))) > alone else None
+
+
+def located(labels: Sequence[str], line: str) -> list[Span] | None:
+    """Where each label stands in its line; None if one does not."""
+    spans: list[Span] = []
+    for label in labels:
+        pattern = re.compile(r"\s*".join(map(re.escape, label.split())))
+        found = pattern.search(line, spans[-1][1] if spans else 0)
+        if not found:
+            return None
+        spans.append(found.span())
+    return spans
+
+
+def stacked_by_position(upper: str, lower: str, rows: Sequence[str]) -> dict[Span, str] | None:
+    """As `stacked`, for lines between spaces above aligned `rows`: the labels by their stretch."""
+    tops, lows = _placed(upper), _placed(lower)
+    if "  " not in upper.strip() or "  " not in lower.strip() or "\t" in upper + lower:
+        return None
+    words = [span for row in rows for span in spans_of(row)]
+    columns = {span: ["", label] for span, label in lows.items()}
+    for span, top in tops.items():
+        under = [low for low in lows if _overlap(span, low)]
+        axes = [low for low in lows if Heading.of(lows[low]).means("x", "y", "lat", "lon")]
+        pairs = [(a, b) for a, b in zip(axes[::2], axes[1::2]) if _overlap(span, (a[0], b[1]))]
+        if pairs and not understood([top]) and list(tops.values()).count(top) == 1:
+            under = list(pairs[0])  # "JTSK03" over Y and X
+        if not under:
+            if not any(_overlap(span, word) for word in words):
+                return None  # It is a title.
+            columns[span] = [top, ""]
+        for low in under:
+            columns[low][0] = f"{columns[low][0]} {top}".strip()
+    spans = sorted(columns)
+    above, below = zip(*(columns[span] for span in spans))
+    labels = stacked(above, below, spreads=False)
+    return dict(zip(spans, labels)) if labels and len(labels) <= usual_width(rows) else None
+
+
+def usual_width(lines: Sequence[str]) -> int:
+    """The most words in a line with a number."""
+    rows = map(str.split, lines)
+    return max((len(row) for row in rows if any(map(parse_number, row[1:]))), default=0)
+
+
+def _placed(line: str) -> dict[Span, str]:
+    labels = [label for group in re.split(r"\s\s+", line) for label in joined(group.split())]
+    return dict(zip(located(labels, line) or (), labels))
+
+
+def _overlap(first: Span, second: Span) -> bool:
+    return first[0] < second[1] and second[0] < first[1]

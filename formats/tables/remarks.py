@@ -16,7 +16,8 @@ _NOTE = re.compile(r"\s*%|\W*[^\W\d][^:;|\t\d]*(?: \d+)? ?:(?!\w)")  # "Stanovis
 _REMARK = re.compile(
     r"\W*[^\W\d](?:[^:;,|\s\d]| (?! ))*[^\W\d]\.? ?:(?!\d\d)|\s*- ?\d+ ?-\s*$"
     r"|\W*(?:stran[ay]|str\.|page|po[cč]et|spolu|celk[eo]m|total|vyhotovil|vypracoval|spracoval"
-    r"|zpracoval|overil|ov[eě][rř]il|kontroloval|koniec|konec|end of)a?(?![^\W\d])",
+    r"|zpracoval|overil|ov[eě][rř]il|kontroloval|koniec|konec|end of"
+    r"|vytla[cč]en[eéyý]|vyti[sš]t[eě]no|printed|obvod|plocha|v[yý]m[eě]ra)a?(?![^\W\d])",
     re.IGNORECASE,
 )
 # "4 body", "12 points exported"

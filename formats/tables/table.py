@@ -75,7 +75,7 @@ class Table(Header):
     def where(self, row: int) -> str:
         """The table and a row, counted as QGIS shows it; under titles or in a sheet, its line."""
         number, cells = self.row_numbers[row], self.cells
-        if cells and (cells.header_line > 1 or cells.sheet is not None):
+        if cells and (cells.header_line != 1 or cells.sheet is not None):
             return tr("{table}, line {line}", table=self.title, line=number)
         return tr("{table}, row {row}", table=self.title, row=number - bool(cells))
 

@@ -19,8 +19,10 @@ _ZEM = "(z|zem|zemepisna|geod|geodeticka|elipsoidicka|geodetic)?"
 _LENGTH = "(dlzka|delka|vzdialenost|vzdalenost|distance|dist|length)"
 _ANGLE = "(uhol|uhel|angle)"
 _OF = "(v|vyska|h|height|ht)"
-_INSTRUMENT = "(pristroj[ae]|stroj[ae]|stanoviska|instrument|instr|inst|station)"
-_PRISM = "(ciela|cile|hranol[au]|zrkadla|odrazu|target|reflector|prism|rod)"
+_INSTRUMENT = "(pristr(oj[ae])?|stroj[ae]|stanoviska|instrument|instr|inst|station)"
+_PRISM = (
+    "(ciela|cile|hranol[au]|zrkadla|odraz(u|aca)|signalu|terc[ae]|target|tgt|reflector|prism|rod)"
+)
 _SPEED = "(v|vel|velocity|rychlost)"
 _DIFFERENCE = "(d|delta|diff|rozdiel|rozdil|vector|vektor)"
 
@@ -34,8 +36,9 @@ TERMS = {
     # Points
     "point": f"point {_NUMBER}{_POINT}|{_POINT}{_NUMBER}|cb station name site bod"
     f" stanic[ae]|{_NUMBER}stanice|(station|site){_NUMBER}|pt|pnt"
-    " nazov|nazev|meno|jmeno|oznacenie|oznaceni id cislo kodstanice|(station|site)code",
-    "row": "fid|ogcfid|objectid|id|pc|porc|poradovecislo|poradie|poradi|riadok|row|no|nr",
+    " nazov|nazev|meno|jmeno|oznacenie|oznaceni id cislo kodstanice|(station|site)code"
+    " marker(name)?",
+    "row": "fid|ogcfid|objectid|id|pc|por(c|cislo)?|poradovecislo|poradie|poradi|riadok|row|no|nr",
     "code": "code|kod(bodu)?|pointcode|featurecode",
     "note": "note|notes|pozn|poznamka|popis(bodu)?|desc|description|comment|remarks?",
     "quality": "quality|kvalita|kodkvality|kk|trieda(presnosti)?|trida(presnosti)?|t",
@@ -60,24 +63,28 @@ TERMS = {
     "epoch": "epoch epocha",
     # Vectors and observations
     "from": f"from station zbodu {_STATION}{_NUMBER}?|{_NUMBER}{_STATION}"
-    f" od(bodu)?|from{_POINT}{_NUMBER}?|fromid|start|(za|po)ciato(k|cnybod)|(za|po)catek"
-    "|pocatecnibod z reference|base|baza",
+    f" od(bodu)?|from{_POINT}{_NUMBER}?|{_POINT}from|fromid|start{_POINT}?"
+    "|(za|po)ciato(k|cnybod)|(za|po)catek|pocatecnibod"
+    f" z (reference|base|baza){_NUMBER}?|at|occupied",
     "to": f"to target nabod {_TARGET}{_NUMBER}?|{_NUMBER}{_TARGET}|(cielovy|cilovy)bod"
-    f" do(bodu)?|na|to{_POINT}{_NUMBER}?|toid|end|koniec|konec|koncovybod zamera|rover",
+    f" do(bodu)?|na|to{_POINT}{_NUMBER}?|{_POINT}to|toid|end{_POINT}?|koniec|konec|koncovybod"
+    f" zamera|rover{_NUMBER}?|foresight",
     "back": "back bs backsight|vzad|zameravzad|orientacia|orientace",
     **{f"d{axis}": f"d{axis} {_DIFFERENCE}{axis}" for axis in "xyz"},
     "from2": "from2 (od|z|zbodu)2",
     "to2": "to2 (do|na|nabod)2",
     "session": "session seansa|seance|relacia|relace",
     "correlation": "correlation r corr|korelacia|korelace",
-    "type": "type kind (typ|druh)(merania|mereni)?|velicina|observationtype",
-    "value": "value val (merana|namerana|merena|namerena)?hodnota|meranie|mereni|observed",
-    "stdev": "stdev stddev|std|standarddeviation|str(edn[ai])?chyba|sm(erodajna|erodatna)?odchylka",
+    "type": "type kind (typ|druh)(merania|mereni)?|velicina|obs(ervation)?type",
+    "value": "value val (merana|namerana|merena|namerena)?hodnota|meranie|mereni|observed"
+    " observation",
+    "stdev": "stdev stddev|std|stderr(or)?|standarddeviation|str(edn[ai])?chyba"
+    "|sm(erodajna|erodatna)?odchylka",
     "unit": "units?|jednotk[ay]",
     "set": "set skupina|osnova|group|round",
     "length": "length (dlzka|delka)(oddielu|oddilu|useku|tahu|poradu)|sectionlength dlzka|delka",
     "from_dh": f"fromdh hi {_OF}{_INSTRUMENT}|{_INSTRUMENT}{_OF}|ih|vp|vs",
-    "to_dh": f"todh ht {_OF}{_PRISM}|{_PRISM}{_OF}|hr|vc",
+    "to_dh": f"todh ht {_OF}{_PRISM}|{_PRISM}{_OF}|hr|th|vc",
     # Kinds of observation, as headings or as values of the column type
     "direction": f"direction|dir|hz|(vodorovny)?smer|horizontal(direction|{_ANGLE})|ha",
     "angle": f"(vodorovny)?{_ANGLE}",
@@ -103,12 +110,15 @@ TERMS = {
 SYSTEM = (
     r"s? ?jtsk ?(03)?|krovak|etrs ?(89)?|wgs ?(84)?|(etrf|itrf|igs|igb) ?\d*|ecef|geocentr[a-z]*"
 )
-FILLER = "sur|suradnic[ae]|sour|souradnice|coord|coordinates?"
+FILLER = "sur|suradnic[ae]|sour|souradnice|coord|coordinates?|cartesian"
+# Words that tell a point's real place from the one that was meant, or from the instrument's.
+MEASURED = r"(na|za)?(meran|meren)[aey]|skut(ocn[aey]|ecn[aey])?|vyrovnan[aey]|measured|adjusted"
+SECONDARY = r"proj|projekt(ovan[aey])?|priblizn[aey]|design|approx(imate)?|stan(ovisk[ao])?|station"
 # Between spaces: words that begin a label, and words that end one.
 FIRST_WORD = r"base|ref|sur|suradnica|souradnice|zem|zemepisna|geodeticka|nadm\w*|normalna|ortho"
 LAST_WORD = (
     r"bodu|kvality|bpv|evr[fs]|(s )?jtsk|etrs|wgs|ell?(ip\w*)?|anteny|bazy|terenu"
-    r"|proj|projekt(ovan[aey])?|(na)?meran[aey]|povodn[aey]"
+    rf"|proj|projekt(ovan[aey])?|priblizn[aey]|povodn[aey]|{MEASURED}"
 )
 # Words by which a column is about something other than the point's own place.
 AUXILIARY = (
@@ -130,6 +140,6 @@ UNITS = {
     "mgon": "mgon",
     "cc": "cc",
     "sec": "\"|''|′′|sec|arcsec|sek",
-    "dd.mmss": r"(d+|st)[.,]m+s+|dms|°(['′])(\"|''|′′)",
+    "dd.mmss": r"(d+|st|ss)[.,]m+s+|deg[.,]minsec|dms|hp|°(['′])(\"|''|′′)",
     "ddmmss": r"d+mmss([.,]?s+)?",
 }

@@ -37,6 +37,7 @@ class Request(NamedTuple):
     id_field: str = ""
     height: Height | None = None  # chooses among several columns of heights
     sheet: str = ""
+    is_zero_missing: bool = True  # as it is in identical points
 
 
 class ListedPoints(NamedTuple):
@@ -79,7 +80,9 @@ class ListedPoints(NamedTuple):
 def listed_points(given: Path | Table, request: Request, monitor: Monitor) -> ListedPoints:
     """The points of a file, read as Transform coordinate list reads them, or of a table."""
     source = given if isinstance(given, Path) else _as_text(given)
-    options = Options(sheet=request.sheet, height_kind=request.height)
+    options = Options(
+        sheet=request.sheet, height_kind=request.height, is_zero_missing=request.is_zero_missing
+    )
     model = KeyModel.PLANE if request.may_be_local else KeyModel.SEVEN
 
     def read(system: System | None) -> PlainPoints | None:

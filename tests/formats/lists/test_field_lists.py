@@ -200,7 +200,7 @@ def test_joined_lists_need_one_header(second, rejected):
 
 
 def test_a_row_without_a_name_is_warned_of():
-    text = f"{lines('{n};{};{};{}')}\n;420556.123;1245855.964;293.821"
+    text = f"{lines('{n};{};{};{}')}\n;420546.123;1245855.964;293.821"
     assert "Points without a name: 1, the first on line 5." in said(read(text))
 
 
@@ -292,3 +292,57 @@ def test_plain_points():
     assert np.ravel(points.coordinates).tolist() == [-420581.889, -1245848.672]
     with pytest.raises(InputError, match="Line 3: The coordinate Y is missing"):
         plain_points(DATA / "emlid-min-gap.csv", system(5514))
+
+
+def typed(form):
+    rows = enumerate(zip(NAMES, JTSK), 1)
+    return "".join(form.format(name, *point, i=i) + "\n" for i, (name, point) in rows)
+
+
+TWO_SETS = "{0}   42058{i}.000  124584{i}.000  {1:.3f}  {2:.3f}  {3:.3f}"
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "Bod Y projekt X projekt Y merané X merané H\n" + typed(TWO_SETS),
+        "Bod Y proj. X proj. Y skut. X skut. H\n" + typed(TWO_SETS),
+        "Point,Station E,Station N,Point E,Point N,Z\n"
+        + typed("{0},42058{i}.5,124584{i}.5,{1},{2},{3}"),
+        "              JTSK03                    JTSK\n"
+        "Bod        Y           X            Y           X         H\n" + typed(TWO_SETS),
+        "  Číslo         Súradnice        Kód    Výška\n"
+        "   bodu       Y           X              [m]\n"
+        + typed("{0:>7} {1:.3f} {2:.3f}   411  {3:.3f}"),
+        "Por.   Číslo  Súradnica   Súradnica    Kód   Nadmorská\n"
+        "číslo  bodu       Y           X        bodu  výška\n"
+        + typed("{i:<6} {0:<6} {1:.3f}  {2:.3f}  411   {3:.3f}"),
+        "Zoznam   bodov                        S-JTSK   Bpv\n"
+        "Bod      Y          X          Z\n" + typed("{0} {1:.3f} {2:.3f} {3:.3f}"),
+        typed('="{0}";{1};{2};{3}'),
+        typed("{0} {1} {2} {3}") + "Plocha 1523.12 m2\nVytlačené 12.3.2024 verziou 15.62\n",
+    ],
+)
+def test_headers_names_and_footers_of_offices(content):
+    points = plain_points(typed_source("list", content), system(5514))
+    assert points.names == NAMES
+    check(read(content))
+
+
+def test_a_nameless_last_row_is_left_out_only_if_it_is_the_mean():
+    rows = typed("{0};{1};{2};{3}")
+    points = read(rows + ";420556,12;1245855,96;293,82\n")
+    check(points)
+    assert "Line 5 is taken for a summary" in " ".join(findings.doubts(points.tally))
+    assert len(read(rows + ";420556,15;1245855,96;293,82\n").lines) == 5
+
+
+def test_a_code_with_decimals_beside_whole_heights_is_doubted():
+    points = read("Bod;Y;X;Kód;Z\n" + typed("{0};{1};{2};{3};411"))
+    assert "Column 4 (294.072, …) is not taken" in " ".join(findings.doubts(points.tally))
+
+
+def test_zero_may_stand_for_no_height():
+    points = read(typed("{0} {1} {2} 0.000"), is_zero_missing=True)
+    check(points, without_height=range(4))
+    assert "converted" not in " ".join(findings.doubts(points.tally))

@@ -196,3 +196,24 @@ def test_a_workbook_with_slovak_headings_and_dates(tmp_path):
     (clean,) = parse_series_csv(CLEAN, "s.csv")
     assert series.epochs == pytest.approx(clean.epochs, abs=1e-9)
     assert series.neu == pytest.approx(clean.neu)
+
+
+@pytest.mark.parametrize(
+    "days",
+    [
+        ("30.03.24", "31.03.24", "1.4.24"),
+        ("24-03-30", "24-03-31", "24-04-01"),
+        ("3/30/24", "3/31/24", "4/1/24"),
+        ("24MAR30", "24MAR31", "24APR01"),
+        ("30-Mar-2024", "31-Mar-2024", "01-Apr-2024"),
+        ("45381", "45382", "45383"),  # In a spreadsheet, 45292 is 1 January 2024.
+    ],
+)
+def test_short_years_and_spreadsheet_days(days):
+    [series] = parse_series_csv("date;n;e;u\n" + "".join(f"{d};0;0;0\n" for d in days), "s.csv")
+    assert list(map(date_text, series.epochs)) == ["2024-03-30", "2024-03-31", "2024-04-01"]
+
+
+def test_short_years_that_fit_two_orders_are_refused():
+    with pytest.raises(InputError, match="can be read in two ways"):
+        parse_series_csv(CLEAN.replace("2024-", "24-"), "s.csv")

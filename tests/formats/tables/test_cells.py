@@ -129,3 +129,38 @@ def test_a_damaged_xls(read):
 def test_labels_between_single_spaces(labels):
     source = typed_source("table", f"{' '.join(labels)}\n{'1.5 ' * len(labels)}")
     assert cells_of(source, understood).header == labels
+
+
+def table(content):
+    cells = cells_of(typed_source("t", content), understood)
+    return cells, [row for _, row in cells.rows()]
+
+
+def test_a_header_of_two_lines_between_spaces():
+    cells, rows = table(
+        "Stanovisko  Cieľ  Výška      Výška\n"
+        "                  prístroja  cieľa\n"
+        "A           B                1.505\n"
+        "A           C     1.661      1.300\n"
+    )
+    assert cells.header == ["Stanovisko", "Cieľ", "Výška prístroja", "Výška cieľa"]
+    assert rows == [["A", "B", "", "1.505"], ["A", "C", "1.661", "1.300"]]
+
+
+@pytest.mark.parametrize("title", ["", "Stanice\n"])
+@pytest.mark.parametrize("separator", " ,;")
+def test_geocentric_stations_need_no_header(title, separator):
+    given = [[name, "3919823.5905", "1541329.0165", "4773033.7567"] for name in "AB"]
+    cells, rows = table(title + "\n".join(map(separator.join, given)))
+    assert (cells.header, rows) == (["point", "X", "Y", "Z"], given)
+
+
+def test_an_empty_last_column_does_not_hide_a_decimal_comma():
+    top = "point,X,Z,note\nA,1.250,100.125,\nB,2.250,100.375,\n"
+    with pytest.raises(InputError, match="line 4: there are 5 cells under 4"):
+        table(top + "C,3.250,100,625,")
+    assert "line 4: “100,625” is read as two" in next(table(top + "C,3.250,100,625")[0].doubts())
+
+
+def test_a_name_kept_as_text_by_a_formula():
+    assert table('point;X\n="0101";1.5')[1] == [["0101", "1.5"]]
