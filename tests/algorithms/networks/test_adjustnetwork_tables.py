@@ -224,10 +224,10 @@ def test_a_misnamed_field_and_idle_levelling_are_named(adjust, tmp_path):
     adjust(
         log,
         POINTS="point,x,y,fix\nA,0,0,xy\nB,30,40,xy\n",
-        OBSERVATIONS="from,to,type,value,th,note\nA,B,distance,50,1.5,wet\nA,B,dh,1,,\n",
+        OBSERVATIONS="from,to,type,value,pole,note\nA,B,distance,50,1.5,wet\nA,B,dh,1,,\n",
         REPORT=report,
     )
-    for words in ("numbers that are not used: th.", "levelled differences are not adjusted"):
+    for words in ("numbers that are not used: pole.", "levelled differences are not adjusted"):
         assert log.warned(words)
         assert words in report.read_text(encoding="utf-8")
 
