@@ -45,8 +45,8 @@ def test_exact_measurements_give_the_truth(adjust, mode, axes):
 
 
 def test_rows_and_columns_and_a_warning():
-    with pytest.warns(JtskWarning, match="not used: th"):
-        result = adjust_network(MARKS, {**LOOP, "th": [1, 2], "stdev": [3, 3]})
+    with pytest.warns(JtskWarning, match="not used: pole"):
+        result = adjust_network(MARKS, {**LOOP, "pole": [1, 2], "stdev": [3, 3]})
     assert result.points()["z"] == pytest.approx([100, 101.002])
     assert result.observations()["residual"] == pytest.approx([0.002, 0.002])
 
