@@ -36,24 +36,28 @@ class Grid:
 
     def interpolate(self, x: np.ndarray, y: np.ndarray) -> list[np.ndarray]:
         """Each band at the points (1-D arrays); NaN outside the grid and beside a missing node."""
+        corner, along_x, along_y = self._place(x, y)
+
+        def along_row(band: np.ndarray) -> np.ndarray:
+            return _between(band[corner], band[1:][corner], along_x)
+
+        return [
+            _between(along_row(band), along_row(band[self.columns :]), along_y)
+            for band in self.values.reshape(len(self.values), -1)
+        ]
+
+    def _place(self, x: np.ndarray, y: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """The number of each point's south-western node, and the point's fractions of the cell."""
         column, along_x = _cell(x, self.x0, self.dx, self.columns)
         row, along_y = _cell(y, self.y0, self.dy, self.rows)
         row *= self.columns
         row += column
-        corner = row.astype(np.intp)
-        result = []
-        for band in self.values.reshape(len(self.values), -1):
-            lower, upper = (
-                _between(band[left:][corner], band[left + 1 :][corner], along_x)
-                for left in (0, self.columns)
-            )
-            result.append(_between(lower, upper, along_y))
-        return result
+        return row.astype(np.intp), along_x, along_y
 
     def shift(self, x: np.ndarray, y: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Add the two bands, which are in the units of x and y, to the points."""
         by_x, by_y = self.interpolate(x, y)
-        return x + by_x, y + by_y
+        return np.add(x, by_x, by_x), np.add(y, by_y, by_y)
 
     def unshift(self, x: np.ndarray, y: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The points that `shift` takes to x, y."""
@@ -66,8 +70,8 @@ class Grid:
                 by_x[lost], by_y[lost] = self.interpolate(near_x, near_y)
                 lost = lost[np.isnan(by_x[lost])]
         for _ in range(self._refinements):
-            by_x, by_y = self.interpolate(x - by_x, y - by_y)
-        return x - by_x, y - by_y
+            by_x, by_y = self.interpolate(np.subtract(x, by_x, by_x), np.subtract(y, by_y, by_y))
+        return np.subtract(x, by_x, by_x), np.subtract(y, by_y, by_y)
 
     @cached_property
     def _reach(self) -> np.ndarray:

@@ -58,7 +58,7 @@ def nanoseconds() -> dict[str, list[float]]:
             x, y = Transformer.from_crs(4258, ends[0]).transform(*places(COUNT))
             ours = partial(_on_threads, Transformer.from_crs(*ends), x, y)
             theirs = partial(peer.transform, x[:PEERS_COUNT], y[:PEERS_COUNT], direction=direction)
-            seconds = best_of(partial(ours, 1), partial(ours, 2), theirs, rounds=5)
+            seconds = best_of(partial(ours, 1), partial(ours, 2), theirs, rounds=15)
             times[way] = [1e9 * s / n for s, n in zip(seconds, (COUNT, COUNT, PEERS_COUNT))]
     return times
 
