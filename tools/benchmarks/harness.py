@@ -33,7 +33,9 @@ def best_of(
             start = clock()
             result = contender()
             times[index] = min(times[index], clock() - start)
-            del result  # To free a temporary layer is no part of making it.
+            # To free a temporary layer is no part of making it, or of the next contender's work.
+            del result
+            bytearray(100_000)  # glibc sorts out what was freed at the next large request.
     return times
 
 
