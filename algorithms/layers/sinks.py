@@ -272,7 +272,7 @@ class GeoPackageSink(FileSink):
 
     def _write(self, features: Sequence[QgsFeature]) -> None:
         super()._write(features)
-        if self._writer is not None:
+        if self._writer is not None and not all(map(QgsFeature.hasGeometry, features)):
             numbered = enumerate(features, self.count + 1)
             self._without_geometry += [key for key, each in numbered if not each.hasGeometry()]
 

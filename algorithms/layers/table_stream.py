@@ -10,7 +10,7 @@ from collections.abc import Iterator
 from contextlib import closing
 from operator import itemgetter
 from pathlib import Path
-from typing import Any, NamedTuple, cast
+from typing import NamedTuple, cast
 
 import numpy as np
 from qgis.core import (
@@ -22,6 +22,7 @@ from qgis.core import (
 
 from ...engine.messages import tr
 from ...formats.geopackage import geometry as gpkg
+from ...formats.geopackage.computed import Computed
 from ...formats.geopackage.new_table import connect, primary_key, uri
 from ...formats.geopackage.rtree import quoted
 from ...formats.wkb import DamagedGeometry
@@ -85,10 +86,8 @@ class TableStream:
     ) -> None:
         self._source, self._table, self._operation, self._sink = source, table, operation, sink
         self._target = sink.open_table(attach=uri(table.path, "ro"))
-        # What is computed reaches SQL as functions of the old key: geometry, key, new fields.
-        self._computed: list[dict[int, Any]] = [{} for _ in range(2 + len(operation.new_fields))]
-        for index, values in enumerate(self._computed):
-            self._target.database.create_function(f"new_{index}", 1, values.get)
+        columns = 2 + len(operation.new_fields)  # with the geometry and the key
+        self._computed = Computed(self._target.database, quoted(table.key), columns)
 
     def batches(self) -> Iterator[Batch]:
         table, field, done = self._table, self._operation.input_field, 0
@@ -120,33 +119,21 @@ class TableStream:
         geometries = cast(gpkg.Geometries, batch.vertices)
         blobs = geometries.moved(outcome.x, outcome.y, outcome.z)
 
-        names, key = sink.layout.fields.names(), quoted(self._table.key)
+        names, computed = sink.layout.fields.names(), self._computed
         copied = names[: len(names) - len(outcome.columns)]
-        taken, bound = dict(zip(copied, map(quoted, copied))), [keys[0], keys[-1]]
-        computed: dict[str, list[Any]] = {}
-        size = len(blobs[0])
-        if size and keys[-1] - keys[0] == len(keys) - 1 and set(map(len, blobs)) == {size}:
-            # As with points: SQLite finds each geometry by itself, which spares it a call.
-            taken[target.geometry] = f"substr(?3, ({key} - ?1) * {size} + 1, {size})"
-            bound.append(b"".join(blobs))
-        else:
-            computed[target.geometry] = [blob or None for blob in blobs]
-        # SQLite stores NaN as NULL.
-        computed.update(zip(names[len(copied) :], (c.tolist() for c in outcome.columns)))
+        computed.begin(keys)
+        taken = {**{n: quoted(n) for n in copied}, target.geometry: computed.geometries(blobs)}
+        for name, column in zip(names[len(copied) :], outcome.columns):
+            taken[name] = computed.values(column.tolist())
         if not sink.keeps_fid:
-            computed[target.key] = new_keys.tolist()
-        for by_key, values in zip(self._computed, computed.values()):
-            by_key.clear()
-            by_key.update(zip(keys, values))
-        selected = [*taken.values(), *(f"new_{i}({key})" for i in range(len(computed)))]
+            taken[target.key] = computed.values(new_keys.tolist())
         rejected = ", ".join(str(keys[index]) for index in outcome.reasons)
         with sink.sql_failures():
             target.database.execute(
-                f"INSERT INTO main.{quoted(target.name)}"  # nosec B608
-                f" ({', '.join(map(quoted, [*taken, *computed]))})"
-                f" SELECT {', '.join(selected)} FROM source.{quoted(self._table.name)}"
-                f" WHERE {key} BETWEEN ?1 AND ?2 AND {key} NOT IN ({rejected})",
-                bound,
+                f"INSERT INTO main.{quoted(target.name)} ({', '.join(map(quoted, taken))})"  # nosec B608
+                f" SELECT {', '.join(taken.values())} FROM source.{quoted(self._table.name)}"
+                f" WHERE {computed.rows} AND {quoted(self._table.key)} NOT IN ({rejected})",
+                computed.bound,
             )
             target.index(new_keys[kept], geometries.boxes[kept])
         sink.count += int(np.count_nonzero(kept))

@@ -5,6 +5,7 @@ from __future__ import annotations
 import sqlite3
 import struct
 from collections.abc import Callable, Iterator
+from operator import itemgetter
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -15,10 +16,11 @@ from .. import moving_layers as layers
 from ..layers.record import Record
 from ..moving import FileJob, Mover
 from ..wkb import DamagedGeometry, Vertices
+from .computed import Computed
 from .geometry import EMPTY_HEADER, Geometries, blank_header, widen
 from .rtree import RTree, quoted
 
-_BATCH_ROWS, _BATCH_BYTES = 20_000, 4 << 20
+_BATCH_ROWS, _BATCH_BYTES = 20_000, 2 << 20
 _ENVELOPE_BYTES = np.array([0, 32, 48, 48, 64])  # by their kind; `Geometries` takes the first three
 
 
@@ -61,12 +63,17 @@ def move_rows(
     for name, _ in triggers:
         database.execute(f"DROP TRIGGER {quoted(name)}")
     tree = _emptied_index(job, database, table)
-    update = f"UPDATE {quoted(table.name)} SET {quoted(table.column)} = ? WHERE _rowid_ = ?"  # nosec B608
+    column, computed = quoted(table.column), Computed(database, "_rowid_", 1)
     extent, done = np.full(4, np.nan), 0
     job.count(table.name, 0)
     for keys, blobs in _batches(database, table):
         blobs, boxes = _move_batch(job, table, keys, blobs, srs_id)
-        database.executemany(update, zip(map(bytearray, blobs), keys))  # quicker to bind than bytes
+        computed.begin(keys)
+        database.execute(
+            f"UPDATE {quoted(table.name)} SET {column} = {computed.geometries(blobs)}"  # nosec B608
+            f" WHERE {computed.rows} AND {column} NOT NULL",
+            computed.bound,
+        )
         if tree:
             tree.add(np.array(keys), boxes)
         widen(extent, boxes)
@@ -97,7 +104,7 @@ def _batches(database: sqlite3.Connection, table: Table) -> Iterator[tuple[Any, 
         f" WHERE _rowid_ > ? AND {column} NOT NULL ORDER BY _rowid_ LIMIT ?"
     )
     while rows := database.execute(query, [start, count]).fetchall():
-        keys, blobs = zip(*rows)
+        keys, blobs = (list(map(itemgetter(index), rows)) for index in (0, 1))
         if set(map(type, blobs)) != {bytes} or keys[-1] <= start:
             raise DamagedGeometry
         yield keys, blobs
@@ -108,8 +115,7 @@ def _batches(database: sqlite3.Connection, table: Table) -> Iterator[tuple[Any, 
 def _move_batch(
     job: FileJob, table: Table, keys: list[int], blobs: list[bytes], srs_id: int
 ) -> tuple[list[bytes], np.ndarray]:
-    blobs, mover = list(blobs), table.mover
-    odd = _odd(blobs)
+    mover, odd = table.mover, _odd(blobs)
     for index in odd:
         blobs[index] = _plain(blobs[index])
     geometries = Geometries(blobs, srs_id)

@@ -6,6 +6,7 @@ import os
 import sqlite3
 from collections.abc import Callable
 from contextlib import closing
+from operator import itemgetter
 from pathlib import Path
 from typing import Any
 
@@ -117,7 +118,7 @@ class NewTable:
         with closing(cursor):  # or Windows would keep the file open after a cancel
             while rows := cursor.fetchmany(_ROWS_AT_ONCE):
                 self._tick()
-                keys, heads = zip(*rows)
+                keys, heads = (list(map(itemgetter(index), rows)) for index in (0, 1))
                 self.index(np.array(keys), gpkg.boxes_of(heads))
 
     def clear_geometries(self, keys: list[int]) -> None:

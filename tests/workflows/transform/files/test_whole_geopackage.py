@@ -82,6 +82,25 @@ def test_the_result_is_valid_and_names_its_crs(tmp_path, target):
     assert vertices(tmp_path / "c.gpkg") == pytest.approx(vertices(old), abs=0.001)
 
 
+@pytest.mark.parametrize(
+    "edit",
+    [
+        "UPDATE a SET fid = fid - 1000",
+        "UPDATE a SET fid = fid << 50",
+        "DELETE FROM a WHERE fid % 150 = 0",
+        "UPDATE a SET geom = NULL WHERE fid IN (1, 200, 600)",
+    ],
+)
+def test_each_row_gets_its_own_geometry_whatever_the_keys(tmp_path, edit):
+    points = [f"POINT ({i} {i % 7})" for i in range(600)]
+    old = write(tmp_path / "a.gpkg", "GPKG", points, options=["SPATIAL_INDEX=NO"])
+    query(old, edit)
+    transform(old, new := tmp_path / "b.gpkg")
+    assert_moved(old, new, "a")
+    rows = "SELECT fid, length(geom) FROM a"
+    assert query(new, rows) == query(old, rows)
+
+
 def test_the_index_holds_the_bulge_of_an_arc(package):
     transform(package, new := package.with_name("b.gpkg"))
     dataset = ogr.Open(str(new))
