@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from bisect import bisect_right
 from collections.abc import Iterable
 from typing import NamedTuple
@@ -17,10 +18,12 @@ from .dialect import Dialect, Place, columns_of, filled, has_decimals
 from .gaps import Gaps
 from .habits import Habits, find_habits
 from .height_column import find_heights
-from .layout import Layout, Options, parse_columns
+from .layout import Layout, Options, example_columns, parse_columns
 from .notation import Notation
 from .sample import NoPointsError, Sampled, find_dialect, no_points, sampled
 from .titles import Heading, find_heading, header_labels, name_shape
+
+_COUNTED = 20  # lines that show whether a column counts them
 
 
 class Plan(NamedTuple):
@@ -141,6 +144,13 @@ def _detect(source: Source, notation: Notation, options: Options) -> Plan:
             height, more = find_heights(source, rows, dialect, layout, options.height_kind)
             layout, doubts = layout._replace(height=height), doubts + more
         layout = layout._replace(name=_name_column(layout, rows))
+        if not labels and layout.name == 0 and _counts_rows(points):
+            doubt = tr(
+                "The first column runs 1, 2, 3 and is read as the points' names, or as their "
+                "start. If it only counts the lines, set Columns to “- {columns}”.",
+                columns=example_columns(notation),
+            )
+            doubts.append(doubt)
     if layout.height is not None and layout.height_kind is None:
         layout = layout._replace(height_kind=heading.height_kind(layout.label(layout.height)))
     habits = find_habits(dialect, layout, points, rows, has_header=bool(header))
@@ -213,6 +223,16 @@ def _has_rival(rows: list[list[str]], dialect: Dialect, place: Place) -> bool:
     """Whether whole numbers leave it open which of two overlapping places is meant."""
     has_marks = (any(map(has_decimals, filled(rows, axis[-1]))) for axis in place)
     return not all(has_marks) and all(len(dialect.candidates(cells)) > 1 for cells in rows)
+
+
+def _counts_rows(points: list[Sampled]) -> bool:
+    """Whether the lines are numbered, and have something like a name before the coordinates too."""
+    starts = [cells[: columns_of(places[0])[0]] for _, cells, places in points[:_COUNTED]]
+    return (
+        len(starts) > 2
+        and all(len(s) > 1 and s[0].rstrip(".") == str(n) for n, s in enumerate(starts, 1))
+        and len({s[1] for s in starts if re.fullmatch(r"[^.,]*\d[^.,]*", s[1])}) == len(starts)
+    )
 
 
 def _rows(points: list[Sampled], dialect: Dialect, place: Place, is_given: bool) -> list[list[str]]:

@@ -386,6 +386,20 @@ def test_several_sets_of_coordinates(read):
     assert rows(read(text, 8353))[0][1] == (535524.5, 1258747.25)
 
 
+@pytest.mark.parametrize("separator", [" ", ";"])
+def test_a_column_that_may_only_count_the_lines_is_named(read, separator):
+    def lines(*seconds):
+        numbered = (f"{n} {second} 535523.5 1258746.25" for n, second in enumerate(seconds, 1))
+        return "\n".join(numbered).replace(" ", separator)
+
+    text = lines("5001", "5007", "12-3")
+    assert warned(read(text), "set Columns to “- point Y X H code”")
+    told = read(text, columns="- point Y X H code")
+    assert [row[:2] for row in rows(told)] == [("5001", YX), ("5007", YX), ("12-3", YX)]
+    for codes in (("roh", "plot", "strom"), ("12", "12", "7")):
+        assert not warned(read(lines(*codes)), "only counts")
+
+
 def test_whole_metres_beside_a_number_in_their_range(read):
     points = read("A;535523;1258746;200001")
     assert rows(points) == [("A", (535523, 1258746), None, "200001")]
