@@ -17,7 +17,7 @@ from ..xml_tree import entity_error, syntax_error
 
 CHUNK = 1 << 18
 LARGEST_ELEMENT = 64 << 20  # bytes of one that is held whole
-_DEEPEST = 200
+_DEEPEST, _MOST_TAGS = 200, 10_000
 # All that is edited is ASCII, so the parser may see any other byte, of any code page, as a letter.
 _AS_ASCII = bytes(range(128)) + b"x" * 128
 _TAG = re.compile(rb"<[^\s/>]+((?:\s+[^\s=]+\s*=\s*(?:\"[^\"]*\"|'[^']*'))*)\s*/?>")
@@ -117,6 +117,7 @@ class Document:
         self._batch: list[Node] = []
         self._patches: list[Patch] = []
         self._encoding: str | None = None
+        self.tags: dict[str, None] = {}  # the first kinds of element, as "namespace name"
 
     def batches(self) -> Iterator[list[Node]]:
         """Whole elements once they end, and others that have attributes once they begin."""
@@ -198,6 +199,8 @@ class Document:
         start = self._parser.CurrentByteIndex + self._skipped
         node = Node(space, name, attributes, self._node, self._parser.CurrentLineNumber, start)
         self._depth += 1
+        if len(self.tags) < _MOST_TAGS:
+            self.tags[tag] = None
         if self._depth > _DEEPEST:
             raise self._too_large()
         if self._whole and self._node:
@@ -251,3 +254,9 @@ class Document:
 def decimals(word: bytes) -> int:
     """How many digits follow a number's decimal mark."""
     return len(word.replace(b",", b".").lower().partition(b"e")[0].partition(b".")[2])
+
+
+def like(old: bytes, value: float, fewest: int) -> bytes:
+    """A number with the old one's decimal mark and decimals, or the `fewest`."""
+    text = b"%.*f" % (min(max(decimals(old), fewest), 12), value)
+    return text.replace(b".", b",") if b"," in old else text

@@ -11,27 +11,30 @@ import numpy as np
 
 from ...engine.messages import tr
 from ..moving import FileJob, Format
+from ..moving_layers import warn_of_fields
 from .document import Document, Node, Patch, root_of
 from .gml_frames import Frame
+from .gml_positions import BLANK, POSITIONS, Positions, Word
 
-Word = tuple[int, bytes]
-_POSITIONS = ("pos", "posList", "coordinates", "coord", "lowerCorner", "upperCorner")
+_GML = "opengis.net/gml"
 _BOXES = ("Envelope", "EnvelopeWithTimePeriod", "Box")
 _CIRCLES = ("CircleByCenterPoint",)
 # These hold directions or offsets, whose axes and sense differ from writer to writer.
 _UNMOVABLE = ("ArcByCenterPoint", "ArcByBulge", "ArcStringByBulge", "offsetVector", "refDirection")
+# CityGML places the templates of trees and lamps, and some textures, by matrices.
+_MATRICES = ("transformationMatrix", "orientation", "worldToTexture")
+_TEMPLATES = ("relativeGMLGeometry", "relativeGeometry")  # in coordinates of their own
 _NO_DATA = re.compile(
     r"schema|M[DI]_Metadata|StyledLayerDescriptor|qgis|PAMDataset|\w*Capabilities"
 )
-_HAS_POSITIONS = re.compile(rf"[<:](?:{'|'.join(_POSITIONS)}|featureMembers?|member)[\s>]")
-_BLANK = re.compile(rb"\S+")
+_HAS_POSITIONS = re.compile(rf"[<:](?:{'|'.join(POSITIONS)}|featureMembers?|member)[\s>]")
 _XSD_NAME = re.compile(rb'(<!--\s*srsName=")([^"]*)')
 
 
 def recognises(path: Path, head: bytes) -> bool:
     """By GML's namespace. Schemas, styles and metadata name it too, and are no data."""
     root, text = root_of(head)
-    if not root or _NO_DATA.fullmatch(root) or "opengis.net/gml" not in text:
+    if not root or _NO_DATA.fullmatch(root) or _GML not in text:
         return False
     return path.suffix.lower() == ".gml" or bool(_HAS_POSITIONS.search(text))
 
@@ -48,6 +51,8 @@ def transform(job: FileJob) -> None:
         for batch in editor.document.batches():
             editor.edit(batch)
         editor.close_boxes(None)
+    tags = (tag.rpartition(" ") for tag in editor.document.tags)
+    warn_of_fields(job, job.source.stem, (name for space, _, name in tags if _GML not in space))
     for side in sidecars(job.source):
         if side.suffix == ".xsd":  # GDAL reads the CRS from its comments.
             schema = _XSD_NAME.sub(
@@ -60,11 +65,17 @@ def transform(job: FileJob) -> None:
 
 
 def _is_gml(node: Node) -> bool:
-    return "opengis.net/gml" in node.space
+    return _GML in node.space
+
+
+def _is_citys(node: Node, names: tuple[str, ...]) -> bool:
+    return node.name in names and "citygml" in node.space
 
 
 def _is_whole(node: Node) -> bool:
-    return node.name in (*_POSITIONS, *_BOXES, *_CIRCLES, *_UNMOVABLE) and _is_gml(node)
+    if _is_citys(node, (*_MATRICES, *_TEMPLATES)):
+        return True
+    return node.name in (*POSITIONS, *_BOXES, *_CIRCLES, *_UNMOVABLE) and _is_gml(node)
 
 
 @dataclass
@@ -98,11 +109,15 @@ class _Editor:
         self._frames: dict[str | None, Frame] = {}
         self._boxes: list[_Box] = []
         self._usual: str | None = None  # the last srsName, or the first, for what has none
+        self._positions = Positions(document, job.warn, lambda node: self._frame(node).in_degrees)
 
     def frame(self, name: str | None) -> Frame:
         if name not in self._frames:
             self._frames[name] = Frame(self.job, name)
         return self._frames[name]
+
+    def _frame(self, node: Node) -> Frame:
+        return self.frame(node.inherited("srsName") or self._usual)
 
     def edit(self, batch: list[Node]) -> None:
         names = (node.attributes.get("srsName") for node in batch)
@@ -122,8 +137,13 @@ class _Editor:
             why = tr("Convert such geometries to lines or to arcs through three points.")
             self.job.cannot_move(node.where(), why)
             return None
+        if _is_citys(node, _MATRICES):
+            why = tr("It would not turn with the rest. Export the model without such matrices.")
+            self.job.cannot_move(node.where(), why)
+        if _is_citys(node, (*_MATRICES, *_TEMPLATES)):
+            return None
         self._relabel(node)
-        positions = self._positions(node) if _is_whole(node) else []
+        positions = self._positions.of(node) if _is_whole(node) else []
         if not positions:
             return None
         old = np.full((len(positions), 3), np.nan)
@@ -137,7 +157,7 @@ class _Editor:
                 raise node.unreadable()
             old = np.vstack([old, old, old])
             old[[2, 3], 0], old[[4, 5], 2] = old[[1, 0], 0], old[[1, 0], 2]
-        return _Shape(node, self.frame(node.inherited("srsName") or self._usual), positions, old)
+        return _Shape(node, self._frame(node), positions, old)
 
     def _relabel(self, node: Node) -> None:
         if name := node.attributes.get("srsName"):
@@ -147,25 +167,6 @@ class _Editor:
                 self.document.set(node, attribute, None)
         for child in node.children:
             self._relabel(child)
-
-    def _positions(self, node: Node) -> list[list[Word]]:
-        if node.name not in _POSITIONS:
-            return [position for child in node.children for position in self._positions(child)]
-        if node.name == "coord":
-            words = [word for axis in node.children for word in self.document.words(axis, _BLANK)]
-        elif node.name == "coordinates":
-            marks = node.attributes.get("cs", ",") + node.attributes.get("ts", " ")
-            if node.attributes.get("decimal", ".") in marks:
-                raise node.unreadable()
-            words = self.document.words(node, re.compile(rb"[^\s%b]+" % re.escape(marks.encode())))
-        else:
-            words = self.document.words(node, _BLANK)
-        if not words:
-            return []
-        size = _dimension(node, words) if node.name in ("posList", "coordinates") else len(words)
-        if size not in (2, 3, 4) or len(words) % size:
-            raise node.unreadable()
-        return [words[at : at + size] for at in range(0, len(words), size)]
 
     def _move(self, shapes: list[_Shape], frame: Frame) -> None:
         frame.orient(np.vstack([shape.old for shape in shapes]))
@@ -191,7 +192,7 @@ class _Editor:
                 self.document.replace(position[axis], text)
                 row[axis] = float(text.replace(b",", b"."))
         for radius in (child for child in shape.node.children if child.name == "radius"):
-            for word in self.document.words(radius, _BLANK):
+            for word in self.document.words(radius, BLANK):
                 if (scale := shape.frame.scale(shape.old[:1])) is None:
                     self.job.cannot_move(radius.where(), tr("A circle has no radius in degrees."))
                 else:
@@ -231,17 +232,6 @@ class _Editor:
                     if not math.isnan(value) and b"," not in patch.text:
                         text = np.format_float_positional(value, trim="0")
                         self.document.revise(patch, text.encode())
-
-
-def _dimension(node: Node, words: list[Word]) -> int:
-    """As declared. Many writers declare none, and then the second point is near the first."""
-    declared = node.inherited("srsDimension") or node.attributes.get("dimension")
-    if declared and node.name == "posList":
-        return int(node.number(declared))
-    if len(words) % 3 or len(words) % 2:
-        return 2 if len(words) % 3 else 3
-    a, _, c, d = (node.number(word.replace(b",", b".")) for _, word in words[:4])
-    return 3 if abs(d - a) < abs(c - a) else 2
 
 
 def _feature(node: Node) -> str:

@@ -34,7 +34,7 @@ class Frame:
         self._is_strict = bool(self._codes and re.match(r"urn:|.*/def/crs", self._name, re.I))
         self._swaps_in = self._is_strict and source.is_north_first
         self._swaps_out = bool(name) and target.is_north_first
-        self._sign, self._is_oriented = 1, False
+        self._sign, self._is_oriented, self.in_degrees = 1, False, source.in_degrees
         self._digits = _DEGREE_DIGITS * source.in_degrees, _DEGREE_DIGITS * target.in_degrees
         ends = source.system, target.system
         self.keeps_axes = all(ends) and len({end.form for end in ends if end}) == 1

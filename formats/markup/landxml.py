@@ -13,7 +13,8 @@ import numpy as np
 from ...engine.errors import InputError
 from ...engine.messages import listed, tr
 from ..moving import FileJob, Format, Mover
-from .document import Document, Node, decimals, root_of
+from .document import Document, Node, like, root_of
+from .landxml_directions import DIRECTIONS, Directions
 
 _POINTS = (
     *("CgPoint", "P", "Start", "End", "Center", "PI", "Location", "MapPoint", "Outlet"),
@@ -26,13 +27,6 @@ _LENGTHS = (
     *("length", "radius", "radiusStart", "radiusEnd", "chord", "tangent", "external", "midOrd"),
     *("constant", "totalX", "totalY", "tanLong", "tanShort"),
 )
-_DIRECTIONS = ("dir", "dirStart", "dirEnd")
-_CIRCLES = {
-    "radians": math.tau,
-    "grads": 400.0,
-    "decimal degrees": 360.0,
-    "decimal dd.mm.ss": 360.0,
-}
 _HEIGHTS = re.compile(r"elev(?!M(in|ax))|hghth")  # attributes; elevMin and elevMax only inform
 _OLD_NAMES = ("ogcWktCode", "horizontalDatum", "datum", "ellipsoidName", "fileLocation")
 _WORD = re.compile(rb"\S+")
@@ -102,8 +96,7 @@ class _Editor:
         self.heights: set[str] = set()  # elements whose heights stand apart from any point
         self._declared: str | None = None
         self._oriented: Mover | None = None
-        self._unit = "radians"
-        self._sense = 1  # of directions: anticlockwise, as the schema has it
+        self._directions = Directions(job)
         self._change = 1 + 0j  # the turn and scale at the last point
 
     def mover(self) -> Mover:
@@ -127,7 +120,7 @@ class _Editor:
                 values = [point.place.imag, point.place.real]
                 values += [point.height] if abs(point.height - old.height) > 0 else []
                 for word, value in zip(point.words, values):
-                    self.document.replace(word, _like(word[1], value, 3))
+                    self.document.replace(word, like(word[1], value, 3))
             self.job.count(node.name, 1)
 
     def _note(self, node: Node) -> None:
@@ -135,7 +128,7 @@ class _Editor:
         if _is_leicas(node):
             self.has_leica = True
         elif node.name in ("Metric", "Imperial"):
-            self._unit = attributes.get("directionUnit", "radians")
+            self._directions.unit = attributes.get("directionUnit", "radians")
             if (unit := attributes.get("linearUnit", "meter")) != "meter":
                 raise InputError(
                     tr("The file's unit is “{unit}”. Export it in metres.", unit=unit[:30])
@@ -230,49 +223,21 @@ class _Editor:
             start, end = at["Start"], at["End"]
             if abs(chord := old[end].place - old[start].place) > 0.01:
                 change = (new[end].place - new[start].place) / chord
-                if node.name == "Line" and "dir" in node.attributes:
-                    self._find_sense(self._radians(node, "dir"), cmath.phase(chord))
             for index in (at[name] for name in ("Center", "PI") if name in at):
                 place = new[start].place + (old[index].place - old[start].place) * change
                 new[index] = new[index]._replace(place=place)
         self.stretch = max(self.stretch, abs(abs(change) - 1))
         for name, text in node.attributes.items():
             if name in _LENGTHS and re.search(r"\d", text):  # a radius may be INF
-                length = _like(text.encode(), node.number(text) * abs(change), 3)
+                length = like(text.encode(), node.number(text) * abs(change), 3)
                 self.document.set(node, name, length.decode())
-            elif name in _DIRECTIONS and text.strip():
-                turned = self._radians(node, name) + self._sense * cmath.phase(change)
-                self.document.set(node, name, self._spelled(turned % math.tau, text))
-
-    def _find_sense(self, direction: float, angle: float) -> None:
-        """Programs count from north or from east, and either way; a straight line shows which."""
-        fits = [sense for sense in (1, -1) if abs(math.sin(2 * (direction - sense * angle))) < 2e-3]
-        self._sense = fits[0] if len(fits) == 1 else self._sense
-
-    def _radians(self, node: Node, name: str) -> float:
-        if self._unit not in _CIRCLES:
-            raise node.unreadable()
-        value = node.number(node.attributes[name])
-        if self._unit.endswith("ss"):
-            degrees, rest = divmod(round(abs(value) % 360 * 1e4, 6), 1e4)
-            value = math.copysign(degrees + rest // 100 / 60 + rest % 100 / 3600, value)
-        return value % _CIRCLES[self._unit] / _CIRCLES[self._unit] * math.tau
-
-    def _spelled(self, radians: float, old: str) -> str:
-        value = radians / math.tau * _CIRCLES[self._unit]
-        if self._unit.endswith("ss"):
-            minutes, seconds = divmod(round(value * 3600, 4), 60)
-            value = minutes // 60 + minutes % 60 / 100 + seconds / 1e4
-        return _like(old.encode(), value, 8).decode()
+            elif name in DIRECTIONS and text.strip():
+                turned = self._directions.turned(node, name, cmath.phase(change))
+                self.document.set(node, name, turned)
 
 
 def _is_refitted(element: Node | None) -> bool:
     return element is not None and element.name == "Curve"
-
-
-def _like(old: bytes, value: float, fewest: int) -> bytes:
-    text = b"%.*f" % (min(max(decimals(old), fewest), 12), value)
-    return text.replace(b".", b",") if b"," in old else text
 
 
 FORMAT = Format("LandXML", recognises, transform)

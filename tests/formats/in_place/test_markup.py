@@ -6,7 +6,7 @@ import re
 from xml.etree import ElementTree
 
 import pytest
-from drawing_support import HERE, by_proj, run, survives_damage
+from drawing_support import HERE, by_proj, plane_key, run, survives_damage
 
 from jtsk_toolbox.engine.errors import InputError
 from jtsk_toolbox.formats.markup import document
@@ -110,6 +110,57 @@ def test_gml_refusals(tmp_path, body, message):
         run(gml(tmp_path, body), 8353, 4258)
 
 
+SITE = [1000.0, 1050.0, 1010.0, 1000.0, 1060.0, 1010.0]  # three points, or two with heights
+LISTED = "1000.0 1050.0 1010.0 1000.0 1060.0 1010.0"
+
+
+@pytest.mark.parametrize(
+    ("body", "size", "is_doubtful"),
+    [
+        ("<g:coordinates>1000.0,1050.0 1010.0, 1000.0\n1060.0,1010.0</g:coordinates>", 2, False),
+        ("<g:coordinates>1000.0,1050.0,1010.0 1000.0,1060.0,1010.0</g:coordinates>", 3, False),
+        (
+            f'<g:coordinates cs=" " ts=";">{LISTED[:20]};{LISTED[21:]}</g:coordinates>',
+            3,
+            False,
+        ),
+        (f'<g:posList count="2">{LISTED}</g:posList>', 3, False),
+        (f'<g:posList count="3">{LISTED}</g:posList>', 2, False),
+        (f"<g:posList>{LISTED}</g:posList>", 2, True),
+        (f"<g:pos>1000.0 1050.0 1010.0</g:pos><g:posList>{LISTED}</g:posList>", 3, True),
+    ],
+)
+def test_local_positions_are_parted_by_evidence_or_with_a_warning(
+    tmp_path, body, size, is_doubtful
+):
+    key = plane_key(1, 5 + 7j, around=1000 + 1000j)
+    target, result = run(gml(tmp_path, body), None, None, key=key)
+    shifts = [5, 7, 0][:size] * 3
+    assert numbers(target)[-6:] == pytest.approx([a + b for a, b in zip(SITE, shifts)])
+    assert any("srsDimension" in warning for warning in result.warnings) == is_doubtful
+
+
+def test_a_ring_shows_its_dimension_by_closing(tmp_path):
+    ring = f"<g:LinearRing><g:posList>{LISTED} 1020.0 1020.0 1020.0 {LISTED[:20]}</g:posList>"
+    key = plane_key(1, 5 + 7j, around=1000 + 1000j)
+    target, result = run(gml(tmp_path, f"{ring}</g:LinearRing>"), None, None, key=key)
+    assert numbers(target)[-3:] == pytest.approx([1005, 1057, 1010])
+    assert not any("srsDimension" in warning for warning in result.warnings)
+
+
+def test_citygmls_template_stays_and_its_matrix_is_named(tmp_path):
+    body = (
+        '<Tree xmlns="http://www.opengis.net/citygml/2.0"><transformationMatrix>1 0</transformation'
+        "Matrix><relativeGMLGeometry><g:pos>-2.5 0.5</g:pos></relativeGMLGeometry>"
+        f"<referencePoint><g:pos>{X} {Y}</g:pos></referencePoint><X>5</X></Tree>"
+    )
+    with pytest.raises(InputError, match="transformationMatrix in line 3"):
+        run(gml(tmp_path, body), 8353, 4258)
+    target, result = run(gml(tmp_path, body), 8353, 4258, keep_unmovable=True)
+    assert numbers(target)[-4:] == pytest.approx([-2.5, 0.5, LON, LAT], abs=2e-8)
+    assert result.warnings[-1].endswith("stay in the old system: X.")
+
+
 def test_entities_are_refused(tmp_path):
     source = gml(tmp_path, "<g:pos>&a;</g:pos>")
     source.write_bytes(source.read_bytes().replace(b"<!--", b'<!DOCTYPE a [<!ENTITY a "1">]><!--'))
@@ -169,6 +220,32 @@ def test_landxml_points_lengths_and_directions(tmp_path, unit, direction, from_r
     assert root.find("{*}CoordinateSystem").attrib == {"epsgCode": "8353", "desc": "EPSG:8353"}
     assert root.find(".//{*}PntList2D").text == "0.0 294.0 10.0 295.0"
     assert any("stations" in warning for warning in result.warnings)
+
+
+@pytest.mark.parametrize("sense", [1, -1])
+@pytest.mark.parametrize(
+    "witness",
+    [
+        '<Line dir="{0}"><Start pntRef="a"/><End pntRef="b"/></Line>',
+        '<Curve dirStart="{0}"><Start>0 0</Start><Center>80 -60</Center></Curve>',
+        '<Spiral dirStart="{0}"><Start>0 0</Start><PI>60 80</PI></Spiral>',
+        '<Spiral rot="ccw" dirStart="{0}" dirEnd="{1}"/>',
+        "",
+    ],
+)
+def test_any_element_shows_which_way_directions_turn(tmp_path, monkeypatch, witness, sense):
+    """The line at 45° fits either way, and stands before the element that tells."""
+    monkeypatch.setattr(document, "CHUNK", 64)
+    angle = math.atan2(60, 80)
+    (source := tmp_path / "in.xml").write_text(
+        '<LandXML><CgPoint name="a">0 0</CgPoint><CgPoint name="b">60 80</CgPoint>'
+        f'<Line dir="{math.pi / 4}"><Start>0 0</Start><End>100 100</End></Line>'
+        f"{witness.format(sense * angle, sense * (angle + 0.2))}</LandXML>"
+    )
+    target, result = run(source, None, None, key=plane_key(cmath.exp(0.1j), 0))
+    turn = float(ElementTree.parse(target).find("Line").get("dir")) - math.pi / 4
+    assert turn == pytest.approx(0.1 * (sense if witness else 1))
+    assert any("which way" in warning for warning in result.warnings) == (not witness)
 
 
 @needs_gdal
