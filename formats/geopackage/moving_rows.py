@@ -18,6 +18,7 @@ from ..moving import FileJob, Mover
 from ..wkb import DamagedGeometry, Vertices
 from .computed import Computed
 from .geometry import EMPTY_HEADER, Geometries, blank_header, widen
+from .new_table import primary_key
 from .rtree import RTree, quoted
 
 _BATCH_ROWS, _BATCH_BYTES = 20_000, 2 << 20
@@ -63,10 +64,11 @@ def move_rows(
     for name, _ in triggers:
         database.execute(f"DROP TRIGGER {quoted(name)}")
     tree = _emptied_index(job, database, table)
-    column, computed = quoted(table.column), Computed(database, "_rowid_", 1)
+    column, key = quoted(table.column), _key(database, table.name)
+    computed = Computed(database, key, 1)
     extent, done = np.full(4, np.nan), 0
     job.count(table.name, 0)
-    for keys, blobs in _batches(database, table):
+    for keys, blobs in _batches(database, table, key):
         blobs, boxes = _move_batch(job, table, keys, blobs, srs_id)
         computed.begin(keys)
         database.execute(
@@ -97,11 +99,21 @@ def _emptied_index(job: FileJob, database: sqlite3.Connection, table: Table) -> 
     return None
 
 
-def _batches(database: sqlite3.Connection, table: Table) -> Iterator[tuple[Any, Any]]:
+def _key(database: sqlite3.Connection, table: str) -> str:
+    """SQL for a row's number: the standard's key, or else SQLite's by a name that is free."""
+    if key := primary_key(database, "main", table):
+        return quoted(key)
+    taken = {row[1].lower() for row in database.execute(f"PRAGMA table_info({quoted(table)})")}
+    if free := {"_rowid_", "rowid", "oid"} - taken:
+        return min(free)
+    raise sqlite3.OperationalError(f"{table}: PRIMARY KEY")
+
+
+def _batches(database: sqlite3.Connection, table: Table, key: str) -> Iterator[tuple[Any, Any]]:
     column, start, count = quoted(table.column), -(2**63), 100
     query = (
-        f"SELECT _rowid_, {column} FROM {quoted(table.name)}"  # nosec B608
-        f" WHERE _rowid_ > ? AND {column} NOT NULL ORDER BY _rowid_ LIMIT ?"
+        f"SELECT {key}, {column} FROM {quoted(table.name)}"  # nosec B608
+        f" WHERE {key} > ? AND {column} NOT NULL ORDER BY 1 LIMIT ?"
     )
     while rows := database.execute(query, [start, count]).fetchall():
         keys, blobs = (list(map(itemgetter(index), rows)) for index in (0, 1))

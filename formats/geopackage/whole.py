@@ -24,6 +24,7 @@ from .new_table import connect, rows_in
 from .rtree import quoted
 
 _SCRATCH_LAYER = "jtsk_scratch_layer"
+_PLACEHOLDER = "ogr_empty_table"  # which GDAL registers in a file with no layer, and hides
 _MADE_OF_NUMBERS = re.compile(r"(Make(Point|Circle)\w*|ST_Point\w*|From(Text|E?WK[TB]))\s*\(", re.I)
 
 
@@ -86,6 +87,8 @@ def _plan(job: FileJob, database: sqlite3.Connection) -> list[Table]:
     _name_unregistered(job, database, {f"{row[0]}.{row[1]}".lower() for row in registered})
     tables = []
     for name, column, srs_id, z in registered:
+        if name == _PLACEHOLDER:
+            continue
         if not (isinstance(name, str) and isinstance(column, str) and name.lower() in kinds):
             raise damaged(tr("the table {name} is missing", name=name))
         is_view = kinds[name.lower()] == "view"

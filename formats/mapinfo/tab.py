@@ -12,6 +12,7 @@ import numpy as np
 from ...engine.messages import tr
 from ..moving import FileJob, Mover
 from ..ogr_files import copying
+from ..staging import move
 from .coordsys import bounds_around, clause_for, crs_of, reference_of
 
 _ANGLE = re.compile(r"(?<=,a:)-?[\d.]+")
@@ -30,8 +31,11 @@ def transform(job: FileJob) -> None:
         bounds = bounds_around(mover, np.array([x0, x0, x1, x1]), np.array([y0, y1, y0, y1]))
         options.append(f"BOUNDS={','.join(map(str, bounds))}")
         reference = reference_of(clause) if (clause := clause_for(job, mover)) else None
-        new = copying.create_like(target, old, job.target.stem, reference, options)
+        new = copying.create_like(job, target, old, job.target.stem, reference, options)
         copying.copy_features(job, old, new, mover, job.progress, partial(_amend, mover))
+    for suffix in (".tab", ".dat", ".map", ".id") if job.target.suffix.isupper() else ():
+        if (part := job.target.with_suffix(suffix)).exists():  # GDAL writes them in lower case.
+            move(part, part.with_suffix(suffix.upper()))
     job.warn(
         tr(
             "GDAL writes a TAB's arcs, ellipses and rectangles as lines and regions, and keeps no "

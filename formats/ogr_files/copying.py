@@ -12,7 +12,7 @@ import numpy as np
 from osgeo import gdal, ogr
 
 from ...engine.errors import InputError, OutputError
-from ...engine.messages import tr
+from ...engine.messages import listed, tr
 from ...grids.gdal_calls import gdal_failures
 from .. import moving_layers as layers
 from ..crs_label import declared_by, spatial_reference
@@ -86,12 +86,19 @@ def target_reference(job: FileJob, mover: Mover) -> Any:
     return spatial_reference(mover.target.text, layers.record_of(mover).epoch)
 
 
-def create_like(dataset: Any, old: Any, name: str, reference: Any, options: Sequence[str]) -> Any:
+def create_like(
+    job: FileJob, dataset: Any, old: Any, name: str, reference: Any, options: Sequence[str]
+) -> Any:
     """An empty layer with the old one's fields."""
     new = dataset.CreateLayer(name, reference, old.GetGeomType(), list(options))
     require(new is not None)
     for field in old.schema:
         require(new.CreateField(field) == 0)
+    pairs = ((a.GetName(), b.GetName()) for a, b in zip(old.schema, new.schema))
+    if renamed := [f"{a} → {b}" for a, b in [(name, new.GetName()), *pairs] if a != b]:
+        job.warn(
+            tr("GDAL changes these names in {layer}: {names}.", layer=name, names=listed(renamed))
+        )
     return new
 
 

@@ -23,7 +23,7 @@ def transform(job: FileJob) -> None:
         if is_indexed:
             job.info(tr("The new spatial index may put the features in another order."))
         reference = copying.target_reference(job, mover)
-        new = copying.create_like(target, old, old.GetName(), reference, options)
+        new = copying.create_like(job, target, old, old.GetName(), reference, options)
         new.SetMetadata(old.GetMetadata())
         copying.copy_features(job, old, new, mover, job.progress)
         has_z = bool(ogr.GT_HasZ(old.GetGeomType()))

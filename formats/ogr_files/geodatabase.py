@@ -109,7 +109,9 @@ def _copy(job: FileJob, old: Any, dataset: Any, item: _Item | None, index: int, 
         reference = copying.target_reference(job, mover)
         options.append(f"GEOMETRY_NAME={old.GetGeometryColumn()}")
     options.append("TARGET_ARCGIS_VERSION=ARCGIS_PRO_3_2_OR_LATER" * _has_new_types(old))
-    new = copying.create_like(dataset, old, old.GetName(), reference, list(filter(None, options)))
+    new = copying.create_like(
+        job, dataset, old, old.GetName(), reference, list(filter(None, options))
+    )
     copying.copy_features(job, old, new, mover, lambda part: job.progress((index + part) / count))
     new.SyncToDisk()  # Only then may a relationship name it.
 

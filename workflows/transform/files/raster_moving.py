@@ -168,8 +168,8 @@ def _renew_world_file(job: Job, mover: Mover, fit: _Fit, files: dict[str, Path])
 def _renew_tags(job: Job, mover: Mover, fit: _Fit) -> None:
     layers.copy_file(job, job.source, job.target)
     with gdal_failures() as failures:
-        options = ["IGNORE_COG_LAYOUT_BREAK=YES"]
-        dataset = gdal.OpenEx(str(job.target), gdal.OF_RASTER | gdal.OF_UPDATE, None, options)
+        mode, options = gdal.OF_RASTER | gdal.OF_UPDATE, ["IGNORE_COG_LAYOUT_BREAK=YES"]
+        dataset = gdal.OpenEx(str(job.target), mode, open_options=options)
         if dataset is not None:
             dataset.SetGeoTransform(fit.geotransform)
             dataset.SetProjection(mover.target.wkt("WKT2_2019") if mover.is_standard else "")

@@ -101,6 +101,41 @@ def test_each_row_gets_its_own_geometry_whatever_the_keys(tmp_path, edit):
     assert query(new, rows) == query(old, rows)
 
 
+def test_gdals_placeholder_for_a_layer_is_passed_over(tmp_path):
+    old = write(tmp_path / "a.gpkg", "GPKG", ["POINT (0 0)"])
+    query(
+        old,
+        "CREATE TABLE ogr_empty_table (fid INTEGER PRIMARY KEY, geom GEOMETRY)",
+        "INSERT INTO gpkg_contents (table_name, data_type) VALUES ('ogr_empty_table', 'features')",
+        "INSERT INTO gpkg_geometry_columns VALUES ('ogr_empty_table', 'geom', 'GEOMETRY', 0, 0, 0)",
+    )
+    transform(old, tmp_path / "b.gpkg")
+    assert_moved(old, tmp_path / "b.gpkg", "a")
+
+
+@pytest.mark.parametrize(
+    "table",
+    [
+        "(fid INTEGER PRIMARY KEY, geom POINT, _rowid_ INT DEFAULT 1)",
+        "(fid INTEGER PRIMARY KEY, geom POINT) WITHOUT ROWID",
+        "(fid INTEGER PRIMARY KEY DESC, geom POINT)",
+        "(fid INT, geom POINT, _ROWID_ INT DEFAULT 1)",
+    ],
+)
+def test_rows_are_told_apart_whatever_their_table_is_like(tmp_path, table):
+    points = [f"POINT ({i} 0)" for i in range(3)]
+    old = write(tmp_path / "a.gpkg", "GPKG", points, options=["SPATIAL_INDEX=NO"])
+    query(
+        old,
+        f"CREATE TABLE b {table}",
+        "INSERT INTO b (fid, geom) SELECT 10 * fid, geom FROM a",
+        "DROP TABLE a",
+        "ALTER TABLE b RENAME TO a",
+    )
+    transform(old, tmp_path / "b.gpkg")
+    assert_moved(old, tmp_path / "b.gpkg", "a")
+
+
 def test_the_index_holds_the_bulge_of_an_arc(package):
     transform(package, new := package.with_name("b.gpkg"))
     dataset = ogr.Open(str(new))

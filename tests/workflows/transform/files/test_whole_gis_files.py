@@ -168,6 +168,22 @@ def test_a_tab_keeps_millimetres_texts_and_pens(tmp_path):
         transform(tmp_path / "c.tab", tmp_path / "d.tab")
 
 
+def test_a_tab_named_in_capitals_keeps_them(tmp_path):
+    gdal.VectorTranslate(str(tmp_path / "a.tab"), str(mif(tmp_path)), format="MapInfo File")
+    transform(tmp_path / "a.tab", tmp_path / "new" / "B.TAB", 8353)
+    names = sorted(path.name for path in (tmp_path / "new").iterdir())
+    assert names == ["B.DAT", "B.ID", "B.MAP", "B.TAB"]
+
+
+def test_a_field_that_gdal_renames_in_a_geodatabase_is_named(tmp_path):
+    old = write(tmp_path / "a.gdb", "OpenFileGDB", LINES)
+    for path in old.glob("*.gdbtable"):  # GDAL would not write a word of SQL itself.
+        names = (name.encode("utf-16-le") for name in ("popis", "order"))
+        path.write_bytes(path.read_bytes().replace(*names))
+    result = transform(old, tmp_path / "b.gdb")
+    assert result.warnings == ["a.gdb: GDAL changes these names in a: order → order_."]
+
+
 def design(path, is_3d):
     """Two lines and a text by GDAL, and then an arc of 10 m around (X, Y)."""
     units = ["MASTER_UNIT_NAME=m", "SUB_UNITS_PER_MASTER_UNIT=1000", "UOR_PER_SUB_UNIT=1"]

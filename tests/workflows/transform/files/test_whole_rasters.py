@@ -5,7 +5,8 @@ import pytest
 from osgeo import gdal
 from whole_files import X, Y, in_tm34, reference, transform
 
-from jtsk_toolbox.api import InputError
+from jtsk_toolbox.api import InputError, estimate_key
+from jtsk_toolbox.workflows.monitor import Monitor
 
 
 def image(path, driver, size=1.0, code=None, columns=40):
@@ -52,6 +53,18 @@ def test_a_raster_with_its_own_place_is_resampled_in_its_format(tmp_path, name, 
     centre = gdal.ApplyGeoTransform(dataset.GetGeoTransform(), *middle)
     assert np.abs(centre - in_tm34([X + 20, Y - 15])).max() < 1
     assert dataset.GetRasterBand(1).ComputeRasterMinMax()[1] == 7
+
+
+def test_a_key_changes_only_the_tags_of_a_geotiff(tmp_path):
+    old, new = image(tmp_path / "a.tif", "GTiff", code=8353), tmp_path / "b.tif"
+    known = {"a": (X, Y), "b": (X + 40, Y), "c": (X, Y - 30)}
+    turned = {"a": (X + 3, Y), "b": (X + 3, Y + 40), "c": (X + 33, Y)}
+    key = estimate_key(known, turned, 8353, 5514, model="plane_similarity", monitor=Monitor()).key
+    transform(old, new, crs_to=None, key=key)
+    dataset = gdal.Open(str(new))
+    assert dataset.GetGeoTransform() == pytest.approx([X + 3, 0, 1, Y, 1, 0], abs=1e-6)
+    assert dataset.GetSpatialRef().GetAuthorityCode(None) == "5514"
+    assert dataset.ReadRaster() == gdal.Open(str(old)).ReadRaster()
 
 
 def test_a_photograph_is_copied(tmp_path):
