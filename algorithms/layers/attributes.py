@@ -91,8 +91,9 @@ def _column(field: QgsField, original: Column | None) -> Column:
     if original is not None and original.type == kind and code != MAP:
         return original._replace(alias=field.alias() or original.alias)
     is_sized = code in (2, 4, 6, TEXT)
-    size = (max(field.length(), 0), max(field.precision(), 0)) if is_sized else (0, 0)
-    column = Column(field.name(), kind, subtype, size[0], size[1], field.alias())
+    width, decimals = (max(field.length(), 0), max(field.precision(), 0)) if is_sized else (0, 0)
+    width += bool(code == 6 and width and decimals)  # QGIS does not count the decimal point.
+    column = Column(field.name(), kind, subtype, width, decimals, field.alias())
     if original is None:
         return column
     return column._replace(not_null=original.not_null, unique=original.unique)

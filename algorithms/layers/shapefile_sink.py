@@ -2,19 +2,21 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from contextlib import ExitStack, closing, suppress
-from itertools import compress, islice
+from itertools import compress, islice, repeat
 from typing import Any
 
 import numpy as np
-from qgis.core import QgsWkbTypes
+from osgeo import ogr
+from qgis.core import QgsFeature, QgsWkbTypes
 
 from ...engine.messages import tr
 from ...formats.layers.new_layer import SAMPLES
 from ...formats.layers.spool import Spool
 from ...formats.shapefile.geometries import as_records
 from ...formats.shapefile.streams import HEADER, MOST_BYTES, Writer, shape_type
-from ...formats.shapefile.table import TableWriter
+from ...formats.shapefile.table import TableWriter, are_cut
 from ...formats.wkb import Vertices
 from ...workflows.transform.operation import Outcome
 from .attributes import TEXT
@@ -22,6 +24,7 @@ from .sinks import FileSink
 
 _SHAPES = (1, 2, 3, 5, 6)  # WKB types: all but multipoints
 _TYPES = (2, 4, 6, TEXT, 14)  # of fields in QGIS: numbers, texts and dates
+_USUAL_REAL = (24, 15)  # GDAL's width and decimals, where none are given
 
 
 class ShapefileSink(FileSink):
@@ -33,8 +36,20 @@ class ShapefileSink(FileSink):
         is_plain = int(QgsWkbTypes.flatType(kind)) in _SHAPES and not QgsWkbTypes.hasM(kind)
         if is_plain and self.driver.is_exact and not self.file.options:
             self.column_types = _TYPES
+        self._columns = self.driver.fitted(self.file.schema)
         self._files = ExitStack()
         self._table: TableWriter | None = None
+
+    def _write(self, features: Sequence[QgsFeature]) -> None:
+        """GDAL cuts a number to its field, in any row and without a word."""
+        super()._write(features)
+        for index, column in enumerate(self._columns):
+            if column.type == ogr.OFTReal:
+                values = map(QgsFeature.attribute, features, repeat(index))
+                numbers = [value for value in values if isinstance(value, float)]
+                size = (column.width, column.precision) if column.width else _USUAL_REAL
+                if are_cut(numbers, *size).any():
+                    self.file.changed[self.layout.fields.at(index).name()] = None
 
     def _open(self) -> TableWriter:
         self.file.close()

@@ -40,6 +40,7 @@ class NewLayer:
         driver.stored_srs(schema)
         self.driver, self.table, self.schema, self.count = driver, table, schema, 0
         self.names: list[str | None] = []
+        self.changed: dict[str, None] = {}  # columns that others know to have lost a value
         self.options, self._tick, self._samples = options, tick, spool
         self._dataset: gdal.Dataset | None = None
         self._writer: LayerWriter | None = None
@@ -109,6 +110,7 @@ class NewLayer:
         check_count(self.driver, layer.GetFeatureCount(), self.count)
         comparison = Comparison(self.driver, self.schema, self.names, layer)
         comparison.compare(chain.from_iterable(self._samples.batches()), self._tick)
+        comparison.changed.update(self.changed)
         return list(comparison.warnings())
 
     def discard(self) -> None:

@@ -41,7 +41,7 @@ class Comparison:
             for name in names
         ]
         self._shapes: dict[str, None] = {}
-        self._changed: dict[str, None] = {}
+        self.changed: dict[str, None] = {}  # the names of columns
         self._filled: set[str] = set()  # Formats without a schema guess the types of the others.
         self._scratch = ogr.FeatureDefn()
         for column in schema.columns:
@@ -69,7 +69,7 @@ class Comparison:
                 if values[index] is not None:
                     self._filled.add(column.name)
                 if not self._is_same(index, values[index], feature, place):
-                    self._changed[column.name] = None
+                    self.changed[column.name] = None
 
     def _compare_geometry(self, given: ogr.Geometry, stored: ogr.Geometry | None) -> None:
         if given.IsEmpty() or not self._driver.holds_geometry:
@@ -152,8 +152,8 @@ class Comparison:
         kept = {column.name: self._stored[place] for _, column, place in self._pairs()}
         if lost := [name for name in schema.names if name not in {*kept, schema.key}]:
             yield tr("the fields {names}", names=listed(lost, most=50))
-        if self._changed:
-            yield tr("some values of {names}", names=listed(self._changed, most=50))
+        if self.changed:
+            yield tr("some values of {names}", names=listed(self.changed, most=50))
         rules = {
             "not_null": "NOT NULL",
             "unique": "UNIQUE",

@@ -78,8 +78,8 @@ def as_records(
         axes = [axis[np.repeat(kept, vertices.counts)] for axis in axes]
     if shape == POLYGON and len(run_count):  # Outlines run clockwise, and holes the other way.
         begin = np.cumsum(run_count) - run_count
-        areas = _areas(axes[0], axes[1], begin, run_count)
-        turned = np.where(is_hole[is_kept], areas < 0, areas > 0)
+        senses = _senses(axes[0], axes[1], begin, run_count)
+        turned = np.where(is_hole[is_kept], senses < 0, senses > 0)
         if turned.any():
             begin, run_count, order = begin[turned], run_count[turned], np.arange(len(axes[0]))
             order[ranges(begin, run_count, 1)] = ranges(begin + run_count - 1, run_count, -1)
@@ -87,6 +87,24 @@ def as_records(
     records = Records(words.tobytes(), sizes, first)
     records.move(*axes)
     return records
+
+
+def _senses(x: np.ndarray, y: np.ndarray, begin: np.ndarray, counts: np.ndarray) -> np.ndarray:
+    """Positive for a ring that GDAL reads as anticlockwise, though it may cross itself.
+
+    It goes by the turn at the lowest vertex, and by the area only where that tells nothing.
+    """
+    is_lowest = y == np.repeat(np.minimum.reduceat(y, begin), counts)
+    is_lowest[begin + counts - 1] = False  # It repeats the first.
+    lowest = np.flatnonzero(is_lowest)
+    rings = np.searchsorted(begin, lowest, side="right") - 1
+    at = begin.copy()
+    order = np.lexsort((x[lowest], rings))
+    at[rings[order]] = lowest[order]  # Of several, the one furthest right stays.
+    before, after = (begin + (at - begin + way) % np.maximum(counts - 1, 1) for way in (-1, 1))
+    turns = (x[after] - x[at]) * (y[before] - y[at]) - (y[after] - y[at]) * (x[before] - x[at])
+    is_clear = (turns != 0) & (np.bincount(rings, x[lowest] == x[at[rings]], len(begin)) == 1)
+    return turns if is_clear.all() else np.where(is_clear, turns, _areas(x, y, begin, counts))
 
 
 def _areas(x: np.ndarray, y: np.ndarray, begin: np.ndarray, counts: np.ndarray) -> np.ndarray:

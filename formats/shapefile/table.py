@@ -164,9 +164,22 @@ def _cells(field: Field, values: Sequence[Any]) -> list[bytes]:
     width, null = field.width, b"*" * field.width
     form = b"%%%d.%df" % (width, field.decimals) if field.decimals else b"%%%dd" % width
     cells = [null if value is None or value != value else form % value for value in values]
-    if field.decimals and max(map(len, cells)) > width:  # Decimals give way, but no other digit.
-        cells = [
-            cell[:width] if cell.find(b".") <= width else repr(value).encode().rjust(width)
-            for cell, value in zip(cells, values)
-        ]
+    if field.decimals:
+        if max(map(len, cells)) > width:
+            cells = [cell[:width] for cell in cells]
+        for index in np.flatnonzero(are_cut(values, width, field.decimals)).tolist():
+            cells[index] = repr(values[index]).encode().rjust(width)
     return cells
+
+
+def are_cut(values: Sequence[float | None], width: int, decimals: int) -> np.ndarray:
+    """Which numbers lose more than their 14th digit in such a field, as GDAL writes them."""
+    with np.errstate(all="ignore"):
+        numbers = np.array(values, float)
+        sizes = np.abs(numbers)
+        whole = np.floor(np.log10(np.maximum(sizes, 1))) + 1 + (numbers < 0)
+        scale = 10 ** np.clip(width - whole - 1, 0, decimals)
+        errors = np.abs(np.rint(sizes * scale) / scale - sizes)
+        return np.isfinite(numbers) & (
+            (whole > width) | (errors > np.maximum(1e-13 * sizes, 1e-14))
+        )
