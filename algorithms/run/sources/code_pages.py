@@ -15,7 +15,7 @@ _FOREIGN_WORD = re.compile(rb"[\x80-\xff]+")
 _SAMPLE_WORDS = 20_000
 
 
-def code_page(name: str, utf8: str = "") -> str:
+def code_page(name: str, utf8: str = "", *, says_utf8: bool = False) -> str:
     """The code page of a CSV or DBF file, by GDAL's name for it; `utf8` for that, "" for ASCII."""
     words: list[bytes] = []
     with gdal_failures():
@@ -33,6 +33,10 @@ def code_page(name: str, utf8: str = "") -> str:
                     words += _FOREIGN_WORD.findall(bytes(block))
         finally:
             gdal.VSIFCloseL(file)
+    if says_utf8 and 2 * sum(word.decode(errors="replace")[0] != "\ufffd" for word in words) >= len(
+        words
+    ):
+        return ""  # The others are letters that a field's width has cut in two.
     return code_page_of(words) or (utf8 if words else "")
 
 

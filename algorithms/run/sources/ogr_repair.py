@@ -112,7 +112,9 @@ class OgrRepair(Repair):
         elif file.driver == "ESRI Shapefile":
             ending = f"{file.table.GetName()}.dbf".lower()
             names = file.dataset.GetFileList() or ()
-            page = next((code_page(n, utf8) for n in names if n.lower().endswith(ending)), "")
+            says_utf8 = about.get("ENCODING_FROM_CPG", "").upper() == "UTF-8"
+            tables = (name for name in names if name.lower().endswith(ending))
+            page = next((code_page(name, utf8, says_utf8=says_utf8) for name in tables), "")
         elif file.driver == "MapInfo File":  # whose tables are binary
             page = code_page_of(self._first_texts())
         else:

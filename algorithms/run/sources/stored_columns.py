@@ -13,7 +13,8 @@ from ....formats.geopackage.geometry import is_plain_sql
 from ....formats.geopackage.new_table import connect
 from ....formats.geopackage.rtree import quoted
 
-_NO_DATE = "{0} NOT GLOB '[0-9][0-9][0-9][0-9][-/][0-9][0-9][-/][0-9][0-9]*'"
+_DAY = "replace(substr({0}, 1, 10), '/', '-')"
+_NO_DATE = f"{_DAY} != ifnull(date({_DAY}, '+0 days'), 0)"  # as 30 February is none
 # SQLite keeps any value in any column, and sorts texts and blobs after all numbers.
 _MISFITS = {
     "BOOLEAN": "{0} NOT IN (0, 1)",
@@ -23,6 +24,7 @@ _MISFITS = {
     "REAL|DOUBLE|FLOAT": "{0} > 9e999",
     "DATE": _NO_DATE + " OR length({0}) > 10",
     "DATETIME": _NO_DATE,
+    r"TEXT\s*\(([1-9]\d*)\)": "length({0}) > {1}",
 }
 _STANDARD = re.compile("|".join([*_MISFITS, r"(TEXT|BLOB)\s*(\(\d+\))?"]))
 _WINDOW = 2000  # rows that are read at once
@@ -42,10 +44,10 @@ class StoredColumns:
             columns = database.execute(f"PRAGMA table_info({self._table})")
             declared = {c[1]: c[2].upper() for c in columns if c[1] not in (key, geometry)}
             tests = {
-                name: test.format(quoted(name))
+                name: test.format(quoted(name), *found.groups())
                 for name, kind in declared.items()
                 for pattern, test in _MISFITS.items()
-                if re.fullmatch(pattern, kind)
+                if (found := re.fullmatch(pattern, kind))
             }
             odd = "0"
             if geometry:

@@ -16,6 +16,7 @@ from qgis.core import (
 
 from ....engine.messages import listed, tr
 from ....formats.layers.postgis import Table, columns_query
+from ....formats.shapefile.faults import shapefile_faults
 from ....workflows.monitor import Monitor
 from .geojson import has_fourth_ordinate
 from .ogr_file import OgrFile
@@ -27,7 +28,7 @@ _GML_GEOMETRY = re.compile(
 
 
 def unread_of_file(file: OgrFile, monitor: Monitor) -> Iterator[str]:
-    """Further geometries and ordinates, and a KML's data."""
+    """Further geometries and ordinates, a Shapefile's faults, and a KML's data."""
     name = file.path.name
     if others := _other_geometries(file):
         yield tr(
@@ -38,6 +39,8 @@ def unread_of_file(file: OgrFile, monitor: Monitor) -> Iterator[str]:
         )
     if file.driver == "GeoJSON" and (first := file.first_feature()) and has_fourth_ordinate(first):
         yield tr("The positions of {file} have numbers after Z, which are left out.", file=name)
+    if file.driver == "ESRI Shapefile" and file.path.suffix.lower() == ".shp":
+        yield from shapefile_faults(file.path, monitor.progress)
     if file.driver == "KML" and file.has_text(re.compile(b"<ExtendedData"), monitor.progress):
         yield tr(
             "This QGIS has no LIBKML driver, so the fields in the ExtendedData of {file} are left "

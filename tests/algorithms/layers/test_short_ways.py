@@ -17,6 +17,9 @@ from qgis.core import (
 from jtsk_toolbox.algorithms.layers import features, streams
 from jtsk_toolbox.algorithms.layers.attributes import plain
 from jtsk_toolbox.algorithms.layers.column_stream import ColumnStream
+from jtsk_toolbox.formats.layers import new_layer
+from jtsk_toolbox.formats.shapefile.table import Header, are_cut
+from jtsk_toolbox.grids.gdal_calls import gdal_failures
 from qgis_support import Log, as_layer, column, make_layer, run
 from support import inland
 
@@ -27,7 +30,7 @@ CELLS = [
     ["Žďár", "ľščťžýáí", "", "  a b", "a\0\0\0\0\0\0\0", "'\";--", "12/1"],
     ["   1", "-999", "****", "", "7", "0012"],
     ["123456789012345678", "-1", "*" * 18],
-    ["    1234.500", "-0.125", "*" * 12, "", "1.23456", "123456789.25", "5"],
+    ["    1234.500", "-0.125", "*" * 12, "", "1.23", "123456789.25", "5"],
     ["1.23450000000e+003", "-7.00000000000e-005", "0.1"],
     ["20240229", "00000000", "", "19700101"],
     ["", "x", "y" * 254],
@@ -256,7 +259,7 @@ def test_from_a_geopackage(kind, suffix, tmp_path, both_ways):
     [
         ("TEXT", "CAST(x'61e862' AS TEXT)"),
         ("TEXT", "'a' || char(0) || 'b'"),
-        ("DATE", "'2024/07/01'", "'2024-02-31'"),
+        ("DATE", "'2024/07/01'"),
         ("DATETIME", "'2024-07-01 12:00:00'"),
     ],
 )
@@ -268,6 +271,93 @@ def test_a_number_that_is_too_large_for_its_field_keeps_its_value(tmp_path):
     source, path = geopackage(tmp_path, "POINT", r=("REAL", -1.5e300)), tmp_path / "out.shp"
     run("reproject", INPUT=source, TARGET_CRS="EPSG:5514", OUTPUT=path, REJECTED="memory:")
     assert column(path, "r")[:2] == [-1.5e300, None]
+
+
+def to_shapefile(source, folder, *, is_short):
+    """The output and the log. A filter that takes all sends a layer the general way."""
+    layer, path, log = QgsVectorLayer(str(source)), folder / "out.shp", Log()
+    layer.setSubsetString("" if is_short else "1 = 1")
+    run("reproject", log, INPUT=layer, TARGET_CRS="EPSG:5514", OUTPUT=path, REJECTED="memory:")
+    return path, log
+
+
+@pytest.mark.parametrize("is_short", [True, False])
+@pytest.mark.parametrize(
+    ("cell", "fits"), [("12345678.125", True), ("0.1111049", False), ("-3.40282e+38", False)]
+)
+def test_a_number_in_any_row_is_kept_or_warned_of(cell, fits, is_short, tmp_path, monkeypatch):
+    monkeypatch.setattr(new_layer, "SAMPLES", 1)
+    cells = [["1.5", cell] if index == 3 else texts for index, texts in enumerate(CELLS)]
+    path, log = to_shapefile(shapefile(tmp_path, "POINT", cells=cells), tmp_path, is_short=is_short)
+    is_kept = fits or is_short
+    assert (column(path, "area")[1] == float(cell)) == is_kept
+    assert bool(log.warned("some values of area")) != is_kept
+    assert Header.of(path.with_suffix(".dbf")).fields[3] == (b"area", "N", 12, 3)
+
+
+def test_which_numbers_a_field_cuts_is_what_gdal_reads_back(tmp_path):
+    chance = np.random.default_rng(0)
+    values = [
+        round(float(chance.normal() * 10.0 ** chance.integers(-3, 12)), int(chance.integers(0, 5)))
+        for _ in range(500)
+    ]
+    dataset = ogr.GetDriverByName("ESRI Shapefile").CreateDataSource(str(tmp_path / "a.shp"))
+    layer, field = dataset.CreateLayer("a"), ogr.FieldDefn("r", ogr.OFTReal)
+    field.SetWidth(9)
+    field.SetPrecision(3)
+    layer.CreateField(field)
+    with gdal_failures():
+        for value in values:
+            feature = ogr.Feature(layer.GetLayerDefn())
+            feature["r"] = value
+            layer.CreateFeature(feature)
+    assert are_cut(values, 9, 3).tolist() == [f["r"] != value for f, value in zip(layer, values)]
+
+
+def test_an_outline_that_crosses_itself_does_not_become_a_hole(tmp_path):
+    """Its area has one sign, and the turn at its lowest vertex, which GDAL reads, the other."""
+    corners = [(0, 0), (2, 0.1), (-9, 9), (9, 9), (0, 0)]
+    crossed = ", ".join(f"{19.01 + x / 1e4} {48.71 + y / 1e4}" for x, y in corners)
+    wkt = f"MULTIPOLYGON (({ring(19, 48.7, 0.005, '')}), (({crossed})))"
+    source, layer = tmp_path / "a.gpkg", make_layer("MultiPolygon", 4258, [wkt])
+    run("reproject", INPUT=layer, TARGET_CRS="EPSG:4258", OUTPUT=source)
+    dataset = ogr.Open(str(to_shapefile(source, tmp_path, is_short=True)[0]))
+    feature = dataset[0].GetNextFeature()
+    assert [part.GetGeometryCount() for part in feature.geometry()] == [1, 1]
+
+
+@pytest.mark.parametrize("rows", [38, 42])
+def test_shapes_or_rows_without_a_partner_are_warned_of(rows, tmp_path):
+    table = shapefile(tmp_path, "POINT", deleted=()).with_suffix(".dbf")
+    header = Header.of(table)
+    data = bytearray(table.read_bytes()[:-1] + b" " * 2 * header.row_bytes)
+    data[4:8] = struct.pack("<I", rows)
+    table.write_bytes(data[: len(header.data) + rows * header.row_bytes])
+    _, log = to_shapefile(table.with_suffix(".shp"), tmp_path, is_short=True)
+    assert log.warned(f"has 40 shapes but {rows} rows")
+
+
+def test_a_day_that_no_calendar_has_is_named(tmp_path):
+    cells = [[*texts, "20230229"] if index == 5 else texts for index, texts in enumerate(CELLS)]
+    _, log = to_shapefile(shapefile(tmp_path, "POINT", cells=cells), tmp_path, is_short=True)
+    assert log.warned("are left empty: 20230229.")
+
+
+@pytest.mark.parametrize(("kind", "text"), [("DATE", "2023-02-30"), ("TEXT(5)", "Bratislava")])
+def test_a_geopackages_value_that_misfits_its_column_reaches_a_temporary_layer(
+    kind, text, tmp_path
+):
+    source = geopackage(tmp_path, "POINT", odd=(kind, f"'{text}'"))
+    result = run(
+        "reproject", INPUT=source, TARGET_CRS="EPSG:5514", OUTPUT="memory:", REJECTED="memory:"
+    )
+    assert column(result["OUTPUT"], "odd")[0] == text
+
+
+def test_a_letter_cut_in_two_does_not_overrule_the_declared_utf8(tmp_path):
+    source = shapefile(tmp_path, "POINT", cells=[["Nitra", "Novák Šála"], *CELLS[1:]])
+    path, _ = to_shapefile(source, tmp_path, is_short=True)
+    assert column(path, "name")[1].startswith("Novák")
 
 
 @OUTPUTS
