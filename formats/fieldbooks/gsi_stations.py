@@ -71,6 +71,8 @@ def _split_sets(book: Recorder, places: dict[str, Place]) -> None:
                 here = place[0], place[1], place[2] + sight.from_dh
         after = following.get(index)
         is_confirmed = after is not None and _agree(stands[index], stands[after], sights[after])
+        # A lone result is all that tells where a station without a name stands.
+        is_confirmed |= order == [index] and not sight.station
         if is_confirmed and not (here and _agree(here, stands[index], sight)):
             is_first = here is None
             number = marked if is_first else book.new_set()

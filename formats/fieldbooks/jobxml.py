@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from math import isnan, nan
+from math import dist, isnan, nan
 
 from ...engine.messages import tr
 from ..xml_tree import Element
@@ -15,6 +15,7 @@ MARK = re.compile(r"<JOBFile[\s>]")
 # The methods whose circle readings lead to the point itself.
 _DIRECT = re.compile(r"|DirectReading|AverageMeasurements|\w*AngleOnly|\w*AngleOffset")
 _COMPUTED = re.compile(r"^Average|Intersect|Offset|Traverse|Bearing|Azimuth|Polar|Object")
+_UNFIXED = re.compile(r"Float|Autonomous|WAAS|SBAS|^(Network)?Code")
 _MEASUREMENTS = re.compile(r"Level|Scan|Traverse|Laser")
 
 
@@ -27,6 +28,7 @@ def read(root: Element, book: Recorder) -> None:
             book.tick(count / len(records))
         with book.reading(stands_alone=record.tag == "PointRecord"):
             reader.record(record)
+    reader.compare_occupations()
     named = {point.name for point, _ in book.coordinates} | {s.target for s in book.sights}
     for name, point in reader.reductions.items():
         if name not in named:  # a point of a linked file, or an export without its field book
@@ -70,6 +72,22 @@ class _Reader:
         self.sets: dict[int, int] = {}  # by the identity of the station's record
         self.station: Element | None = None
         self.resected: set[str] = set()
+        self.occupations: dict[str, list[tuple[int, Place]]] = {}  # by GNSS, with their lines
+
+    def compare_occupations(self) -> None:
+        """The job's own choice holds, so say how far a point's other measurements are."""
+        for name, ((_, first), *others) in self.occupations.items():
+            for line, other in others:
+                self.book.warn(
+                    tr(
+                        "{name} is measured again by GNSS, {plan:.0f} mm from the first time in "
+                        "plan and {height:.0f} mm in height. The job's own result is used.",
+                        name=name,
+                        plan=1000 * dist(first[:2], other[:2]),
+                        height=1000 * given(other[2] - first[2], 0.0),
+                    ),
+                    [line],
+                )
 
     def record(self, record: Element) -> None:
         book = self.book
@@ -122,6 +140,10 @@ class _Reader:
         else:
             origin = Origin.KEYED if kind == "Control" else Origin.STATED
         book.point(name, place, origin, code)
+        if is_gnss and _UNFIXED.search(solution := _text(record, "SurveyMethod")):
+            book.warn_of_solution(solution)
+        if is_gnss and not isnan((own := _place(record, "ComputedGrid"))[0]):
+            self.occupations.setdefault(name, []).append((book.line, own))
         if is_gnss and is_stated:
             book.note(tr("RTK vectors and bases are not read; the points' grid coordinates are."))
         elif not is_stated and origin is not Origin.RESECTED:

@@ -14,6 +14,7 @@ from .values import DEGREE, FOOT, MIL, Garbled, from_dms, from_horizon, given, n
 MARK = re.compile(r"^\W?For[ _](?:M5|R[45])\|", re.MULTILINE)
 
 _ROW = re.compile(r"For[ _](M5|R[45])\|(?:Adr[ \d]*\|)?([^|]*)\|([^|]*)\|([^|]*)\|([^|]*)(?:\|.*)?")
+_NUMBER_FIRST = re.compile(r"PI\d {8}.{11}\S.{5} {3}")  # of an Elta R: 12 places, then 5 of code
 _METRES = {"m": 1.0, "ft": FOOT}
 _GONS = {"gon": 1.0, "grd": 1.0, "deg": DEGREE, "mil": MIL}
 _SAME = {"D": "SD", "E": "Y", "N": "X", "y": "Y", "x": "X", "e": "Y", "n": "X", "z": "Z"}
@@ -94,7 +95,9 @@ def _row(text: str, book: Recorder) -> Row:
     # The number fills the block's end and the code stands before it; else the number comes first.
     start, width = (4, 12) if form == "M5" else (3, 4)
     code, name = info[start:-width].strip(), info[start:][-width:].strip()
-    if not name:
+    if _NUMBER_FIRST.fullmatch(info):
+        name, code = info[:23][3:].strip(), info[23:]
+    elif not name:
         name, _, code = code.partition(" ")
     if not name and values:
         raise Garbled(info)

@@ -216,6 +216,16 @@ class Recorder:
             )
         )
 
+    def warn_of_solution(self, status: str) -> None:
+        """For a GNSS point whose ambiguities were not fixed."""
+        self.warn(
+            tr(
+                "the GNSS solution is {status}, not fixed, and may be decimetres off. Do not use "
+                "such a point as control.",
+                status=status[:30],
+            )
+        )
+
     def warn_of_height_difference(self) -> None:
         """For a sight that has a height difference in place of its zenith angle."""
         self.warn(

@@ -17,6 +17,7 @@ _VECTORS = ("G0", "G1", "G2", "G3", "G4", "BP")
 # The job's name, descriptions, attributes, stake-out reports, and the settings of GNSS.
 _HARMLESS = ("JB", "FC", "AT", "CF", "DE", "SD", "SK", "SL", "SR", "GT", "EQ", "AH", "CS")
 _COMMENTED_STATE = re.compile(r"--\s*(MO,AD|GS,PN)")
+_STATUS = re.compile(r"\bSTATUS: ?(FLOAT|DGPS|AUTONOMOUS|SBAS|WAAS)")
 _QUADRANT = re.compile(r"([NS])([\d.]+)([EW])")
 
 
@@ -32,6 +33,8 @@ def read(lines: list[str], book: Recorder) -> None:
                 book.set_scale(number(text.partition(":")[2]))
             elif re.match("--(?:SS|TR|BD|BR|FD|FR),OP", text):
                 book.note(tr("sights in comments are means or deleted, and are left out."))
+            elif text.startswith("--") and (status := _STATUS.search(text)):
+                book.warn_of_solution(status[1])
             elif not text.startswith("--"):
                 reader.record(kind, text)
     for book.line in reader.without_grid.values():

@@ -19,6 +19,7 @@ from .book_input import warn_of_held
 from .sight_table import target_field
 
 _LEADING_ZEROS = re.compile(r"(?<![\d.,])0+(?=\d)")
+_REPEAT = re.compile(r"\.\d{1,2}$")  # as some controllers number the sights to one point
 _HELD = 0.01 * CC  # the sigma of a bearing that only orients a job
 # They would contradict the adjusted coordinates, or the output's own numbering.
 _OUTDATED = ("x", "y", "z", "east", "north", "height", "h_bpv", "h_evrf07", "frame", "sigma")
@@ -43,6 +44,14 @@ def with_new_points(
                 "These names differ only by case or leading zeros, and are taken as different "
                 "points: {names}. If they are one point, correct the name.",
                 names=listed(twins),
+            )
+        )
+    if again := [name for name in new if _REPEAT.sub("", name) in declared]:
+        monitor.warn(
+            tr(
+                "These names are those of known points with a number added, and are taken as new "
+                "points: {names}. If they are sights to the known points, correct the names.",
+                names=listed(again),
             )
         )
     if left := [name for name in new if name in lost]:

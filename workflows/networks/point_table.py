@@ -54,6 +54,13 @@ class PointTable(NamedTuple):
         is_kept = (self.turns == np.eye(3)).all(axis=(1, 2), keepdims=True)
         return np.where(is_kept, self.own, self.turns @ self.own @ self.turns.swapaxes(1, 2))
 
+    def in_axes(self, axes: Axes) -> PointTable:
+        """A layer's points, whose x is east, in other axes."""
+        turn = np.eye(3)
+        turn[:2, :2] = axes.to_east_north.T
+        xyz = np.column_stack([self.xyz[:, :2] @ axes.to_east_north, self.xyz[:, 2]])
+        return self._replace(xyz=xyz, turns=turn @ self.turns, is_layer=False)
+
     def between(self, table: Table | None) -> dict[tuple[int, int], np.ndarray]:
         """The covariances in `table`, in the present axes, by two indices in either order."""
         given = read_between(table, self.names, self.own) if table else {}

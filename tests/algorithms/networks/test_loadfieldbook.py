@@ -69,7 +69,16 @@ def test_the_file_and_its_tables_give_the_point_worked_out_by_hand(tmp_path, nam
     by_tables = {"POINTS": tables["POINTS"], "OBSERVATIONS": tables["OUTPUT"], "NEW_POINTS": True}
     by_tables["BASELINES"] = tables["BASELINES"]  # which is empty
     for inputs in ({"FIELD_BOOK": book}, by_tables):
-        assert places(run("adjustnetwork", **inputs)["OUTPUT"])["P"] == pytest.approx(P, abs=1e-3)
+        output = run("adjustnetwork", **inputs)["OUTPUT"]
+        assert places(output)["P"] == pytest.approx(P, abs=1e-3)
+        row = column(output, "point").index("P")
+        assert [column(output, axis)[row] for axis in "yx"] == pytest.approx(P[:2], abs=1e-3)
+
+
+def test_a_known_name_with_a_number_added_is_warned_of(tmp_path):
+    log = Log()
+    run("adjustnetwork", log, FIELD_BOOK=saved(tmp_path, RW5.replace("FPP,", "FPB.1,")))
+    assert log.warned("with a number added, and are taken as new points: B.1.")
 
 
 @pytest.mark.parametrize(("name", "count"), [("leica_gsi8_ertola.gsi", 686), ("180416-1.m5", 19)])

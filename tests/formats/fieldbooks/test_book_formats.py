@@ -233,6 +233,32 @@ def test_a_gnss_check_does_not_replace_the_point_that_it_checks(read):
         assert known(book)["B"] == (1000, north, 300)
 
 
+def test_a_second_gnss_measurement_and_a_solution_that_is_not_fixed_are_warned_of(read):
+    record = (
+        "<PointRecord><Name>G</Name><SurveyMethod>{}</SurveyMethod><ECEFDeltas/><ComputedGrid>"
+        "<North>{}</North><East>1000</East><Elevation>300</Elevation></ComputedGrid></PointRecord>"
+    )
+    records = record.format("Fix", 2200) + record.format("NetworkFloat", 2200.026)
+    book = read(JOBXML, "<AtmosphereRecord ", f"{records}<AtmosphereRecord ")
+    assert warned(book, "G is measured again", "26 mm") and warned(book, "is NetworkFloat")
+    assert warned(read(RW5 + "--HRMS:0.017, STATUS:FLOAT, SATS:13\n"), "is FLOAT")
+    assert not read(RW5 + "--HRMS:0.017, STATUS:FIXED, SATS:13\n").doubts
+
+
+def test_an_eltas_code_follows_the_number(read):
+    row = m5_row("N", "", "Y 1.000 m", "X 2.000 m", "Z 3.000 m")
+    book = read(M5 + row.replace("N".rjust(27), "11020067R   ".rjust(27)))
+    assert (book.points[-1].name, book.points[-1].code) == ("1102", "0067R")
+
+
+def test_a_lone_result_places_a_station_without_a_name(read):
+    book = read(
+        "110001+000000P1 21.322+10000000 22.322+10000000 31..00+00010000 "
+        "81..00+00110000 82..00+00200000 83..00+00030000\n"
+    )
+    assert known(book) == {"ST1": (100, 200, 30)}
+
+
 def test_a_firm_s_own_code_marks_stations(read):
     assert read(GSI16, "+0000000000000021", "+0000000000000STN").sights[0][:2] == ("S", "B")
 
