@@ -11,7 +11,7 @@ from ...engine.errors import InputError
 from ...engine.messages import tr
 from ..tables import headings
 from ..tables.aligned import Span
-from ..tables.remarks import is_blank
+from ..tables.remarks import is_blank, is_comment
 from ..tables.source import Source
 from . import choice, heading
 from .dialect import Dialect, Place, columns_of, filled, has_decimals
@@ -170,6 +170,7 @@ def _detect(source: Source, notation: Notation, options: Options) -> Plan:
 def _gaps(points: list[Sampled], labels: list[str], spans: list[Span]) -> Gaps | None:
     if not any("  " in point.line.strip() for point in points):
         return None
+    points = [point for point in points if not is_comment(point.line)] or points
     ends = [(line, cells[columns_of(places[0])[-1]]) for line, cells, places in points]
     axes = [index for index, label in enumerate(labels) if heading.names_axis(label)]
     if not axes or not spans:

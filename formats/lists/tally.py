@@ -92,7 +92,7 @@ class Tally:
         column = "\n".join(names)
         if "E+" in column and not self.spoilt_name and (spoilt := _SPOILT_NAME.search(column)):
             self.spoilt_name = spoilt[0]
-        if "#" in column or "//" in column or "%" in column:
+        if any(mark in column for mark in ("#", "//", "%", ";")):
             self.marked.add(lines[list(map(is_comment, names))])
         if not all(names):
             self.nameless.add(lines[[not name for name in names]])

@@ -73,6 +73,8 @@ def _labels(line: str, separator: str, understood: Understood, columns: int) -> 
     "Point ID" and the like are one if they stand apart, or if the rows have fewer `columns`.
     """
     line = re.sub(rf"^\s*(?:[#%*]+|//)(?! *{re.escape(separator.strip() or ';')})", "", line)
+    if separator != ";" and remarks.is_comment(line):
+        line = line.lstrip().removeprefix(";")
     if separator != SPACES:
         return trimmed(split_line(line, separator))
     labels: list[str] = []

@@ -11,6 +11,7 @@ QUOTED = 10  # lines of one kind in the log
 DECIMALS = re.compile(r"(?<![\d.,])\d+[.,]\d+(?!\d|\.\d|\. ?\d{4})")  # not a date
 _RULE = re.compile(r"""[\s;,|"_=*+~:`─-╬-]*""")
 _UNIT = re.compile(r"""\[.*\]|\(.*\)|[mc]?m|deg|m?gon|cc|min|sec|(?i:d+\.?m+s+[.s]*)|[°'"′″]""")
+_GROMAS = re.compile(r";(?: |[^\W\d]+\s)[^;]*")
 _NOTE = re.compile(r"\s*%|\W*[^\W\d][^:;|\t\d]*(?: \d+)? ?:(?!\w)")  # "Stanovisko: …"
 # "Počet bodov: 4", "Strana 2", "- 2 -"
 _REMARK = re.compile(
@@ -44,8 +45,9 @@ def is_blank(line: str) -> bool:
 
 
 def is_comment(line: str) -> bool:
-    """Whether a line is marked as a comment."""
-    return line.lstrip(' \t"').startswith(("#", "//", "%"))
+    """Whether a line is marked as a comment. Groma's mark is a semicolon, which parts no cells."""
+    text = line.lstrip(' \t"')
+    return text.startswith(("#", "//", "%")) or (text[:1] == ";" and bool(_GROMAS.fullmatch(text)))
 
 
 def is_remark(line: str) -> bool:

@@ -400,6 +400,18 @@ def test_a_column_that_may_only_count_the_lines_is_named(read, separator):
         assert not warned(read(lines(*codes)), "only counts")
 
 
+def test_a_semicolon_marks_a_comment_as_in_groma(read):
+    lines = ["; Dané body", "; 4001 a 4002 z GNSS", "4001 535523.5 1258746.25 140.30"]
+    assert rows(read("\n".join(lines))) == [("4001", YX, 140.3)]
+    aligned = "{}      {}   535523.5   1258746.25   140.30"
+    lines = [";Číslo bodu   Y          X            Z"]
+    lines += [aligned.format(mark, name) for mark, name in zip(" ; ", (4001, 4002, 4003))]
+    points = read("\n".join(lines))
+    assert [row[0] for row in rows(points)] == ["4001", "; 4002", "4003"]
+    assert warned(points, "marked as comments")
+    assert rows(read("A;535523.5;1258746.25\n; 535523.5;1258746.25"))[1][:2] == ("", YX)
+
+
 def test_whole_metres_beside_a_number_in_their_range(read):
     points = read("A;535523;1258746;200001")
     assert rows(points) == [("A", (535523, 1258746), None, "200001")]
