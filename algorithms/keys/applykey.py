@@ -84,8 +84,8 @@ class ApplyKey(TableAlgorithm):
         from . import deferred
 
         key = deferred.load_key(job.path("KEY"), job.monitor)
-        source, shown = deferred.inputs.key_source(job, key)
-        use, source_crs, target_crs = deferred.inputs.key_use(job, key, source, shown)
+        source, listed = deferred.inputs.key_source(job, key)
+        use, source_crs, target_crs = deferred.inputs.key_use(job, key, source, listed)
         models = deferred.crs.installed_models(job)
         operation = deferred.key_operation(key, use, models, job.monitor)
         end = key.ends(use.inverse)[1]

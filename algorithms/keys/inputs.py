@@ -7,13 +7,12 @@ from qgis.core import QgsProcessingFeatureSource
 
 from ...engine.area import Rectangle
 from ...engine.errors import CrsError
-from ...engine.heights import Height
 from ...engine.keys.conversion_table import plane_area
 from ...engine.keys.key import End, Key
 from ...engine.messages import tr
 from ...workflows.keys.application import KeyUse
 from ...workflows.keys.identical_points import Points
-from ...workflows.keys.listed_points import Request
+from ...workflows.keys.listed_points import ListedPoints, Request
 from ...workflows.transform.height_evidence import likely_kind
 from ..layers.table import LayerTable
 from ..layers.z_kind import has_z, z_clues
@@ -39,8 +38,8 @@ def listed_table(
     return point_table(job, name)
 
 
-def key_source(job: Job, key: Key) -> tuple[QgsProcessingFeatureSource, Height | None]:
-    """INPUT, and what a list's heading calls its heights. A list is by default in the key's CRS."""
+def key_source(job: Job, key: Key) -> tuple[QgsProcessingFeatureSource, ListedPoints | None]:
+    """INPUT, and the list that it is made of, if any. That is by default in the key's CRS."""
     start, _ = key.ends(job.boolean("INVERSE"))
     list_crs = job.crs("SOURCE_CRS") or crs_of(start)
     title = job.algorithm.parameterDefinition("INPUT").description()
@@ -50,7 +49,7 @@ def key_source(job: Job, key: Key) -> tuple[QgsProcessingFeatureSource, Height |
     )
     if points := read_list(job, "INPUT", request):
         put_list(job, "INPUT", points, list_crs)
-    return job.source("INPUT"), points.height_kind if points else None
+    return job.source("INPUT"), points
 
 
 def identical_points(job: Job, side: str, table: LayerTable, id_field: str) -> Points:
@@ -76,7 +75,7 @@ def identical_points(job: Job, side: str, table: LayerTable, id_field: str) -> P
 
 
 def key_use(
-    job: Job, key: Key, source: QgsProcessingFeatureSource, shown: Height | None
+    job: Job, key: Key, source: QgsProcessingFeatureSource, listed: ListedPoints | None
 ) -> tuple[KeyUse, Crs, Crs]:
     """How the key is to be applied to a layer, and the layer's CRS before and after."""
     inverse, source_crs = job.boolean("INVERSE"), source.sourceCrs()
@@ -85,6 +84,7 @@ def key_use(
         source_crs = crs.source_crs(job, source_crs)
     crs.warn_of_epoch(job, source_crs)
     target_crs, with_z = job.crs("TARGET_CRS") or crs_of(end), has_z(job, source)
+    shown = listed.height_kind if listed else None
     use = KeyUse(
         crs_text(source_crs, key),
         crs_text(target_crs, key),
@@ -95,6 +95,7 @@ def key_use(
         (shown or likely_kind(z_clues(source, job.layer("INPUT")))) if with_z else None,
         job.optional_number("MAX_DISTANCE"),
         job.boolean("SIGMAS"),
+        is_list=listed is not None,
     )
     return use, source_crs, target_crs
 

@@ -13,6 +13,7 @@ from ...engine.keys.application import KeyTransformation
 from ...engine.keys.key import Key
 from ...engine.messages import tr
 from ...engine.models import Models
+from ...formats.lists.notation import Notation
 from ...formats.wkb import Vertices
 from ..monitor import Monitor
 from ..transform.operation import Operation, Outcome
@@ -35,6 +36,7 @@ class KeyUse(NamedTuple):
     shown_height: Height | None = None  # the kind that the layer shows Z to be
     max_distance: float | None = None  # metres outside the key's area; by default its own reach
     with_sigmas: bool = False
+    is_list: bool = False  # whose points get their coordinates as fields
 
 
 def key_operation(key: Key, use: KeyUse, models: Models, monitor: Monitor) -> KeyOperation:
@@ -64,6 +66,8 @@ def key_operation(key: Key, use: KeyUse, models: Models, monitor: Monitor) -> Ke
         monitor.info(tr("The key is applied in reverse, from its target to its source."))
     monitor.info(transformation.describe_heights(use.has_z))
     operation = KeyOperation(transformation, use.has_z, use.with_sigmas)
+    if use.is_list:
+        operation.add_coordinates()
     if not operation.adds_z:
         operation.z_kind = transformation.heights[1] if transformation.heights else height
     return operation
@@ -78,7 +82,26 @@ class KeyOperation(Operation):
         self.systems = transformation.entrance.system, transformation.exit.system
         axes = ("north", "east", "up") if transformation.key.has_heights else ("north", "east")
         self.new_fields = [(f"s_{axis}", "") for axis in axes if with_sigmas]
+        self._sigmas, self._adds_coordinates = len(self.new_fields), False
         self._outside, self._farthest = 0, 0.0
+
+    def add_coordinates(self) -> None:
+        """For single points: fields as Transform coordinate list gives them."""
+        plan, self._adds_coordinates = self.transformation, True
+        names = Notation.of(plan.exit.system).letters if plan.exit.system else ["east", "north"]
+        if self._has_z and not plan.exit.is_geocentric:
+            names = [*names, plan.heights[1].field if plan.heights else "H"]
+        self.new_fields = [*((name, "") for name in names), *self.new_fields]
+
+    def _coordinates(self, *axes: np.ndarray) -> list[np.ndarray]:
+        if not self._adds_coordinates:
+            return []
+        columns, decimals = list(axes[:2]), 3
+        if system := self.transformation.exit.system:
+            notation = Notation.of(system)
+            columns, decimals = list(notation.from_system(axes)), notation.decimals
+        has_height = self._has_z and len(columns) == 2
+        return [*(column.round(decimals) for column in columns), *[axes[2].round(3)] * has_height]
 
     def apply(self, vertices: Vertices, values: list[Any] | None) -> Outcome:
         transformation, x, y = self.transformation, vertices.x, vertices.y
@@ -91,7 +114,8 @@ class KeyOperation(Operation):
         beyond = vertices.reduce(np.fmax, moved.beyond)
         beyond[features] = np.nan
         self.count_outside(beyond)
-        columns = [vertices.reduce(np.fmax, row) for row in moved.sigmas[: len(self.new_fields)]]
+        columns = self._coordinates(moved.x, moved.y, moved.z)
+        columns += [vertices.reduce(np.fmax, row) for row in moved.sigmas[: self._sigmas]]
         new_z = moved.z if self._has_z else None
         reasons = dict(zip(features.tolist(), texts))
         return Outcome(moved.x, moved.y, new_z, columns, reasons, None, self._heights(z, moved.z))

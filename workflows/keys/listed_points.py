@@ -94,6 +94,12 @@ def listed_points(given: Path | Table, request: Request, monitor: Monitor) -> Li
         for guess in _GUESSES[1:2] if request.may_be_local else _GUESSES:
             with suppress(NoPointsError):
                 found[guess] = read(system_of(guess, model))
+        if request.may_be_local and not found:
+            with suppress(InputError):
+                if (degrees := read(system_of(_GUESSES[0], KeyModel.SEVEN))) and _are_degrees(
+                    degrees
+                ):
+                    found[_GUESSES[0]] = degrees
         if not (found or request.may_be_local):
             local_list(request.title, source, request.sheet)  # It names a row with too many cells.
         crs, points = _only_one(found, request, monitor)
@@ -115,6 +121,12 @@ def listed_points(given: Path | Table, request: Request, monitor: Monitor) -> Li
         request.height or points.height_kind,
         "" if column is None else points.layout.label(column) or f"field_{column + 1}",
     )
+
+
+def _are_degrees(points: PlainPoints) -> bool:
+    """Local metres may be in their ranges too, but are not headed so, nor finer than 0.01 mm."""
+    is_headed = any(Heading.of(label).means("lat") for label in points.layout.labels)
+    return is_headed or any((axis != axis.round(5)).any() for axis in points.coordinates[:2])
 
 
 def _only_one(

@@ -8,7 +8,7 @@ from numpy.testing import assert_allclose
 from qgis.core import QgsProcessingException
 
 from qgis_support import Log, as_layer, column, coordinates, make_layer, run
-from support import metres_apart, reference_table, shared
+from support import metres_apart, oracle, reference_table, shared
 
 
 def noisy_key(model=SEVEN, with_heights=False):
@@ -148,3 +148,18 @@ def test_a_local_key_used_the_wrong_way_round():
         applied(key, named(4258, *site()[:2]), INVERSE=True)
     output = run("applykey", INPUT=named(5514, x, y), KEY=key, INVERSE=True)["OUTPUT"]
     assert not as_layer(output).crs().isValid()
+
+
+def test_a_list_in_degrees_makes_a_plane_key_and_gets_its_coordinates_as_fields(tmp_path):
+    """The places in JTSK03 are PROJ's."""
+    lon, lat = np.array([19.1253074, 19.1269, 19.1275]), np.array([48.5782149, 48.5791, 48.5775])
+    x, y = oracle().transform(lon, lat)
+    for name, rows in (("a", zip("ABC", lat, lon, [300.5] * 3)), ("b", zip("ABC", -x, -y))):
+        lines = (" ".join(map(str, row)) for row in rows)
+        (tmp_path / f"{name}.txt").write_text("\n".join(lines), "utf-8")
+    key, lists = tmp_path / "key.json", {"SOURCE": tmp_path / "a.txt", "TARGET": tmp_path / "b.txt"}
+    run("estimatekey", **lists, TARGET_CRS="EPSG:8353", MODEL=3, KEY=key)
+    output = run("applykey", INPUT=lists["SOURCE"], KEY=key)["OUTPUT"]
+    assert column(output, "Y") == pytest.approx(-x, abs=0.001)
+    assert column(output, "X") == pytest.approx(-y, abs=0.001)
+    assert column(output, "H") == [300.5] * 3
