@@ -7,6 +7,7 @@ from contextlib import closing
 from pathlib import Path
 
 import ezdxf
+import numpy as np
 import pytest
 from format_cases import CASES, dataset_of
 from osgeo import gdal, ogr, osr
@@ -30,7 +31,7 @@ from jtsk_toolbox.formats.layers.record import read_record
 from jtsk_toolbox.formats.staging import cannot_write
 from jtsk_toolbox.workflows.monitor import Cancelled, Monitor
 from qgis_support import Log, as_layer, column, coordinates, points_layer, run, save
-from support import inland
+from support import inland, oracle
 
 
 def reproject(source, output, log=None, **more):
@@ -228,3 +229,48 @@ def test_heights_that_the_crs_declares_are_not_said_to_be_undeclared():
     run("addheights", log := Log(), INPUT=points_layer(8360, *inland(1), [300.0]))
     assert log.said("taken as Bpv")
     assert not log.said("does not declare")
+
+
+def test_a_table_of_another_database_gets_every_feature(tmp_path):
+    path = stored("types", tmp_path / "a.sqlite", "-f SQLite -dsco SPATIALITE=YES")
+    layer = points_layer(4258, *inland(3), name=["Ľubovňa", None, "c"])
+    reproject(layer, table(path, "new"))
+    assert column(f"{path}|layername=new", "name") == ["Ľubovňa", None, "c"]
+    assert coordinates(f"{path}|layername=new")[:2] == pytest.approx(
+        np.array(oracle().transform(*inland(3))), abs=0.001
+    )
+
+
+def test_a_csv_gets_the_chosen_encoding_or_is_refused(tmp_path):
+    output = QgsProcessingOutputLayerDefinition(str(tmp_path / "a.csv"))
+    output.createOptions = {"fileEncoding": "windows-1250"}
+    reproject(points_layer(4258, *inland(1), name=["Ľubovňa"]), output)
+    assert "Ľubovňa".encode("cp1250") in (tmp_path / "a.csv").read_bytes()
+    with pytest.raises(QgsProcessingException, match="does not fit the encoding"):
+        reproject(points_layer(4258, *inland(1), name=["Ужгород"]), output)
+    assert "Ľubovňa".encode("cp1250") in (tmp_path / "a.csv").read_bytes()
+
+
+def test_a_drawing_spells_a_letter_that_its_code_page_lacks(tmp_path):
+    reproject(points_layer(4258, *inland(1), Layer=["ľø"]), tmp_path / "a.dxf")
+    (point,) = ezdxf.readfile(tmp_path / "a.dxf").modelspace()
+    assert ezdxf.decode_dxf_unicode(point.dxf.layer) == "ľø"
+
+
+def test_domains_of_a_range_and_of_a_pattern_are_kept(tmp_path):
+    source = save(points_layer(4258, *inland(1)), tmp_path / "a.gpkg")
+    dataset = gdal.OpenEx(str(source), gdal.OF_UPDATE)
+    domains = [
+        ogr.CreateRangeFieldDomain("r", "", ogr.OFTReal, 0, 1.5, True, 9, False),
+        ogr.CreateGlobFieldDomain("g", "", ogr.OFTString, 0, "[0-9]*"),
+    ]
+    for domain in domains:
+        dataset.AddFieldDomain(domain)
+        field = ogr.FieldDefn(domain.GetName(), domain.GetFieldType())
+        field.SetDomainName(domain.GetName())
+        dataset.GetLayer(0).CreateField(field)
+    del dataset
+    dataset = gdal.OpenEx(reproject(source, tmp_path / "b.gpkg"))
+    span = dataset.GetFieldDomain("r")
+    assert (span.GetMinAsDouble(), span.GetMaxAsDouble(), span.IsMaxInclusive()) == (1.5, 9, False)
+    assert dataset.GetFieldDomain("g").GetGlob() == "[0-9]*"

@@ -163,3 +163,16 @@ def test_a_list_in_degrees_makes_a_plane_key_and_gets_its_coordinates_as_fields(
     assert column(output, "Y") == pytest.approx(-x, abs=0.001)
     assert column(output, "X") == pytest.approx(-y, abs=0.001)
     assert column(output, "H") == [300.5] * 3
+
+
+def test_a_table_without_geometry_is_taken_as_a_list():
+    lon, lat, x, y = site()
+    key = estimate(named(4258, lon, lat), named(8353, x, y), SEVEN)["KEY"]
+    rows = [
+        (None, 'a;"1"', float(lat[0]), float(lon[0])),
+        (None, "b", float(lat[1]), float(lon[1])),
+    ]
+    table = make_layer("None", 4258, rows, bod=str, B=float, L=float)
+    output = run("applykey", INPUT=table, KEY=key)["OUTPUT"]
+    assert column(output, "point") == ['a;"1"', "b"]
+    assert_allclose(coordinates(output)[:2], [x[:2], y[:2]], atol=0.001, rtol=0)

@@ -393,3 +393,13 @@ def test_fields_beyond_the_room_of_a_row_are_named(tmp_path):
     run("reproject", log, INPUT=source, TARGET_CRS="EPSG:5514", OUTPUT=path, REJECTED="memory:")
     assert log.warned("t259")
     assert set(column(path, "last")) == {7}
+
+
+def test_a_ring_whose_lowest_vertex_is_doubled_is_turned_by_its_area(tmp_path):
+    wkt = "POLYGON ((19 48.7, 19 48.7, 19.01 48.71, 18.99 48.71, 19 48.7))"
+    source, layer = tmp_path / "a.gpkg", make_layer("Polygon", 4258, [wkt])
+    run("reproject", INPUT=layer, TARGET_CRS="EPSG:4258", OUTPUT=source)
+    dataset = ogr.Open(str(to_shapefile(source, tmp_path, is_short=True)[0]))
+    feature = dataset[0].GetNextFeature()
+    x, y = np.array(feature.geometry().GetGeometryRef(0).GetPoints()).T
+    assert x[:-1] @ y[1:] < y[:-1] @ x[1:]  # clockwise

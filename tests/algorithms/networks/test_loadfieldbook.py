@@ -8,7 +8,7 @@ import pytest
 from field_books import GSI16, JOBS, RW5, TDEF, P, saved
 from qgis.core import QgsProcessingException, QgsProcessingModelAlgorithm
 
-from qgis_support import Log, as_layer, column, coordinates, run
+from qgis_support import Log, as_layer, column, coordinates, make_layer, run
 from support import ROOT, shared
 
 EXAMPLE = ROOT / "examples/field"
@@ -145,3 +145,18 @@ def test_a_local_job_s_scale_goes_through_its_tables(tmp_path):
     for inputs in ({"FIELD_BOOK": book, "APPLIED_PPM": -400}, by_tables):
         place = places(run("adjustnetwork", **inputs)["OUTPUT"])["P"]
         assert place[:2] == pytest.approx(P[:2], abs=1e-3)
+
+
+def test_the_report_gives_the_difference_of_a_point_measured_twice(tmp_path):
+    """P is 100 m east of S, and from B, 100 m north of S, it is measured 20 mm too far."""
+    points = make_layer(
+        "None", 0, [(None, "S", 0.0, 0.0), (None, "B", 100.0, 0.0)], point=str, x=float, y=float
+    )
+    sights = [("S", "B", 0.0, 100.0), ("S", "P", 100.0, 100.0), ("B", "S", 0.0, 100.0)]
+    sights.append(("B", "P", 350.0, 100 * 2**0.5 + 0.02))
+    fields = {"from": str, "to": str, "hz": float, "distance": float}
+    table = make_layer("None", 0, [(None, *row) for row in sights], **fields)
+    report = tmp_path / "report.html"
+    run("adjustnetwork", POINTS=points, OBSERVATIONS=table, NEW_POINTS=True, REPORT=report)
+    section = report.read_text("utf-8").partition("Then from")[2].partition("</table>")[0]
+    assert ">20.0<" in section

@@ -357,3 +357,20 @@ def test_a_damaged_file_gives_sound_records_or_a_message(monkeypatch, text):
             assert "" != sight.station != sight.target != ""
             assert not (sight.hz < 0 or sight.hz >= 400 or sight.zenith <= 0 or sight.slope <= 0)
             assert not isnan(sight.from_dh + sight.to_dh)
+
+
+def test_a_tdef_s_sights_and_grid_coordinates_are_read(read):
+    book = read(
+        TDEF.partition("[Stations]")[0]
+        + "[Keyed In Coordinates]\nGridCoord=1:?:S:2000.0:1000.0:?:300.0:C:U:C:E:W\n[Terrestrial]\n"
+        "TerrObs=1:?:S:B:P:90.0:?:60.0:?:100.0:?:0:1.5:2.0:?:?:?:E\n"
+    )
+    assert known(book) == {"S": (1000, 2000, 300)}
+    (sight,) = (sight for sight in book.sights if sight.target == "P")
+    assert (*sight[3:6], sight.from_dh, sight.to_dh) == pytest.approx((*TO_P, 1.5, 2))
+
+
+def test_a_jobxml_without_its_field_book_gives_its_reductions(read):
+    grid = "<Grid><North>2</North><East>1</East><Elevation>3</Elevation></Grid>"
+    book = read(f"<JOBFile><Reductions><Point><Name>A</Name>{grid}</Point></Reductions></JOBFile>")
+    assert known(book) == {"A": (1, 2, 3)}

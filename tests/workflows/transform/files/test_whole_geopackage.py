@@ -214,3 +214,11 @@ def test_geometries_outside_the_layers_are_named(package, statements, named):
     assert named in transform(package, new, keep_unmovable=True).files[0].unmoved[0]
     label = query(new, "SELECT srs_id FROM gpkg_geometry_columns WHERE table_name = 'seen'")
     assert label == [(8353 if "view" in named else 25834,)]
+
+
+def test_a_crs_that_the_file_has_at_another_epoch_gets_the_new_one(tmp_path):
+    old = write(tmp_path / "a.gpkg", "GPKG", ["POINT (0 0)"])
+    for name, epoch in (("b", 2010.0), ("c", 2024.5), ("d", 2010.0)):
+        transform(old, old := tmp_path / f"{name}.gpkg", crs_to=f"EPSG:9000@{epoch}")
+        dataset = ogr.Open(str(old))
+        assert dataset.GetLayer(0).GetSpatialRef().GetCoordinateEpoch() == epoch

@@ -109,3 +109,17 @@ def test_a_world_file_that_gdal_cannot_read_is_named(tmp_path):
     world.write_text(world.read_text(), "utf-16")
     with pytest.raises(InputError, match=r"world file a\.wld cannot be read"):
         transform(tmp_path / "a.jpg", tmp_path / "b.jpg", 8353)
+
+
+def test_the_sidecars_of_an_image_follow_its_world_file(tmp_path):
+    old, new = image(tmp_path / "a.png", "PNG"), tmp_path / "new" / "b.png"
+    dataset = gdal.Open(str(old))
+    dataset.SetSpatialRef(reference(8353))
+    dataset.SetGeoTransform(dataset.GetGeoTransform())
+    dataset.BuildOverviews("NEAREST", [2])
+    del dataset
+    transform(old, new)
+    dataset = gdal.Open(str(new))
+    assert dataset.GetSpatialRef().GetUTMZone() == 34
+    assert dataset.GetRasterBand(1).GetOverviewCount() == 1
+    assert np.abs(dataset.GetGeoTransform()[::3] - in_tm34([X, Y])).max() < 0.001
