@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import multiprocessing
 import os
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -21,7 +23,8 @@ def measure(scratch: Path) -> Iterator[Row]:
     if features:
         variants["AVX-512"] = dict(os.environ)
     for variant, environment in variants.items():
-        for way, (one, two, peer) in in_new_process(nanoseconds, environment=environment).items():
+        times = in_new_process(nanoseconds, environment=environment)
+        for way, (one, two, apart, peer) in times.items():
             work = f"1 million points, {way}, {variant}"
             yield Row(
                 f"{work}, one core",
@@ -33,14 +36,14 @@ def measure(scratch: Path) -> Iterator[Row]:
             yield Row(
                 f"{work}, two cores",
                 f"{two:.0f} ns a point",
-                f"one core {one:.0f} ns",
+                f"one core {one:.0f} ns; two processes {one / apart:.2f}× that",
                 f"{one / two:.2f}× one core, {peer / two:.1f}× pyproj",
                 "1.5× one core, aim 20× pyproj",
             )
 
 
 def nanoseconds() -> dict[str, list[float]]:
-    """For each way the time a point: ours on one thread and on two, and pyproj's."""
+    """For each way the time a point: ours on one thread, two, and two processes, and pyproj's."""
     import pyproj
 
     from ...api import Transformer
@@ -58,9 +61,36 @@ def nanoseconds() -> dict[str, list[float]]:
             x, y = Transformer.from_crs(4258, ends[0]).transform(*places(COUNT))
             ours = partial(_on_threads, Transformer.from_crs(*ends), x, y)
             theirs = partial(peer.transform, x[:PEERS_COUNT], y[:PEERS_COUNT], direction=direction)
-            seconds = best_of(partial(ours, 1), partial(ours, 2), theirs, rounds=15)
-            times[way] = [1e9 * s / n for s, n in zip(seconds, (COUNT, COUNT, PEERS_COUNT))]
+            alone = partial(ours, 1)
+            with _side_by_side(alone) as both:
+                seconds = best_of(alone, partial(ours, 2), both, theirs, rounds=15)
+            counts = COUNT, COUNT, 2 * COUNT, PEERS_COUNT
+            times[way] = [1e9 * s / n for s, n in zip(seconds, counts)]
     return times
+
+
+@contextmanager
+def _side_by_side(work: Callable[[], None]) -> Iterator[Callable[[], None]]:
+    """The work here and in a fork at once: the most that this machine's second core gives now."""
+    context = multiprocessing.get_context("fork")
+    here, there = context.Pipe()
+
+    def serve() -> None:
+        while there.recv():
+            work()
+            there.send(True)
+
+    def both() -> None:
+        here.send(True)
+        work()
+        here.recv()
+
+    (twin := context.Process(target=serve)).start()
+    try:
+        yield both
+    finally:
+        here.send(False)
+        twin.join()
 
 
 def _on_threads(transformer: Any, x: Any, y: Any, threads: int) -> None:
