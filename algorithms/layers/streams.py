@@ -13,6 +13,7 @@ from qgis.core import (
     QgsFeatureRequest,
     QgsProcessingFeatureSource,
     QgsProcessingFeatureSourceDefinition,
+    QgsVectorLayer,
     QgsWkbTypes,
 )
 
@@ -104,19 +105,25 @@ def wkb_of(feature: QgsFeature, adds_z: bool) -> bytes:
     return geometry.asWkb().data()  # type: ignore[no-any-return]
 
 
-def whole_file(job: Job, source: QgsProcessingFeatureSource, storage: str) -> Path | None:
-    """INPUT's file, if it is of this format and is read as it is: unfiltered and unedited."""
+def _whole_layer(job: Job, source: QgsProcessingFeatureSource) -> QgsVectorLayer | None:
+    """INPUT's layer, if the source is just what its provider holds: unfiltered and unedited."""
     layer, value = job.layer("INPUT"), job.parameters.get("INPUT")
     if (
         layer is None
-        or (layer.providerType(), layer.storageType()) != ("ogr", storage)
-        or not isinstance(source, WholeSource)
         or layer.isEditable()
         or layer.subsetString()
         or layer.fields().names() != layer.dataProvider().fields().names()  # joins, expressions
         or source.fields().count() != layer.fields().count()
         or (isinstance(value, QgsProcessingFeatureSourceDefinition) and _is_partial(value))
     ):
+        return None
+    return layer
+
+
+def whole_file(job: Job, source: QgsProcessingFeatureSource, storage: str) -> Path | None:
+    """INPUT's file, if it is of this format and is read as it is."""
+    layer = _whole_layer(job, source) if isinstance(source, WholeSource) else None
+    if layer is None or (layer.providerType(), layer.storageType()) != ("ogr", storage):
         return None
     parts = source_parts(layer)
     is_special = any(map(parts.get, ("geometryType", "vsiPrefix", "openOptions")))
@@ -199,7 +206,9 @@ class FeatureStream:
             return all_features(source)
         if isinstance(source, WholeSource):
             return source.getFeatures(QgsFeatureRequest(), _ANY_GEOMETRY, held=BATCH_FEATURES)
-        return refilled(all_features(source), BATCH_FEATURES)
+        layer = _whole_layer(self._job, source)  # in memory, where its provider alone is quicker
+        features = all_features(source) if layer is None else layer.dataProvider().getFeatures()
+        return refilled(features, BATCH_FEATURES)
 
     def _count_is_exact(self) -> bool:
         """A Shapefile counts deleted records, and a database's count may be stale."""

@@ -17,10 +17,11 @@ from qgis.core import (
 from jtsk_toolbox.algorithms.layers import features, streams
 from jtsk_toolbox.algorithms.layers.attributes import plain
 from jtsk_toolbox.algorithms.layers.column_stream import ColumnStream
+from jtsk_toolbox.algorithms.run.field_types import make_field
 from jtsk_toolbox.formats.layers import new_layer
 from jtsk_toolbox.formats.shapefile.table import Header, are_cut
 from jtsk_toolbox.grids.gdal_calls import gdal_failures
-from qgis_support import Log, as_layer, column, make_layer, run
+from qgis_support import Log, as_layer, column, make_layer, points_layer, run
 from support import inland
 
 OUTPUTS = pytest.mark.parametrize("suffix", ["shp", "gpkg", "memory"])
@@ -403,3 +404,22 @@ def test_a_ring_whose_lowest_vertex_is_doubled_is_turned_by_its_area(tmp_path):
     feature = dataset[0].GetNextFeature()
     x, y = np.array(feature.geometry().GetGeometryRef(0).GetPoints()).T
     assert x[:-1] @ y[1:] < y[:-1] @ x[1:]  # clockwise
+
+
+@pytest.mark.parametrize("change", ["none", "filter", "selection", "edit", "expression"])
+def test_a_temporary_layer_is_read_as_qgis_shows_it(change):
+    source = layer = QgsProject.instance().addMapLayer(points_layer(4258, *inland(3), n=[1, 2, 3]))
+    if change == "filter":
+        layer.setSubsetString("n > 1")
+    elif change == "selection":
+        layer.selectByIds([2, 3])
+        source = QgsProcessingFeatureSourceDefinition(layer.id(), True)
+    elif change == "edit":
+        layer.startEditing()
+        layer.deleteFeature(1)
+    elif change == "expression":
+        layer.addExpressionField("2 * n", make_field("twice", int))
+    output = run("reproject", INPUT=source, TARGET_CRS="EPSG:5514")["OUTPUT"]
+    QgsProject.instance().removeMapLayer(layer)
+    rows = {"none": [[1], [2], [3]], "expression": [[1, 2], [2, 4], [3, 6]]}
+    assert [f.attributes() for f in output.getFeatures()] == rows.get(change, [[2], [3]])
