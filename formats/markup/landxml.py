@@ -205,7 +205,7 @@ class _Editor:
                 places[at] = places[at - 1] if _is_refitted(point.node.parent) else places[at]
         moved = self._oriented.move(places.real, places.imag, z, lambda at: points[at].node.where())
         local = self._oriented.local(places.real, places.imag)
-        changes = (local.scale * np.exp(1j * local.turn)).tolist()
+        changes = list(map(cmath.rect, local.scale.tolist(), local.turn.tolist()))
         news = (moved.x + 1j * moved.y).tolist()
         heights = (z if moved.z is None else moved.z).tolist()
         return [

@@ -29,7 +29,8 @@ def test_the_embedded_table_is_as_near_the_official_grid_as_its_warning_says():
     shift, table = SHIFT.read(shared("grids") / SHIFT.geotiff), embedded.conversion_table()
 
     def gap(y, x):
-        by_grid = krovak.forward(*shift.shift(*krovak.inverse(y, x)))
+        with np.errstate(invalid="ignore"):  # Some C libraries flag the NaN outside the grid.
+            by_grid = krovak.forward(*shift.shift(*krovak.inverse(y, x)))
         gaps = np.hypot(*(np.array(table.shift(y, x)) - by_grid))
         return gaps[np.isfinite(gaps)]
 

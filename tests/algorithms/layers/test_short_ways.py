@@ -422,4 +422,4 @@ def test_a_temporary_layer_is_read_as_qgis_shows_it(change):
     output = run("reproject", INPUT=source, TARGET_CRS="EPSG:5514")["OUTPUT"]
     QgsProject.instance().removeMapLayer(layer)
     rows = {"none": [[1], [2], [3]], "expression": [[1, 2], [2, 4], [3, 6]]}
-    assert [f.attributes() for f in output.getFeatures()] == rows.get(change, [[2], [3]])
+    assert sorted(f.attributes() for f in output.getFeatures()) == rows.get(change, [[2], [3]])
