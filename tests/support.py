@@ -36,7 +36,7 @@ def shared(relative):
     if not path.exists():
         if SHARED.is_dir() and os.environ.get("CI") == "true":
             pytest.fail(f"../shared is there, but {relative} is not")
-        pytest.skip(f"needs ../shared/{relative}")
+        pytest.skip(f"needs ../shared/{relative}", allow_module_level=True)
     return path
 
 
