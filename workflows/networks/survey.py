@@ -84,7 +84,7 @@ def from_tables(sources: Sources, frames: Frames, options: Options, monitor: Mon
         points, frames, monitor, is_needed=bool(vectors), may_guess=not is_local
     )
     if frame is None:
-        if is_job and points.is_layer and not crs:  # as a field book's own points are
+        if (sights or has_rows) and points.is_layer and not crs:  # as a book's own points are
             points = points.in_axes(Axes(options.local_axes))
         axes = Axes("en" if points.is_layer else options.local_axes)
     else:

@@ -75,6 +75,17 @@ def test_the_file_and_its_tables_give_the_point_worked_out_by_hand(tmp_path, nam
         assert [column(output, axis)[row] for axis in "yx"] == pytest.approx(P[:2], abs=1e-3)
 
 
+def test_vectors_without_sights_keep_a_local_layers_axes():
+    """A field named `line`, as Load field book writes it, does not turn them."""
+    rows = [("POINT Z (1000 2000 300)", "A", "xyz"), ("POINT Z (1010 2020 303)", "B", "")]
+    points = make_layer("PointZ", "", rows, point=str, fix=str)
+    fields = {"from": str, "to": str, **dict.fromkeys(("dX", "dY", "dZ"), float), "line": int}
+    fields |= dict.fromkeys(("s_dX", "s_dY", "s_dZ"), float)
+    vectors = make_layer("None", 0, [(None, "A", "B", 10.0, 20.0, 3.0, 1, *[0.01] * 3)], **fields)
+    output = run("adjustnetwork", POINTS=points, BASELINES=vectors, MODE=5)["OUTPUT"]
+    assert places(output)["B"] == pytest.approx([1010, 2020, 303])
+
+
 def test_a_known_name_with_a_number_added_is_warned_of(tmp_path):
     log = Log()
     run("adjustnetwork", log, FIELD_BOOK=saved(tmp_path, RW5.replace("FPP,", "FPB.1,")))
