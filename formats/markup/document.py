@@ -16,6 +16,7 @@ from ..moving import FileJob
 from ..xml_tree import entity_error, syntax_error
 
 CHUNK = 1 << 18
+WORD = re.compile(rb"\S+")
 LARGEST_ELEMENT = 64 << 20  # bytes of one that is held whole
 _DEEPEST, _MOST_TAGS = 200, 10_000
 # All that is edited is ASCII, so the parser may see any other byte, of any code page, as a letter.

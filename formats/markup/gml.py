@@ -12,9 +12,9 @@ import numpy as np
 from ...engine.messages import tr
 from ..moving import FileJob, Format
 from ..moving_layers import warn_of_fields
-from .document import Document, Node, Patch, root_of
+from .document import WORD, Document, Node, Patch, root_of
 from .gml_frames import Frame
-from .gml_positions import BLANK, POSITIONS, Positions, Word
+from .gml_positions import POSITIONS, Positions, Word
 
 _GML = "opengis.net/gml"
 _BOXES = ("Envelope", "EnvelopeWithTimePeriod", "Box")
@@ -192,7 +192,7 @@ class _Editor:
                 self.document.replace(position[axis], text)
                 row[axis] = float(text.replace(b",", b"."))
         for radius in (child for child in shape.node.children if child.name == "radius"):
-            for word in self.document.words(radius, BLANK):
+            for word in self.document.words(radius, WORD):
                 if (scale := shape.frame.scale(shape.old[:1])) is None:
                     self.job.cannot_move(radius.where(), tr("A circle has no radius in degrees."))
                 else:

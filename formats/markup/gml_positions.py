@@ -7,11 +7,10 @@ import re
 from collections.abc import Callable
 
 from ...engine.messages import tr
-from .document import Document, Node
+from .document import WORD, Document, Node
 
 Word = tuple[int, bytes]
 POSITIONS = ("pos", "posList", "coordinates", "coord", "lowerCorner", "upperCorner")
-BLANK = re.compile(rb"\S+")
 _SITE = 2000.0  # metres; steps beyond it come of reading one axis as another
 
 
@@ -43,7 +42,7 @@ class Positions:
         return [words[at : at + size] for at in range(0, len(words), size)]
 
     def _words(self, node: Node) -> list[Word]:
-        return self._document.words(node, BLANK)
+        return self._document.words(node, WORD)
 
     def _tuples(self, node: Node) -> list[list[Word]]:
         within, between = node.attributes.get("cs", ","), node.attributes.get("ts", " ")

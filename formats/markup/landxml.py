@@ -13,7 +13,7 @@ import numpy as np
 from ...engine.errors import InputError
 from ...engine.messages import listed, tr
 from ..moving import FileJob, Format, Mover
-from .document import Document, Node, like, root_of
+from .document import WORD, Document, Node, like, root_of
 from .landxml_directions import DIRECTIONS, Directions
 
 _POINTS = (
@@ -29,7 +29,6 @@ _LENGTHS = (
 )
 _HEIGHTS = re.compile(r"elev(?!M(in|ax))|hghth")  # attributes; elevMin and elevMax only inform
 _OLD_NAMES = ("ogcWktCode", "horizontalDatum", "datum", "ellipsoidName", "fileLocation")
-_WORD = re.compile(rb"\S+")
 _NO_HEIGHT = -9000.0  # and below
 
 
@@ -171,7 +170,7 @@ class _Editor:
             return [point for child in node.children for point in self._points(child)]
         if node.name == "PntList2D" and any(outer.name in _SECTIONS for outer in node.lineage()):
             return []
-        words = self.document.words(node, _WORD)
+        words = self.document.words(node, WORD)
         if _is_grid(node):
             words = [word for axis in "ne" for word in self.document.attribute(node, axis)]
         size = _LISTS.get(node.name, len(words))

@@ -5,13 +5,12 @@ from __future__ import annotations
 import cmath
 import math
 import os
-import re
 from collections.abc import Iterator
 from functools import cached_property
 
 from ...engine.messages import tr
 from ..moving import FileJob
-from .document import Document, Node, like
+from .document import WORD, Document, Node, like
 
 DIRECTIONS = ("dir", "dirStart", "dirEnd")
 _CIRCLES = {
@@ -26,7 +25,6 @@ _SHOWN = {
     "Curve": [("dirStart", "Start", "Center"), ("dirEnd", "End", "Center")],
     "Spiral": [("dirStart", "Start", "PI"), ("dirEnd", "End", "PI")],
 }
-_WORD = re.compile(rb"\S+")
 _MOST_NAMED = 200_000  # points that are remembered for elements that refer to them
 
 
@@ -97,7 +95,7 @@ class Directions:
 def _place(document: Document, node: Node, name: str) -> dict[str, complex]:
     """Easting and northing under `name`, if the element holds a point."""
     try:
-        north, east = (float(w.replace(b",", b".")) for _, w in document.words(node, _WORD)[:2])
+        north, east = (float(w.replace(b",", b".")) for _, w in document.words(node, WORD)[:2])
     except ValueError:
         return {}
     return {name: complex(east, north)} if math.isfinite(north + east) else {}

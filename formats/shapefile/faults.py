@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator
 from contextlib import suppress
-from datetime import date
 from itertools import accumulate
 from pathlib import Path
 
@@ -13,8 +12,6 @@ import numpy as np
 from ...engine.messages import listed, tr
 from . import table
 from .streams import HEADER
-
-_BYTES_AT_ONCE = 4 << 20
 
 
 def shapefile_faults(shp: Path, tick: Callable[[], None]) -> Iterator[str]:
@@ -44,7 +41,7 @@ def _impossible_days(dbf: Path, header: table.Header, tick: Callable[[], None]) 
     starts = accumulate((field.width for field in header.fields), initial=1)
     places = [at for at, field in zip(starts, header.fields) if field[1:3] == ("D", 8)]
     cells: set[bytes] = set()
-    step = _BYTES_AT_ONCE // header.row_bytes
+    step = table.BYTES_AT_ONCE // header.row_bytes
     with dbf.open("rb") as file:
         for first in range(0, header.rows if places else 0, step):
             tick()
@@ -57,7 +54,7 @@ def _impossible_days(dbf: Path, header: table.Header, tick: Callable[[], None]) 
 
 def _is_impossible(cell: bytes) -> bool:
     try:
-        date(int(cell[:4]), int(cell[4:6]), int(cell[6:]))
+        table.date_of(cell)
     except ValueError:
         return int(cell) > 0
     return False

@@ -19,7 +19,7 @@ from ..layers.spool import Spool
 _SIZES = struct.Struct("<4xIHH")  # rows, bytes of the header, bytes a row
 _ENTRY, _WIDTH = 32, 16  # a field's bytes in the header, and where among them its width is
 _BLANK, _DELETED, _END = ord(" "), ord("*"), b"\x1a"
-_BYTES_AT_ONCE = 4 << 20
+BYTES_AT_ONCE = 4 << 20
 _IN_NUMBERS = b" *+-.0123456789Ee\0"
 
 
@@ -88,7 +88,7 @@ def columns_of(
             texts = b"\0".join(cells).decode(encoding).split("\0")
             column: list[Any] = [text.strip(" ") or None for text in texts]
         elif kind is date:
-            column = list(map({cell: _date(cell) for cell in set(cells)}.get, cells))
+            column = list(map({cell: date_of(cell) for cell in set(cells)}.get, cells))
         elif data.translate(None, _IN_NUMBERS):
             raise ValueError(field.name)
         else:
@@ -99,7 +99,8 @@ def columns_of(
     return columns
 
 
-def _date(cell: bytes) -> str | None:
+def date_of(cell: bytes) -> str | None:
+    """A cell of a field of dates. ValueError if it holds neither a day nor nothing."""
     if cell in (b"00000000", b" " * 8):
         return None
     if len(cell) != 8 or not cell.isdigit():
@@ -131,7 +132,7 @@ class TableWriter:
             cut.append(len(long))
         self._widths = [max(width, block.shape[1]) for width, block in zip(self._widths, blocks)]
         self._count += len(blocks[0])
-        step = _BYTES_AT_ONCE // sum(self._widths)
+        step = BYTES_AT_ONCE // sum(self._widths)
         for first in range(0, len(blocks[0]), step):
             self._spool.add([block[first : first + step] for block in blocks])
         return cut

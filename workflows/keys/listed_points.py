@@ -96,9 +96,8 @@ def listed_points(given: Path | Table, request: Request, monitor: Monitor) -> Li
                 found[guess] = read(system_of(guess, model))
         if request.may_be_local and not found:
             with suppress(InputError):
-                if (degrees := read(system_of(_GUESSES[0], KeyModel.SEVEN))) and _are_degrees(
-                    degrees
-                ):
+                degrees = read(system_of(_GUESSES[0], KeyModel.SEVEN))
+                if degrees and _are_degrees(degrees):
                     found[_GUESSES[0]] = degrees
         if not (found or request.may_be_local):
             local_list(request.title, source, request.sheet)  # It names a row with too many cells.

@@ -33,9 +33,8 @@ def code_page(name: str, utf8: str = "", *, says_utf8: bool = False) -> str:
                     words += _FOREIGN_WORD.findall(bytes(block))
         finally:
             gdal.VSIFCloseL(file)
-    if says_utf8 and 2 * sum(word.decode(errors="replace")[0] != "\ufffd" for word in words) >= len(
-        words
-    ):
+    whole = (not word.decode(errors="replace").startswith("\ufffd") for word in words)
+    if says_utf8 and 2 * sum(whole) >= len(words):
         return ""  # The others are letters that a field's width has cut in two.
     return code_page_of(words) or (utf8 if words else "")
 
